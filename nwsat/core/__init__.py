@@ -1,0 +1,1 @@
+"""The mathematics: quadruples, structures, row sums, equivalence and Hadamard arrays."""

@@ -1,0 +1,73 @@
+"""The group of multipliers modulo n and its action on positions."""
+
+from collections.abc import Iterable
+from functools import cache
+from math import gcd
+
+import numpy as np
+from numpy.typing import NDArray
+
+Group = frozenset[int]
+
+
+@cache
+def units(n: int) -> tuple[int, ...]:
+    """The multipliers modulo n, in increasing order.
+
+    >>> units(9)
+    (1, 2, 4, 5, 7, 8)
+    """
+    return tuple(g for g in range(n) if gcd(g, n) == 1)
+
+
+def generated(n: int, generators: Iterable[int]) -> Group:
+    """The subgroup of the multipliers that the generators span.
+
+    >>> sorted(generated(13, [3, -1]))
+    [1, 3, 4, 9, 10, 12]
+    """
+    group = {1 % n}
+    for g in generators:
+        while not (coset := {g * h % n for h in group}) <= group:
+            group |= coset
+    return frozenset(group)
+
+
+def generators(n: int, group: Group) -> tuple[int, ...]:
+    """A short list that spans the group; the same group always gives the same list."""
+    chosen: list[int] = []
+    while generated(n, chosen) != group:
+        chosen.append(max(sorted(group), key=lambda g: len(generated(n, [*chosen, g]))))
+    return tuple(chosen)
+
+
+def subgroups(n: int) -> list[Group]:
+    """Every subgroup of the multipliers, the smallest first."""
+    found = {generated(n, [])}
+    frontier = set(found)
+    while frontier:
+        frontier = {
+            frozenset(h * c % n for h in group for c in cycle)
+            for cycle in {generated(n, [g]) for g in units(n)}
+            for group in frontier
+        } - found
+        found |= frontier
+    return sorted(found, key=lambda group: (len(group), sorted(group)))
+
+
+def transversal(n: int, group: Iterable[int], subgroup: Group) -> list[int]:
+    """The least multiplier of each coset of the subgroup that meets the group."""
+    least: dict[int, int] = {}
+    for g in sorted(group):
+        least.setdefault(min(g * h % n for h in subgroup), g)
+    return list(least.values())
+
+
+def orbit_leaders(n: int, group: Group) -> NDArray[np.intp]:
+    """For each position, the least position of its orbit.
+
+    >>> orbit_leaders(7, generated(7, [2])).tolist()
+    [0, 1, 1, 3, 1, 3, 3]
+    """
+    leaders: NDArray[np.intp] = (np.outer(sorted(group), np.arange(n)) % n).min(axis=0)
+    return leaders

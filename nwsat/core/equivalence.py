@@ -1,0 +1,57 @@
+"""The paper's equivalence: permute the rows, shift or negate each, apply one multiplier to all.
+
+The canonical form of a class has B, C and D symmetric, starting with + and sorted, and as
+small as they can be; then A is as small as it can be. A Williamson class is written with all
+four rows symmetric and sorted. Rows compare as text, + before -.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nwsat.core.arithmetic import units
+from nwsat.core.bits import Bits
+
+
+def centres(rows: Bits, *, skew: bool = False) -> NDArray[np.intp]:
+    """For each row, the least shift that makes it symmetric (or skew), or -1 if none does."""
+    n = rows.shape[-1]
+    columns = np.ascontiguousarray(rows.reshape(-1, n).T)
+    thrice = np.concatenate([columns] * 3)
+    fits = np.ones(columns.shape, np.bool_)
+    compare = np.not_equal if skew else np.equal
+    for i in range(1, n // 2 + 1):
+        fits &= compare(thrice[n + i : 2 * n + i], thrice[n - i : 2 * n - i])
+    centre = np.full(columns.shape[1], -1)
+    some = fits.any(axis=0)
+    centre[some] = fits[:, some].argmax(axis=0)
+    return centre.reshape(rows.shape[:-1])
+
+
+def hold_williamson(quadruples: Bits) -> NDArray[np.bool_]:
+    """Which valid quadruples are equivalent to Williamson matrices."""
+    return centres(quadruples[:, 0]) >= 0
+
+
+def hold_good(quadruples: Bits) -> NDArray[np.bool_]:
+    """Which valid quadruples are equivalent to good matrices."""
+    good = centres(quadruples[:, 0], skew=True) >= 0
+    # A symmetric A may trade places with a row that has a skew shift.
+    swap = hold_williamson(quadruples)
+    good[swap] = (centres(quadruples[swap], skew=True) >= 0).any(axis=1)
+    return good
+
+
+def canonical(rows: Bits) -> Bits:
+    """The canonical form of one valid quadruple. The kernel has a fast version for lists."""
+    n = rows.shape[1]
+    centre = int(centres(rows[:1])[0])
+    centred = np.vstack([np.roll(rows[0], -max(centre, 0)), rows[1:]])
+    first = 0 if centre >= 0 else 1
+    images = [(centred ^ centred[:, :1])[:, np.arange(n) * g % n] for g in units(n)]
+    lists = [sorted(row.tobytes() for row in image[first:]) for image in images]
+    least = min(lists)
+    if first:
+        ties = [image[0] for image, words in zip(images, lists, strict=True) if words == least]
+        twice = [np.tile(row ^ sign, 2).tobytes() for row in ties for sign in (0, 1)]
+        least = [min(word[shift : shift + n] for word in twice for shift in range(n)), *least]
+    return np.frombuffer(b"".join(least), np.uint8).reshape(4, n)

@@ -1,0 +1,209 @@
+"""What a user asks for: checks the structure options and lists the structures they stand for."""
+
+import operator
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import gcd
+from typing import Any, TypedDict, Unpack
+
+from nwsat.core.arithmetic import Group, generated, generators, units
+from nwsat.core.bits import ROW_NAMES
+from nwsat.core.errors import InputError, shorten
+from nwsat.core.rowsums import four_squares
+from nwsat.core.structure import Shape, Structure
+
+MAX_ORDER = 255
+_PIN_LETTERS = str.maketrans("1−–.*_", "+--???", " ,\t\n")
+
+
+class StructureOptions(TypedDict, total=False):
+    """The structure flags, as keyword arguments. `rows` maps "A" to "D" to pins such as "+-??"."""
+
+    type: str | None
+    u: int | None
+    fix: int | Iterable[int] | None
+    almost_symmetric: bool
+    williamson: bool
+    good: bool
+    row_sums: Iterable[int] | None
+    rows: Mapping[str, str] | None
+
+
+@dataclass(frozen=True)
+class Family:
+    """The quadruples of `base` that also have the given type. Make one with `family`."""
+
+    base: Structure
+    type: str | None = None
+    u: int | None = None
+
+    @property
+    def n(self) -> int:
+        return self.base.n
+
+    def __str__(self) -> str:
+        if not self.type:
+            return str(self.base)
+        flags = f"--type {self.type}" + (f" --u {self.u}" if self.u else "")
+        return flags if self.base == Structure(self.n) else f"{flags} {self.base}"
+
+    @cached_property
+    def structures(self) -> list[Structure]:
+        """The family is their union."""
+        base = self.base
+        if not self.type:
+            return [base]
+        choices = [self.u] if self.u else order_three(self.n, self.type, base.fix)
+        if self.type == "i" or not any(base.pins[1:]):
+            choices = essential(self.n, choices, base.fix)
+        if self.type == "i":
+            return [replace(base, fix=(*base.fix, u)) for u in choices]
+        return [replace(base, twist=u) for u in choices]
+
+    def options(self) -> dict[str, Any]:
+        """JSON values from which `family` makes this family again. Defaults are left out."""
+        base = self.base
+        values = {
+            "n": self.n,
+            "type": self.type,
+            "u": self.u,
+            "fix": list(base.fix),
+            base.shape.replace("-", "_"): base.shape != "free",
+            "row_sums": list(base.row_sums or ()),
+            "rows": {name: pin for name, pin in zip(ROW_NAMES, base.pins, strict=True) if pin},
+        }
+        return {key: value for key, value in values.items() if value}
+
+
+def order_three(n: int, kind: str, fix: tuple[int, ...]) -> list[int]:
+    """The multipliers that can serve as u.
+
+    >>> order_three(67, "ii", ())
+    [29, 37]
+    """
+    kernel = generated(n, [*fix, -1] if kind == "ii" and fix else [])
+    return [u for u in units(n) if u not in kernel and pow(u, 3, n) in kernel]
+
+
+def essential(n: int, choices: list[int], fix: tuple[int, ...]) -> list[int]:
+    """One u for each least group that it spans with `fix`. The others give subfamilies."""
+    spans: dict[Group, int] = {}
+    for u in choices:
+        spans.setdefault(generated(n, [*fix, u]), u)
+    return [u for span, u in spans.items() if not any(other < span for other in spans)]
+
+
+def whole_number(value: Any, name: str) -> int:
+    try:
+        if not isinstance(value, bool):
+            return operator.index(value)
+    except TypeError:
+        pass
+    raise InputError(f"{name} must be a whole number, not {shorten(value)}")
+
+
+def odd_order(value: object, limit: int = MAX_ORDER) -> int:
+    n = whole_number(value, "the order")
+    if not 1 <= n <= limit:
+        raise InputError(f"the order must be odd and between 1 and {limit}, not {shorten(n)}")
+    if n % 2 == 0:
+        raise InputError(f"the order must be odd, and {n} is even")
+    return n
+
+
+def family(n: object, **options: Unpack[StructureOptions]) -> Family:
+    for key in sorted(options.keys() - StructureOptions.__annotations__.keys()):
+        raise TypeError(f"unexpected keyword argument {key!r}")
+    order = odd_order(n)
+    fixed = [_multiplier(order, g, "--fix") for g in _numbers(options.get("fix"), "--fix")]
+    fix = generators(order, generated(order, fixed))
+    pins = _pins(order, options.get("rows") or {})
+    base = Structure(order, _shape(options), fix, None, _row_sums(order, options), pins)
+    kind, u = options.get("type"), options.get("u")
+    if kind is None:
+        if u is not None:
+            raise InputError("--u needs --type i or --type ii")
+        return Family(base)
+    name = {"1": "i", "2": "ii"}.get(str(kind), str(kind).strip("() ").lower())
+    if name not in ("i", "ii"):
+        raise InputError(f"--type is i or ii, not {shorten(kind)}")
+    return Family(base, name, _u(order, name, u, fix, relaxed=bool(fix) and name == "ii"))
+
+
+def _u(n: int, kind: str, u: object, fix: tuple[int, ...], *, relaxed: bool) -> int | None:
+    valid = order_three(n, kind, fix)
+    modulo = f"modulo {n}" + (", the fixed multipliers and -1" if relaxed else "")
+    if not valid:
+        hint = (
+            "" if relaxed else ": that needs 9, or a prime that is 1 modulo 3, to divide the order"
+        )
+        raise InputError(f"no multiplier has order 3 {modulo}{hint}. Leave out --type")
+    if u is None:
+        return None
+    value = whole_number(u, "--u")
+    if value % n not in valid:
+        raise InputError(
+            f"--u {shorten(value)} does not have order 3 {modulo}; "
+            f"the valid values are {', '.join(map(str, valid))}"
+        )
+    return value % n
+
+
+def _numbers(values: object, name: str) -> list[int]:
+    if values is None:
+        return []
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    return [whole_number(value, name) for value in (values if several else [values])]  # type: ignore[attr-defined]
+
+
+def _multiplier(n: int, g: int, name: str) -> int:
+    if gcd(g, n) != 1:
+        raise InputError(
+            f"{name} {shorten(g)} is no multiplier: it shares the factor {gcd(g, n)} with {n}"
+        )
+    return g % n
+
+
+def _shape(options: StructureOptions) -> Shape:
+    shapes: list[Shape] = ["almost-symmetric", "williamson", "good"]
+    chosen = [shape for shape in shapes if options.get(shape.replace("-", "_"))]
+    if len(chosen) > 1:
+        raise InputError(f"--{chosen[0]} and --{chosen[1]} clash: choose one")
+    return chosen[0] if chosen else "free"
+
+
+def _row_sums(n: int, options: StructureOptions) -> tuple[int, ...] | None:
+    if options.get("row_sums") is None:
+        return None
+    sums = tuple(_numbers(options.get("row_sums"), "a row sum"))
+    if len(sums) != 4:
+        raise InputError(f"--row-sums takes four numbers, for A, B, C and D, not {len(sums)}")
+    if tuple(map(abs, sums)) not in four_squares(n):
+        valid = [",".join(map(str, case)) for case in four_squares(n) if list(case) == sorted(case)]
+        raise InputError(
+            f"the row sums must be odd and their squares must add up to {4 * n}; "
+            f"up to order and sign they are {' or '.join(valid)}"
+        )
+    return sums
+
+
+def _pins(n: int, rows: Mapping[str, str]) -> tuple[str | None, ...]:
+    if not isinstance(rows, Mapping):
+        raise InputError('rows must map row names to pins, such as {A: "+-??+"}')
+    pins: dict[str, str] = {}
+    for key, text in rows.items():
+        name = str(key).strip().upper()
+        if name not in tuple(ROW_NAMES):
+            raise InputError(f"rows has the key {shorten(key)}; the rows are A, B, C and D")
+        if name in pins:
+            raise InputError(f"rows pins {name} twice")
+        pin = pins[name] = str(text).translate(_PIN_LETTERS)
+        if stray := pin.strip("+-?")[:1]:
+            raise InputError(
+                f"the pin of row {name} has {stray!r} at position {pin.index(stray)}; "
+                "use +, - and ? for a free entry"
+            )
+        if len(pin) != n:
+            raise InputError(f"the pin of row {name} has {len(pin)} entries, but the order is {n}")
+    return tuple(pins[name] if pins.get(name, "").strip("?") else None for name in ROW_NAMES)

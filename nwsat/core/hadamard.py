@@ -1,0 +1,92 @@
+"""The Hadamard matrices of a quadruple, and exact tests of whole matrices."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nwsat.core.bits import Bits, signs_of
+from nwsat.core.equivalence import centres, hold_good
+from nwsat.core.errors import EngineError, InputError
+
+Real = NDArray[np.int8]
+Quaternary = NDArray[np.complex128]
+Matrix = Real | Quaternary
+
+
+def circulant(row: Real) -> Real:
+    """Entry (i, j) is row[j - i].
+
+    >>> circulant(np.array([1, 2, 3])).tolist()
+    [[1, 2, 3], [3, 1, 2], [2, 3, 1]]
+    """
+    places = np.arange(len(row))
+    return row[places - places[:, None]]
+
+
+def hadamard(rows: Bits) -> Real:
+    """Williamson's array over AR, B, C and D, where R reverses the columns."""
+    a, b, c, d = map(circulant, signs_of(rows))
+    a = a[:, ::-1]
+    matrix = np.block([[a, b, c, d], [-b, a, d, -c], [-c, -d, a, b], [-d, c, -b, a]])
+    _require(matrix_defect(matrix))
+    return matrix
+
+
+def quaternary(rows: Bits) -> Quaternary:
+    """Turyn's array of order 2n over AR, B, C and D, with entries 1, -1, i and -i."""
+    a, b, c, d = map(circulant, signs_of(rows))
+    a = a[:, ::-1]
+    x, y = np.block([[a, c], [d, -b]]), np.block([[b, d], [c, -a]])
+    # (1 + i)(x + iy) / 2, in integers.
+    matrix = np.empty(x.shape, np.complex128)
+    matrix.real, matrix.imag = (x - y) // 2, (x + y) // 2
+    _require(matrix_defect(matrix))
+    return matrix
+
+
+def skew_hadamard(rows: Bits) -> Real:
+    """A Hadamard matrix H with H + H' = 2I, from any quadruple equivalent to good matrices."""
+    if not hold_good(rows[None])[0]:
+        raise InputError("a skew-Hadamard matrix needs good matrices, and no shift of A is skew")
+    shifts = centres(rows, skew=True)
+    skew = int(np.argmax(shifts >= 0))
+    first = np.roll(rows[skew], -shifts[skew])
+    rest = [np.roll(row, -int(centres(row))) for row in np.delete(rows, skew, axis=0)]
+    a = circulant(signs_of(first ^ first[0]))
+    b, c, d = (circulant(signs_of(row))[:, ::-1] for row in rest)
+    matrix = np.block([[a, b, c, d], [-b, a, d, -c], [-c, -d, a, b], [-d, c, -b, a]])
+    _require(matrix_defect(matrix) or (None if is_skew(matrix) else "it is not skew"))
+    return matrix
+
+
+def is_skew(matrix: Matrix) -> bool:
+    return np.array_equal(matrix + matrix.conj().T, 2 * np.eye(len(matrix), dtype=np.int8))
+
+
+def matrix_defect(matrix: Matrix) -> str | None:
+    """Why a square matrix over 1, -1, i and -i is not Hadamard, or None if it is."""
+    x, y = matrix.real.astype(np.int8), matrix.imag.astype(np.int8)
+    for i, j in np.argwhere(np.abs(x) + np.abs(y) != 1):
+        return f"the entry in row {i + 1}, column {j + 1} is not 1, -1, i or -i"
+    # An entry times 1 + i is p + iq with signs p and q, so that products are bit counts.
+    p, q = x - y < 0, x + y < 0
+    straight, turned = _words(np.hstack([p, q])), _words(np.hstack([q, ~p]))
+    order = len(matrix)
+    for i in range(order - 1):
+        real, imaginary = (
+            order - np.bitwise_count(straight[i + 1 :] ^ words[i]).sum(axis=1, dtype=np.int64)
+            for words in (straight, turned)
+        )
+        for j in np.flatnonzero(real | imaginary):
+            product = f"{real[j]}{imaginary[j]:+}i" if imaginary[j] else f"{real[j]}"
+            return f"rows {i + 1} and {i + j + 2} have inner product {product}, not 0"
+    return None
+
+
+def _words(bits: NDArray[np.bool_]) -> NDArray[np.uint64]:
+    padded = np.pad(bits, ((0, 0), (0, -bits.shape[1] % 64)))
+    return np.ascontiguousarray(np.packbits(padded, axis=1)).view(np.uint64)
+
+
+def _require(defect: str | None) -> None:
+    if defect:
+        raise EngineError(f"a constructed matrix failed the exact check: {defect}")

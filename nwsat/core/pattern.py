@@ -1,0 +1,92 @@
+"""A row as a map from positions to literals: what symmetry, multipliers and pins leave free."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nwsat.core.bits import Bits
+
+# Positions i and j are equal (0) or opposite (1). Position n stands for the constant +1.
+Tie = tuple[int, int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """Entry i is -1 exactly when `x[variable[i]] ^ negated[i]`; `x[size]` is always 0."""
+
+    variable: NDArray[np.intp]
+    negated: Bits
+    size: int
+
+    def rows(self, assignments: Bits) -> Bits:
+        padded = np.zeros((len(assignments), self.size + 1), np.uint8)
+        padded[:, :-1] = assignments
+        return padded[:, self.variable] ^ self.negated
+
+    def multiple(self, g: int) -> "Pattern":
+        """The pattern of the row whose entry i is this row's entry g * i."""
+        source = np.arange(len(self.variable)) * g % len(self.variable)
+        return Pattern(self.variable[source], self.negated[source], self.size)
+
+    @cached_property
+    def base_sum(self) -> int:
+        """The row sum when every variable is 0."""
+        return len(self.negated) - 2 * int(self.negated.sum())
+
+    @cached_property
+    def weights(self) -> list[int]:
+        """Setting a variable lowers the row sum by twice its weight."""
+        weights = np.bincount(self.variable, 1 - 2.0 * self.negated, self.size + 1)
+        return [int(weight) for weight in weights[:-1]]
+
+    @cached_property
+    def sum_counts(self) -> Counter[int]:
+        """How many rows have each row sum."""
+        counts = Counter({self.base_sum: 1})
+        for weight in self.weights:
+            counts += Counter({total - 2 * weight: count for total, count in counts.items()})
+        return counts
+
+    def images(self, multipliers: Sequence[int], shifts: Sequence[int]) -> NDArray[np.uint16]:
+        """How each map i -> g * i + t, which must keep the pattern, permutes the literals.
+
+        Entry [map, v] is 2w if variable v of the image is variable w, and 2w + 1 if its negation.
+        """
+        n = len(self.variable)
+        first = np.unique(self.variable, return_index=True)[1][: self.size]
+        source = (np.outer(multipliers, first)[:, None] + np.array(shifts)[:, None]) % n
+        literals = 2 * self.variable[source] + (self.negated[source] ^ self.negated[first])
+        return literals.astype(np.uint16).reshape(len(multipliers) * len(shifts), self.size)
+
+
+def solve_ties(n: int, ties: Iterable[Tie]) -> Pattern | None:
+    """The pattern of the rows that meet every tie, or None if the ties contradict each other.
+
+    Variables are numbered outwards from position 0, so that a few first ones already settle
+    how a row compares with its reversal.
+    """
+    neighbours: list[list[tuple[int, int]]] = [[] for _ in range(n + 1)]
+    for i, j, opposite in ties:
+        neighbours[i].append((j, opposite))
+        neighbours[j].append((i, opposite))
+    literal: dict[int, tuple[int, int]] = {}
+    size = -1  # the constant comes first, as variable -1
+    for root in [n, *sorted(range(n), key=lambda i: min(i, n - i))]:
+        if root in literal:
+            continue
+        literal[root] = (size, 0)
+        reached = [root]
+        for i in reached:
+            for j, opposite in neighbours[i]:
+                wanted = (size, literal[i][1] ^ opposite)
+                if j not in literal:
+                    reached.append(j)
+                if literal.setdefault(j, wanted) != wanted:
+                    return None
+        size += 1
+    variable, negated = np.array([literal[i] for i in range(n)]).T
+    return Pattern(variable % (size + 1), negated.astype(np.uint8), size)
