@@ -1,0 +1,1 @@
+"""The engines: each turns structures into blocks of work behind one protocol."""

@@ -1,0 +1,1 @@
+"""Files: instances, rows, matrices and pictures."""

@@ -1,0 +1,1 @@
+"""The searches that users call: plan, find, classify and crosscheck."""

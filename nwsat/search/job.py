@@ -1,0 +1,129 @@
+"""A job: a task, a family, and the engine that does it. Equal jobs can share a run file."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypedDict, cast
+
+from nwsat.core.errors import InputError, shorten
+from nwsat.core.family import Family, StructureOptions, family, whole_number
+from nwsat.core.rowsums import cases
+from nwsat.core.structure import Structure
+from nwsat.engines.protocol import Block, Workload
+from nwsat.engines.registry import ENGINES, Method, Task
+from nwsat.search.plan import promising_structures
+from nwsat.search.resources import ResourceOptions
+
+# `auto` keeps to a solver while that is expected to take at most so many core-seconds.
+_SOLVER_SECONDS = 25
+
+
+class MethodOptions(TypedDict, total=False):
+    engine: str | None
+    solver: str | None
+    encoding: str | None
+    sieve: bool
+    seed: int | None
+
+
+def split_options(
+    n: object, options: dict[str, Any]
+) -> tuple[Family, MethodOptions, ResourceOptions]:
+    def part(kind: Any) -> Any:
+        return {key: value for key, value in options.items() if key in kind.__annotations__}
+
+    method, resources = part(MethodOptions), part(ResourceOptions)
+    rest = {key: value for key, value in options.items() if key not in method | resources}
+    return family(n, **cast(StructureOptions, rest)), method, resources
+
+
+@dataclass(frozen=True)
+class Job:
+    task: Task
+    family: Family
+    engine: str
+    method: Method
+
+    @staticmethod
+    def of(task: Task, wanted: Family, options: MethodOptions) -> "Job":
+        seed = whole_number(options.get("seed") or 0, "--seed")
+        if not 0 <= seed < 1 << 64:
+            raise InputError(f"--seed must be between 0 and 2^64 - 1, not {shorten(seed)}")
+        solver, encoding = options.get("solver"), options.get("encoding")
+        method = Method(
+            bool(options.get("sieve", True)), solver, encoding, seed if task == "find" else 0
+        )
+        names = ["auto", *(name for name, engine in ENGINES.items() if task in engine.tasks)]
+        name = str(options.get("engine") or "auto").strip().lower().replace("-", "")
+        if name not in names:
+            raise InputError(
+                f"the engines of {task} are {', '.join(names)}, not {shorten(options.get('engine'))}"
+            )
+        job = Job(task, wanted, name, method)
+        engine = ENGINES[job._automatic_engine() if name == "auto" else name]
+        return replace(job, engine=engine.name, method=engine.accept(wanted.base, method))
+
+    def _automatic_engine(self) -> str:
+        if self.method.solver or self.method.encoding:
+            return "sat"
+        if not self.method.sieve:
+            return "cpsat"
+        if self.task == "classify":
+            return "join"
+        solver, join = (replace(self, engine=name).seconds_to_find() for name in ("cpsat", "join"))
+        return "cpsat" if solver <= max(_SOLVER_SECONDS, join) else "join"
+
+    @staticmethod
+    def of_record(record: dict[str, Any]) -> "Job":
+        wanted, method, _ = split_options(
+            record["n"], {k: v for k, v in record.items() if k not in ("n", "task")}
+        )
+        return Job.of(record["task"], wanted, method)
+
+    def record(self) -> dict[str, Any]:
+        """The job as a run file stores it: the keys of an instance, defaults left out."""
+        method = self.method
+        chosen = {"solver": method.solver, "encoding": method.encoding, "seed": method.seed}
+        record = {"task": self.task, **self.family.options(), "engine": self.engine}
+        record |= {key: value for key, value in chosen.items() if value}
+        return record if method.sieve else record | {"sieve": False}
+
+    def __str__(self) -> str:
+        method, words = self.method, [self.task, str(self.family.n)]
+        words += [str(self.family).replace("unconstrained", ""), f"--engine {self.engine}"]
+        words += [
+            f"--{key} {value}"
+            for key in ("solver", "encoding", "seed")
+            if (value := getattr(method, key))
+        ]
+        return " ".join(filter(None, [*words, "" if method.sieve else "--no-sieve"]))
+
+    @property
+    def is_planned(self) -> bool:
+        """A find with no structure follows the plan, unless it is to be one model."""
+        bare = self.family == Family(Structure(self.family.n))
+        return self.task == "find" and bare and self.method.sieve
+
+    @cached_property
+    def structures(self) -> list[Structure]:
+        """Those that row sums do not already rule out."""
+        if self.is_planned:
+            return promising_structures(self.family.n)
+        return [structure for structure in self.family.structures if cases(structure)]
+
+    def workload(self) -> Workload:
+        return ENGINES[self.engine].workload(self.task, self.structures, self.method)
+
+    def blocks(self, workload: Workload) -> list[Block]:
+        """Under a plan, only the unconstrained blocks say anything about the order."""
+        if not self.is_planned:
+            return workload.blocks()
+        return [
+            block if block.name.startswith("unconstrained") else replace(block, exhaustive=False)
+            for block in workload.blocks()
+        ]
+
+    def seconds_to_find(self) -> float:
+        """The core-seconds to expect until a find, or until the family is exhausted."""
+        estimate = ENGINES[self.engine].estimate
+        estimates = [estimate(structure, self.method) for structure in self.structures]
+        return min([sum(whole for _, whole in estimates), *(first for first, _ in estimates)])

@@ -1,0 +1,135 @@
+"""What a search may use: time, cores, memory, a run file, a cluster."""
+
+import os
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from math import inf
+from numbers import Real
+from pathlib import Path
+from typing import Any, TypedDict
+
+from nwsat.core.errors import InputError, shorten
+from nwsat.core.family import whole_number
+from nwsat.core.measures import GIB, MIB, parse_size, size_text
+from nwsat.runs.drive import Progress
+
+MAX_WORKERS = 1024
+MAX_SHARDS = 10_000
+_INTERPRETER_BYTES = 96 * MIB
+
+
+class ResourceOptions(TypedDict, total=False):
+    """`scheduler` is an address or a Dask client; `shard` is "I/M" or (I, M)."""
+
+    timeout: float | None
+    workers: int | None
+    memory: int | str | None
+    force: bool
+    run: str | os.PathLike[str] | None
+    shard: str | tuple[int, int] | None
+    scheduler: Any
+
+
+Watch = Callable[[Progress], None]
+
+
+@dataclass(frozen=True)
+class Resources:
+    timeout: float
+    workers: int
+    budget: int | None  # bytes, if the user set them
+    force: bool
+    run: Path | None
+    shard: tuple[int, int]
+    scheduler: Any
+
+    @staticmethod
+    def of(options: ResourceOptions) -> "Resources":
+        run, shard, memory = options.get("run"), options.get("shard"), options.get("memory")
+        if shard is not None and run is None:
+            raise InputError("--shard needs --run FILE, to keep the shard's work for merge")
+        if run is not None and str(run) in ("", "-"):
+            raise InputError("--run needs the name of a file")
+        budget = None if memory is None else parse_size(memory)
+        if budget is not None and budget < MIB:
+            raise InputError(f"--memory {size_text(budget)} is too little; give a unit, as in 2G")
+        return Resources(
+            _timeout(options.get("timeout")),
+            _workers(options.get("workers")),
+            budget,
+            bool(options.get("force")),
+            None if run is None else Path(run),
+            (0, 1) if shard is None else _shard(shard),
+            options.get("scheduler"),
+        )
+
+    @property
+    def memory(self) -> int:
+        return table_memory(self.budget or default_budget())
+
+    def worker_memory(self, limit: int) -> int:
+        """For a Dask worker with this memory limit. Dask pauses a worker at 80% of it."""
+        return table_memory(self.budget or (min(12 * GIB, limit * 2 // 3) if limit else 4 * GIB))
+
+
+def table_memory(budget: int) -> int:
+    """What a budget leaves for tables, after the interpreter and the list of classes.
+
+    No budget can shrink the interpreter, so a very small one limits the tables alone.
+    """
+    return max(int(0.93 * budget) - _INTERPRETER_BYTES, min(budget, 24 * MIB))
+
+
+def default_budget() -> int:
+    """12 GiB, or three quarters of the memory that the process may use if that is less."""
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    for path in _cgroup_files("memory.max"):
+        with suppress(OSError, ValueError):
+            limits.append(int(path.read_text()))
+    return min(12 * GIB, min(limits) * 3 // 4)
+
+
+def usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    limits = [cores or 1]
+    for path in _cgroup_files("cpu.max"):
+        with suppress(OSError, ValueError):
+            quota, period = map(int, path.read_text().split())
+            limits.append(-(-quota // period))
+    return min(limits)
+
+
+def _cgroup_files(name: str) -> list[Path]:
+    """Containers and SLURM set their limits on this process's control group or one above it."""
+    root = group = Path("/sys/fs/cgroup")
+    with suppress(OSError, IndexError):
+        group = root / Path("/proc/self/cgroup").read_text().split("0::/")[1].strip()
+    return [folder / name for folder in (group, *group.parents) if folder.is_relative_to(root)]
+
+
+def _timeout(value: object) -> float:
+    if value is None:
+        return inf
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < inf:
+        raise InputError(f"--timeout must be a positive number of seconds, not {shorten(value)}")
+    return float(value)
+
+
+def _workers(value: object) -> int:
+    workers = usable_cores() if value is None else whole_number(value, "--workers")
+    if not 1 <= workers <= MAX_WORKERS:
+        raise InputError(f"--workers must be between 1 and {MAX_WORKERS}, not {shorten(workers)}")
+    return workers
+
+
+def _shard(value: str | tuple[int, int]) -> tuple[int, int]:
+    """Shard M is shard 0, so that arrays numbered from 0 and from 1 both cover the run."""
+    text = "/".join(map(str, value)) if isinstance(value, tuple | list) else str(value)
+    match = re.fullmatch(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*", text)
+    if not match or not int(match[1]) <= int(match[2]) or not 1 <= int(match[2]) <= MAX_SHARDS:
+        raise InputError(
+            f"--shard takes I/M with 0 <= I < M <= {MAX_SHARDS}, such as 3/16, not {shorten(text)}"
+        )
+    return int(match[1]) % int(match[2]), int(match[2])

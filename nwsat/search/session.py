@@ -1,0 +1,129 @@
+"""Carries out one job: resumes its run file, takes its shard, and drives an executor."""
+
+import time
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from math import inf
+from pathlib import Path
+
+from nwsat.core.errors import InputError, StorageError
+from nwsat.core.files import require_writable
+from nwsat.core.measures import duration_text, size_text
+from nwsat.engines.protocol import Block
+from nwsat.kernel import select_simd
+from nwsat.kernel.crew import Crew
+from nwsat.runs.drive import drive
+from nwsat.runs.ledger import Ledger
+from nwsat.runs.local import Executor, run_locally
+from nwsat.runs.lock import locked
+from nwsat.runs.shards import divide, share_each
+from nwsat.runs.store import RunFile
+from nwsat.runs.units import Tile
+from nwsat.search.job import Job
+from nwsat.search.resources import Resources, Watch
+
+_DAY = 86_400
+
+
+@dataclass(frozen=True)
+class Outcome:
+    ledger: Ledger
+    shortfall: str | None  # why the work taken on was not finished
+
+
+def carry_out(job: Job, resources: Resources, start: float, watch: Watch | None) -> Outcome:
+    select_simd()
+    workload, classes, path = job.workload(), job.task == "classify", resources.run
+    blocks = job.blocks(workload)
+    with ExitStack() as stack:
+        file = None
+        if path:
+            require_writable(path)
+            stack.enter_context(locked(path))
+            if path.exists() and path.stat().st_size:
+                file = stack.enter_context(closing(_resumed(path, job, blocks)))
+        ledger = file.ledger() if file else Ledger(job.family.n, blocks)
+        if ledger.has_found and not classes:
+            return Outcome(ledger, None)
+        known = {block.name for block in blocks}
+        tiles = _tiles(
+            [block for block in ledger.blocks if block.name in known], resources, classes
+        )
+        executor, cores = _executor(resources, stack)
+        _refuse_if_hopeless(job, resources, ledger, tiles, cores)
+        if path and not file:
+            RunFile.create(path, job.record(), blocks)
+            file = stack.enter_context(closing(RunFile(path)))
+        try:
+            shortfall = drive(
+                executor,
+                workload,
+                tiles,
+                ledger,
+                Crew(resources.workers, resources.memory),
+                classes=classes,
+                deadline=start + resources.timeout,
+                store=file.add if file else None,
+                watch=watch,
+            )
+        except StorageError as error:
+            shortfall = str(error)
+        return Outcome(ledger, shortfall)
+
+
+def _resumed(path: Path, job: Job, blocks: list[Block]) -> RunFile:
+    """The file's own blocks rule, so that a later cost model cannot move a unit's bounds."""
+    with ExitStack() as stack:
+        file = stack.enter_context(closing(RunFile(path)))
+        if file.job != job.record():
+            raise InputError(
+                f"{path} belongs to another job, `{Job.of_record(file.job)}`, not `{job}`; "
+                "choose another file"
+            )
+        if _exhaustive(file.blocks) != _exhaustive(blocks):
+            raise InputError(f"{path} divides its work in a way that this nwsat does not know")
+        file.claim()
+        stack.pop_all()
+        return file
+
+
+def _exhaustive(blocks: list[Block]) -> set[str]:
+    return {block.name for block in blocks if block.exhaustive}
+
+
+def _tiles(blocks: list[Block], resources: Resources, classes: bool) -> list[Tile]:
+    shard, shards = resources.shard
+    return divide(blocks, shards)[shard] if classes else share_each(blocks, shards, shard)
+
+
+def _executor(resources: Resources, stack: ExitStack) -> tuple[Executor, int]:
+    if resources.scheduler is None:
+        return run_locally, resources.workers
+    try:
+        from nwsat.runs.cluster import Cluster
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'nwsat[cluster]'") from None
+    cluster = stack.enter_context(closing(Cluster(resources.scheduler, resources.worker_memory)))
+    return cluster, cluster.cores() or resources.workers
+
+
+def _refuse_if_hopeless(
+    job: Job, resources: Resources, ledger: Ledger, tiles: list[Tile], cores: int
+) -> None:
+    if resources.force or resources.timeout < inf:
+        return
+    if job.task == "classify":
+        seconds = sum(ledger.coverage.seconds_left(tile, resources.memory) for tile in tiles)
+        resident = max((tile.block.resident_bytes for tile in tiles), default=0)
+    else:
+        seconds, resident = job.seconds_to_find() / resources.shard[1], 0
+    if resident > resources.memory and seconds and resources.scheduler is None:
+        cause = f"its list of rows alone needs about {size_text(resident)}"
+        if resources.budget:
+            raise InputError(f"--memory is too small for this job: {cause}")
+        seconds = sum(tile.seconds(1 << 62) for tile in tiles)
+    if seconds / cores > _DAY:
+        raise InputError(
+            f"`{job}` is estimated at {duration_text(seconds / cores)} on {cores} "
+            f"core{'s' * (cores > 1)}, which is over a day; give --timeout SECONDS or --force"
+        )
