@@ -22,6 +22,12 @@ class Crew:
         # How much of the table in the making is built, from 0 to 1; for the progress bar.
         self.built = 0.0
 
+    def alone(self) -> "Crew":
+        """For work inside one of this crew's threads."""
+        single = Crew(1, self.memory // self.workers)
+        single.stop = self.stop
+        return single
+
     def check(self) -> None:
         """Call this after native work and before its result is believed."""
         if self.stop.is_set():

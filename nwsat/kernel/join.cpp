@@ -122,44 +122,51 @@ void Join::resolve(const u16* code, const Pair& pair, Hit hit, std::vector<Hit>&
   }
 }
 
-void Join::stream(const Walk& walk, const u8* prefixes, size_t count, int weight, const Stop& stop,
-                  std::vector<Hit>& hits) const {
+void Join::stream(const Walk& walk, const u8* prefixes, size_t count, int weight,
+                  size_t queue_bytes, const Stop& stop, std::vector<Hit>& hits) const {
   const Loops& loop = loops();
   const size_t width = index_.width_;
   if (walk.width() != width) throw std::invalid_argument("the codes differ in width");
-  // Rows wait in a batch, so that the cache misses of many leaves overlap.
-  constexpr size_t kBatch = 4096;
-  std::vector<u64> hashes(kBatch + kTileRows), rows(hashes.size());
-  std::vector<u32> kept(hashes.size());
   Vectors code(1, width);
-  size_t waiting = 0;
-  const auto flush = [&] {
-    const size_t suspects =
-        loop.probe(hashes.data(), waiting, table_.data(), buckets_, kept.data());
-    for (size_t at = 0; at < suspects; ++at) {
-      const u64 hash = hashes[kept[at]], row = rows[kept[at]];
-      const Hit hit{static_cast<u32>(row >> 32), static_cast<u32>(row), 0, 0, 0, 0};
-      for (size_t bucket = bucket_of(hash, buckets_);; bucket = (bucket + 1) % buckets_) {
-        const u16* slots = table_[bucket].slot;
-        for (size_t slot = 0; slot < kSlots; ++slot) {
-          if (slots[slot] != fingerprint_of(hash)) continue;
-          __builtin_prefetch(&pairs_[bucket * kSlots + slot]);
-          walk.evaluate(prefixes + hit.prefix * walk.prefix_bits(), hit.tail, code[0]);
-          resolve(code[0], pairs_[bucket * kSlots + slot], hit, hits);
-        }
-        if (!slots[kSlots - 1]) break;
+  const auto follow_up = [&](Probe probe) {
+    for (size_t bucket = bucket_of(probe.hash, buckets_);; bucket = (bucket + 1) % buckets_) {
+      const u16* slots = table_[bucket].slot;
+      for (size_t slot = 0; slot < kSlots; ++slot) {
+        if (slots[slot] != fingerprint_of(probe.hash)) continue;
+        const Pair& pair = pairs_[bucket * kSlots + slot];
+        __builtin_prefetch(&pair);
+        walk.evaluate(prefixes + probe.prefix * walk.prefix_bits(), probe.tail, code[0]);
+        resolve(code[0], pair, {probe.prefix, probe.tail, 0, 0, 0, 0}, hits);
       }
+      if (!slots[kSlots - 1]) return;
     }
-    waiting = 0;
   };
+  // Probes wait in one queue for each region of the table. Those of a full queue overlap their
+  // cache misses and share their pages; scattered over gigabytes, each would miss the TLB too.
+  constexpr size_t kQueue = 8192, kRegionBytes = 1 << 22;
+  constexpr size_t kStride = kQueue + 12;  // a power of two would crowd a few cache sets
+  const size_t regions =
+      1 + std::min(buckets_ * sizeof(Bucket) / kRegionBytes, queue_bytes / sizeof(Probe) / kQueue);
+  const Pages<Probe> queues(regions * kStride);
+  std::vector<u32> sizes(regions), kept(kQueue);
+  const auto flush = [&](size_t region) {
+    const Probe* probes = &queues[region * kStride];
+    const size_t suspects = loop.probe(probes, sizes[region], table_.data(), buckets_, kept.data());
+    for (size_t at = 0; at < suspects; ++at) follow_up(probes[kept[at]]);
+    sizes[region] = 0;
+  };
+  u64 hashes[kTileRows];
   walk.run(prefixes, count, weight, stop, [&](const Walk::Leaf leaf) {
-    loop.hash_sums(leaf.sums, leaf.picks, leaf.count, &hashes[waiting]);
-    u64* const names = &rows[waiting];
-    for (size_t at = 0; at < leaf.count; ++at)
-      names[at] = u64{leaf.prefix} << 32 | leaf.tail(leaf.picks[at]);
-    if ((waiting += leaf.count) >= kBatch) flush();
+    loop.hash_sums(leaf.sums, leaf.picks, leaf.count, hashes);
+    for (size_t at = 0; at < leaf.count; ++at) {
+      const size_t region = bucket_of(hashes[at], regions);
+      Probe* const next = &queues[region * kStride + sizes[region]];
+      __builtin_prefetch(next + 8, 1);
+      *next = {hashes[at], leaf.prefix, leaf.tail(leaf.picks[at])};
+      if (++sizes[region] == kQueue) flush(region);
+    }
   });
-  flush();
+  for (size_t region = 0; region < regions && !stop; ++region) flush(region);
 }
 
 }  // namespace nwsat

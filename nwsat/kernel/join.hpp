@@ -39,9 +39,10 @@ class Join {
   // Stores the triples of fans [first, last). Threads may fill at once, but not while
   // streaming. Returns false if the table overflowed: it is then incomplete.
   bool fill(size_t first, size_t last, const Stop& stop);
-  // Appends the hits of the rows that the walk visits under each prefix.
-  void stream(const Walk& walk, const u8* prefixes, size_t count, int weight, const Stop& stop,
-              std::vector<Hit>& hits) const;
+  // Appends the hits of the rows that the walk visits under each prefix. It allocates about
+  // `queue_bytes` at most.
+  void stream(const Walk& walk, const u8* prefixes, size_t count, int weight, size_t queue_bytes,
+              const Stop& stop, std::vector<Hit>& hits) const;
   size_t size() const { return size_; }
 
  private:

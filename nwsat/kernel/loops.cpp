@@ -88,14 +88,15 @@ inline bool may_hold(const Bucket& bucket, u16 fingerprint) {
   return any(equal) | (bucket.slot[kSlots - 1] != 0);
 }
 
-// Each bucket is a cache miss, so it is fetched kAhead hashes before it is read.
-size_t probe(const u64* hashes, size_t count, const Bucket* table, size_t buckets, u32* kept) {
-  constexpr size_t kAhead = 48;
+// Each bucket is a cache miss, so it is fetched kAhead probes before it is read.
+size_t probe(const Probe* probes, size_t count, const Bucket* table, size_t buckets, u32* kept) {
+  constexpr size_t kAhead = 32;
   size_t size = 0;
   for (u32 at = 0; at < count; ++at) {
-    if (at + kAhead < count) __builtin_prefetch(table + bucket_of(hashes[at + kAhead], buckets));
-    const Bucket* bucket = table + bucket_of(hashes[at], buckets);
-    if (__builtin_expect(may_hold(*bucket, fingerprint_of(hashes[at])), 0)) {
+    if (at + kAhead < count)
+      __builtin_prefetch(table + bucket_of(probes[at + kAhead].hash, buckets));
+    const Bucket* bucket = table + bucket_of(probes[at].hash, buckets);
+    if (__builtin_expect(may_hold(*bucket, fingerprint_of(probes[at].hash)), 0)) {
       __builtin_prefetch(bucket + 1);
       kept[size++] = at;
     }

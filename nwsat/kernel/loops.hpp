@@ -80,6 +80,11 @@ static inline u16 fingerprint_of(u64 hash) {
   return static_cast<u16>(bits + (bits == 0));
 }
 
+struct Probe {
+  u64 hash;
+  u32 prefix, tail;
+};
+
 struct Loops {
   const char* name;
   // Keeps the picks whose sum is at most kFullPower in every lane. Width: a multiple of 32.
@@ -89,8 +94,9 @@ struct Loops {
   size_t (*fit_squares)(Sums sums, Pick* picks, size_t count, size_t fold, u16 limit);
   // A hash that no permutation of the lanes changes. Width: a multiple of 32.
   void (*hash_sums)(Sums sums, const Pick* picks, size_t count, u64* hashes);
-  // Lists the hashes, by number, whose bucket is full or holds their fingerprint.
-  size_t (*probe)(const u64* hashes, size_t count, const Bucket* table, size_t buckets, u32* kept);
+  // Lists the probes, by number, whose bucket is full or holds their fingerprint.
+  size_t (*probe)(const Probe* probes, size_t count, const Bucket* table, size_t buckets,
+                  u32* kept);
   // Lists the picks that the cubes leave open. `all` has kTileRows items.
   size_t (*open_picks)(const Bitset* table, const LeafCubes& cubes, const Pick* all, Pick* picks);
   // Given row 0, makes each of 2^bits rows that row plus the slopes that its number selects.

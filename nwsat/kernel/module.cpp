@@ -127,10 +127,11 @@ void bind_join(nb::module_& m) {
       .def("fill", &Join::fill, Unlocked())
       .def("size", &Join::size)
       .def("stream", [](const Join& join, const Walk& walk, Array<u8, 2> prefixes, int weight,
-                        const Stop& stop) {
+                        size_t queue_bytes, const Stop& stop) {
         const u8* first = checked_prefixes(walk, prefixes);
-        return records<u32, Hit>(
-            [&](auto& hits) { join.stream(walk, first, prefixes.shape(0), weight, stop, hits); });
+        return records<u32, Hit>([&](auto& hits) {
+          join.stream(walk, first, prefixes.shape(0), weight, queue_bytes, stop, hits);
+        });
       });
 }
 

@@ -83,7 +83,7 @@ class RowSource:
         )
 
     def all(self, sums: list[int], crew: Crew) -> Orbits:
-        parts = 1 << min(16, max(0, self.walk.pattern.size - 19)) | 3
+        parts = 1 << min(16, max(0, self.walk.pattern.size - 19) // 2) | 3
         return Orbits.union(
             crew.map(partial(self.listed, sums, parts=parts, stop=crew.stop), range(parts))
         )
@@ -91,8 +91,9 @@ class RowSource:
     def sampled(
         self, row_sum: int, tries: float, keep: int, spare: float, key: object, stop: _native.Stop
     ) -> Orbits:
-        """Walk about `tries` rows, and describe about `keep` of them, those with the lowest peak."""
-        power, found = 4.0 * self.structure.n, []
+        """Walk about `tries` rows, and describe about `keep`: those with the lowest peak."""
+        power = 4.0 * self.structure.n
+        found: list[Bits] = []
         for prefixes in self.walk.flat_prefixes(row_sum, tries, spare, key):
             probe = prefixes[: -(-len(prefixes) // 16)]
             for _ in range(0 if found else 12):
@@ -131,7 +132,7 @@ class RowSource:
         scaled = np.sum([power[:, k] for k in lanes], axis=0) * (_native.FULL_POWER / (4 * n))
         # The margin dwarfs the transform's error, so the result is never too large.
         spectra = np.clip(scaled - 1e-3, 0, 65535).astype(np.uint16)
-        total = np.sum([changes(rows, k) for k in lanes], axis=0, dtype=np.uint16)
+        total = np.stack([changes(rows, k) for k in lanes]).sum(axis=0).astype(np.uint16)
         orbits = Orbits(rows, keys[:, 0], distinct, total, spectra)
         return orbits[np.asarray((spectra <= _native.FULL_POWER).all(axis=1))]
 

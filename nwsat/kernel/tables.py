@@ -51,9 +51,12 @@ class TripleTable:
     def complete(self, walk: CodeWalk, prefixes: Iterable[Bits], row_sum: int, crew: Crew) -> Bits:
         """The quadruples of a stored triple and a multiple of a row under one of the prefixes."""
         structure = self._rows.structure
+        queue_bytes = crew.memory // 32 // crew.workers
         found = [no_quadruples(structure.n)]
         for batch in prefixes:
-            hits = self._join.stream(walk.native, batch, walk.weight(row_sum), crew.stop)
+            hits = self._join.stream(
+                walk.native, batch, walk.weight(row_sum), queue_bytes, crew.stop
+            )
             crew.check()
             if len(hits):
                 a = walk.pattern.rows(walk.assignments(batch, hits))
