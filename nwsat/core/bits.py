@@ -22,7 +22,7 @@ def signs_of(bits: Bits) -> NDArray[np.int8]:
 def bits_of(words: Sequence[str]) -> Bits:
     """Words of equal length over + and -, one to a row."""
     letters = np.frombuffer("".join(words).encode(), np.uint8)
-    return (letters == ord("-")).view(np.uint8).reshape(len(words), -1)
+    return np.asarray(letters == ord("-")).view(np.uint8).reshape(len(words), -1)
 
 
 def word_of(row: Bits) -> str:
@@ -66,4 +66,4 @@ def batches(packed: Packed, n: int) -> Iterator[Bits]:
 def distinct(packed: Packed) -> Packed:
     """Sorted, and each quadruple once."""
     ordered = np.sort(packed, kind="stable")
-    return ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]]
+    return ordered.compress(np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)])

@@ -27,6 +27,29 @@ def centres(rows: Bits, *, skew: bool = False) -> NDArray[np.intp]:
     return centre.reshape(rows.shape[:-1])
 
 
+def arranged(quadruples: Bits) -> tuple[Bits, list[int], list[int]]:
+    """Equivalent quadruples with B, C and D symmetric, wherever three rows have a centre.
+
+    Also returns which had a row moved to the front, and which had rows shifted.
+    """
+    symmetric = (quadruples[:, :, 1:] == quadruples[:, :, :0:-1]).all(axis=2)
+    odd = np.flatnonzero(~symmetric[:, 1:].all(axis=1))
+    centre = centres(quadruples[odd])
+    mendable = (centre >= 0).sum(axis=1) >= 3
+    odd, centre = odd[mendable], centre[mendable]
+    if not len(odd):
+        return quadruples, [], []
+    # A is the row without a centre, or else the first that is off its centre.
+    first = np.where(centre < 0, 2, centre > 0).argmax(axis=1)
+    order = np.array([[0, 1, 2, 3], [1, 0, 2, 3], [2, 0, 1, 3], [3, 0, 1, 2]])[first]
+    shifts = np.take_along_axis(centre, order, axis=1) * [0, 1, 1, 1]
+    n, result = quadruples.shape[2], quadruples.copy()
+    result[odd] = quadruples[
+        odd[:, None, None], order[:, :, None], (shifts[:, :, None] + np.arange(n)) % n
+    ]
+    return result, odd[first > 0].tolist(), odd[shifts.any(axis=1)].tolist()
+
+
 def hold_williamson(quadruples: Bits) -> NDArray[np.bool_]:
     """Which valid quadruples are equivalent to Williamson matrices."""
     return centres(quadruples[:, 0]) >= 0

@@ -19,7 +19,7 @@ def circulant(row: Real) -> Real:
     [[1, 2, 3], [3, 1, 2], [2, 3, 1]]
     """
     places = np.arange(len(row))
-    return row[places - places[:, None]]
+    return np.asarray(row[places - places[:, None]])
 
 
 def hadamard(rows: Bits) -> Real:

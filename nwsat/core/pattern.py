@@ -60,7 +60,7 @@ class Pattern:
         first = np.unique(self.variable, return_index=True)[1][: self.size]
         source = (np.outer(multipliers, first)[:, None] + np.array(shifts)[:, None]) % n
         literals = 2 * self.variable[source] + (self.negated[source] ^ self.negated[first])
-        return literals.astype(np.uint16).reshape(len(multipliers) * len(shifts), self.size)
+        return np.asarray(literals, np.uint16).reshape(len(multipliers) * len(shifts), self.size)
 
 
 def solve_ties(n: int, ties: Iterable[Tie]) -> Pattern | None:

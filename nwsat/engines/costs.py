@@ -81,7 +81,7 @@ def costs(structure: Structure) -> dict[int, Costs]:
     found = {}
     for a, counts in abundance(structure).items():
         # Short walks lose more to breaking symmetry.
-        stream = counts.rows_a * wide * (2.4e-8 + 4e-5 / (counts.rows_a + 1e4) ** 0.41)
+        stream = counts.rows_a * wide * (3.8e-8 + 3e-5 / (counts.rows_a + 1e4) ** 0.41)
         fit = max(counts.triples / counts.candidates, 1e-100)
         if structure.twist:
             each = walk_seconds(structure) / fit + structure.n * DESCRIBE_SECONDS

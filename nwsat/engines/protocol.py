@@ -8,10 +8,24 @@ in whatever groups; so the record of a run does not depend on memory or on worke
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import ceil, log2
-from typing import Protocol
+from pathlib import Path
+from typing import Literal, Protocol
 
 from nwsat.core.bits import Bits
 from nwsat.kernel.crew import Crew
+
+Task = Literal["find", "classify"]
+
+
+@dataclass(frozen=True)
+class Method:
+    """How an engine goes about its task."""
+
+    sieve: bool = True
+    solver: str | None = None
+    encoding: str | None = None
+    seed: int = 0
+    proof: Path | None = None  # the folder for the CNF and the proof of a "none"
 
 
 @dataclass(frozen=True)

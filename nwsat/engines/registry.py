@@ -1,9 +1,8 @@
 """The engines, and what each can do."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import inf
-from typing import Literal
 
 from nwsat.core.errors import InputError
 from nwsat.core.family import MAX_ORDER
@@ -11,18 +10,10 @@ from nwsat.core.structure import Structure
 from nwsat.engines import paper
 from nwsat.engines.costs import costs
 from nwsat.engines.join import JoinWorkload
-from nwsat.engines.protocol import Workload
+from nwsat.engines.protocol import Method, Task, Workload
+from nwsat.engines.sat import settle_sat
 from nwsat.engines.searches import exhaustive_searches, finding_searches
-
-Task = Literal["find", "classify"]
-
-
-@dataclass(frozen=True)
-class Method:
-    sieve: bool = True
-    solver: str | None = None
-    encoding: str | None = None
-    seed: int = 0
+from nwsat.engines.solvers import SolverWorkload, solver_estimate
 
 
 @dataclass(frozen=True)
@@ -36,7 +27,7 @@ class Engine:
     takes_pins: bool = True
     is_solver: bool = False
 
-    def accept(self, structure: Structure, method: Method) -> Method:
+    def accept(self, task: Task, structure: Structure, method: Method) -> Method:
         """Refuse what this engine cannot do, and fill in its defaults."""
         if structure.n > self.max_order:
             raise InputError(f"the engine {self.name} stops at order {self.max_order}")
@@ -44,6 +35,13 @@ class Engine:
             raise InputError(f"the engine {self.name} takes no pinned entries; use join")
         if not method.sieve and not self.is_solver:
             raise InputError(f"--no-sieve needs --engine sat or cpsat, not {self.name}")
+        if method.proof and (self.name != "sat" or method.sieve):
+            raise InputError("--proof needs --engine sat --no-sieve: a proof covers one whole CNF")
+        if self.name == "sat":
+            return settle_sat(task, structure.n, method)
+        if method.solver or method.encoding:
+            flag = "--solver" if method.solver else "--encoding"
+            raise InputError(f"{flag} needs --engine sat, not {self.name}")
         return method
 
 
@@ -61,12 +59,19 @@ def _paper(_: Task, structures: list[Structure], __: Method) -> Workload:
     return paper.PaperWorkload(structures)
 
 
+def _solver_engine(name: str) -> Engine:
+    def workload(task: Task, structures: list[Structure], method: Method) -> Workload:
+        return SolverWorkload(name, structures, method, every=task == "classify")
+
+    return Engine(name, ("find", "classify"), workload, solver_estimate, is_solver=True)
+
+
 ENGINES = {
     engine.name: engine
     for engine in (
+        _solver_engine("cpsat"),
+        _solver_engine("sat"),
         Engine("join", ("find", "classify"), _join, _join_estimate),
-        Engine(
-            "paper", ("classify",), _paper, lambda *_: (inf, inf), paper.MAX_ORDER, takes_pins=False
-        ),
+        Engine("paper", ("classify",), _paper, _join_estimate, paper.MAX_ORDER, takes_pins=False),
     )
 }

@@ -26,6 +26,8 @@ def require_memory(needed: float, crew: Crew) -> None:
 
 
 class Sieve:
+    """A method's `a` is the row sum of A that the rows must suit, or None for any."""
+
     def __init__(self, structure: Structure) -> None:
         patterns = structure.patterns()
         assert patterns
@@ -54,25 +56,27 @@ class Sieve:
                 self._all = RowTable(self.codes, lists)
             return self._all
 
-    def twisted_rows(self, a: int, part: int, parts: int, crew: Crew) -> Orbits:
+    def twisted_rows(self, a: int | None, part: int, parts: int, crew: Crew) -> Orbits:
         """In type ii, one part of the rows B that fit beside their twists."""
         rows = self._sources[0].listed(self._sums(self._patterns[0], a), part, parts, crew.stop)
         crew.check()
         return rows
 
-    def sampled_rows(self, a: int, seconds: float, limit: int, key: object, crew: Crew) -> RowTable:
+    def sampled_rows(
+        self, a: int | None, seconds: float, limit: int, key: object, crew: Crew
+    ) -> RowTable:
         """The flattest rows, up to `limit` orbits a list, that about so many core-seconds find."""
         each = seconds / len(self._patterns)
         lists = [self._sample(source, a, each, limit, key, crew) for source in self._sources]
         return RowTable(self.codes, lists)
 
     def _sample(
-        self, listed: RowSource, a: int, seconds: float, limit: int, key: object, crew: Crew
+        self, listed: RowSource, a: int | None, seconds: float, limit: int, key: object, crew: Crew
     ) -> Orbits:
         structure, pattern = self.structure, listed.walk.pattern
         sums, walk = self._sums(pattern, a), walk_seconds(structure)
         orbits = sum(pattern.sum_counts[total] for total in sums) / len(listed.walk.multipliers)
-        counts = costs(structure)[a].counts
+        counts = next(iter(costs(structure).values())).counts
         fit = counts.triples / counts.candidates if structure.twist else fitting_fraction(structure)
         if orbits * (walk + fit * structure.n * DESCRIBE_SECONDS) < seconds or pattern.size < 20:
             return listed.all(sums, crew).flattest(limit)

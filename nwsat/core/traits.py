@@ -1,0 +1,56 @@
+"""The structure that a quadruple shows, up to the shifts and signs of its rows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nwsat.core.arithmetic import units
+from nwsat.core.bits import Bits
+from nwsat.core.equivalence import centres
+
+
+@dataclass(frozen=True)
+class Multipliers:
+    fixing: list[int]  # they fix all four rows
+    twisting: list[int]  # they fix A and cycle B, C and D: type ii
+
+
+def are_almost_symmetric(quadruples: Bits) -> NDArray[np.bool_]:
+    """Which are equivalent to one whose A is symmetric but for, at most, a[1] and a[n-1]."""
+    n = quadruples.shape[2]
+    thrice = np.concatenate([np.ascontiguousarray(quadruples[:, 0].T)] * 3)
+    # A multiplier can move one unequal pair to distance 1 only if its distance is a unit.
+    defects = np.zeros((n, len(quadruples)), np.uint8 if n < 256 else np.uint16)
+    for i in range(1, n // 2 + 1):
+        unequal = thrice[n + i : 2 * n + i] ^ thrice[n - i : 2 * n - i]
+        defects += unequal if np.gcd(i, n) == 1 else 2 * unequal
+    return np.asarray((defects <= 1).any(axis=0))
+
+
+def multipliers(quadruples: Bits) -> dict[int, Multipliers]:
+    """For those quadruples, by number, that have a multiplier other than 1."""
+    n = quadruples.shape[2]
+    rest = quadruples[:, 1:] ^ quadruples[:, 1:, :1]
+    places = np.arange(1, min(n // 2, 16) + 1)
+    weights = (1 << places - 1).astype(np.uint16)
+    own = np.einsum("qri,i->rq", rest[:, :, places], weights)
+    found: dict[int, Multipliers] = {}
+    for g in units(n)[1:]:
+        # Compare a few entries of B first: nearly every quadruple fails there.
+        image = np.einsum("qi,i->q", rest[:, 0, places * g % n], weights)
+        suspects = np.flatnonzero((image == own).any(axis=0))
+        if g == n - 1:
+            suspects = suspects[centres(quadruples[suspects, 0]) >= 0]
+        for at in suspects.tolist():
+            moved, rows = rest[at][:, np.arange(n) * g % n], rest[at]
+            fixes = np.array_equal(moved, rows)
+            cycles = any(np.array_equal(moved, np.roll(rows, k, axis=0)) for k in (1, 2))
+            if (fixes or cycles) and _is_multiplier(quadruples[at, 0], g):
+                entry = found.setdefault(at, Multipliers([], []))
+                (entry.fixing if fixes else entry.twisting).append(g)
+    return found
+
+
+def _is_multiplier(row: Bits, g: int) -> bool:
+    return row[np.arange(len(row)) * g % len(row)].tobytes() in np.tile(row, 2).tobytes()

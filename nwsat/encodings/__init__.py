@@ -1,0 +1,1 @@
+"""One solver-neutral model, and its translations to CNF, CP-SAT and OPB."""

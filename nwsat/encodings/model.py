@@ -1,0 +1,110 @@
+"""The solver-neutral language: Boolean variables, parities, clauses and weighted counts."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nwsat.core.bits import Bits
+
+# Literals are numbered as in DIMACS. Variable 1 is always true.
+TRUE = 1
+FALSE = -TRUE
+
+
+@dataclass(frozen=True)
+class Sum:
+    """The constant plus the weights of the true literals. Weights are positive."""
+
+    constant: int
+    terms: tuple[tuple[int, int], ...]  # (weight, literal)
+
+    @staticmethod
+    def of(terms: Iterable[tuple[int, int]]) -> "Sum":
+        """Merge the terms of each variable.
+
+        >>> Sum.of([(1, 2), (3, -2), (5, TRUE)])
+        Sum(constant=6, terms=((2, -2),))
+        """
+        constant, slopes = 0, Counter[int]()
+        for weight, literal in terms:
+            slopes[abs(literal)] += weight if literal > 0 else -weight
+            constant += weight * (literal < 0)
+        constant += slopes.pop(TRUE, 0) + sum(min(0, slope) for slope in slopes.values())
+        return Sum(constant, tuple((abs(w), v if w > 0 else -v) for v, w in slopes.items() if w))
+
+    @staticmethod
+    def count(literals: Iterable[int]) -> "Sum":
+        return Sum.of((1, literal) for literal in literals)
+
+    @staticmethod
+    def total(parts: Iterable["Sum"]) -> "Sum":
+        return Sum.of(term for part in parts for term in ((part.constant, TRUE), *part.terms))
+
+
+@dataclass(frozen=True)
+class Table:
+    """The sums, taken together, equal one row of `values`. With no rows, nothing satisfies it."""
+
+    sums: list[Sum]
+    values: NDArray[np.int64]
+
+
+@dataclass
+class Model:
+    variables: int = TRUE
+    labels: list[tuple[str, int, int]] = field(default_factory=list)  # with first and last variable
+    rows: list[list[int]] = field(default_factory=list)  # literals, true where an entry is -1
+    xors: dict[tuple[int, int], int] = field(default_factory=dict)  # (x, y) to z = x xor y
+    clauses: list[list[int]] = field(default_factory=list)
+    equalities: list[tuple[list[Sum], int]] = field(default_factory=list)  # parts, and their total
+    tables: list[Table] = field(default_factory=list)
+    # Implied inequalities with large weights. A translation may leave them out.
+    bounds: list[tuple[Sum, int, int]] = field(default_factory=list)
+
+    def variable(self) -> int:
+        self.variables += 1
+        return self.variables
+
+    @contextmanager
+    def block(self, label: str) -> Iterator[None]:
+        """Label the variables that are made inside."""
+        first = self.variables + 1
+        yield
+        if self.variables >= first:
+            self.labels.append((label, first, self.variables))
+
+    def xor(self, x: int, y: int) -> int:
+        """A literal that is true where x and y differ. Each pair of variables gets one."""
+        sign, (low, high) = (1 if (x > 0) == (y > 0) else -1), sorted((abs(x), abs(y)))
+        if low == high:
+            return sign * FALSE
+        if low == TRUE:
+            return sign * -high
+        if (low, high) not in self.xors:
+            self.xors[low, high] = self.variable()
+        return sign * self.xors[low, high]
+
+    def no_larger(self, xs: list[int], ys: list[int]) -> None:
+        """xs <= ys as words. Its variables are defined both ways, so they add no solutions."""
+        equal = TRUE
+        for x, y in zip(xs, ys, strict=True):
+            if x != y:
+                before, equal, differ = equal, self.variable(), self.xor(x, y)
+                self.clauses += [[-before, -x, y], [-equal, before], [-equal, -differ]]
+                self.clauses.append([equal, -before, differ])
+
+    @property
+    def entries(self) -> list[int]:
+        """The variables of the rows. They determine all the others."""
+        return sorted({abs(literal) for row in self.rows for literal in row} - {TRUE})
+
+
+def decode_rows(rows: list[list[int]], true: set[int]) -> Bits:
+    """The rows of literals, when just these variables (and TRUE) are true."""
+    return np.array(
+        [[(abs(x) in true or abs(x) == TRUE) == (x > 0) for x in row] for row in rows], np.uint8
+    )

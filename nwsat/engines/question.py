@@ -1,0 +1,91 @@
+"""One question to a solver, and the program that answers questions in a process of its own."""
+
+import os
+import pickle
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nwsat.core.bits import Bits
+from nwsat.core.errors import EngineError
+from nwsat.core.structure import Structure
+from nwsat.encodings.additivity import target_model, whole_model
+from nwsat.encodings.cnf import to_cnf
+from nwsat.encodings.export import dimacs
+from nwsat.encodings.model import Model, decode_rows
+from nwsat.engines import sat
+from nwsat.engines.protocol import Method
+from nwsat.kernel._native import exit_with_parent
+
+
+@dataclass(frozen=True)
+class Answer:
+    rows: Bits  # of each solution: all four, or A alone if there were targets
+    proof: tuple[str, str] | None = None  # the CNF and its refutation
+
+
+@dataclass(frozen=True)
+class Question:
+    engine: str
+    method: Method
+    structure: Structure
+    targets: NDArray[np.int64] | None
+    cube: tuple[int, int]  # which of how many equal parts of the space; a power of two
+    every: bool
+    break_symmetry: bool
+
+    def model(self) -> Model:
+        if self.targets is None:
+            model = whole_model(self.structure, break_symmetry=self.break_symmetry)
+        else:
+            model = target_model(self.structure, self.targets, break_symmetry=self.break_symmetry)
+        # The last variables, since symmetry breaking skews the first.
+        cube, cubes = self.cube
+        for place in range(cubes.bit_length() - 1):
+            variable = model.entries[-1 - place]
+            model.clauses.append([variable if cube >> place & 1 else -variable])
+        return model
+
+    def answer(self) -> Answer:
+        model, method = self.model(), self.method
+        found: Iterable[set[int]]
+        if method.proof:
+            assert method.encoding
+            formula = to_cnf(model, method.encoding)
+            outcome = sat.refutation(formula, method)
+            if isinstance(outcome, list):
+                cnf = "".join(dimacs(self.structure, model, formula))
+                return Answer(self._rows(model, []), (cnf, "\n".join(outcome) + "\n"))
+            found = [outcome]
+        elif self.engine == "sat":
+            found = sat.solutions(model, method, every=self.every)
+        else:
+            from nwsat.engines import cpsat
+
+            found = cpsat.solutions(model, method, every=self.every)
+        return Answer(self._rows(model, found))
+
+    def _rows(self, model: Model, found: Iterable[set[int]]) -> Bits:
+        rows = [decode_rows(model.rows, true) for true in found]
+        return np.array(rows, np.uint8).reshape(len(rows), len(model.rows), self.structure.n)
+
+
+def serve(parent: int) -> None:
+    """Pickles in on stdin, pickles out on stdout. What a solver prints goes to stderr."""
+    exit_with_parent(parent)
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    questions = os.fdopen(0, "rb")
+    while questions.peek(1):
+        question: Question = pickle.load(questions)
+        reply: Answer | Exception
+        try:
+            reply = question.answer()
+        except MemoryError:
+            reply = MemoryError("the solver could not allocate more")
+        except Exception as error:
+            reply = EngineError(f"the engine {question.engine} failed: {error}")
+        pickle.dump(reply, answers)
+        answers.flush()
