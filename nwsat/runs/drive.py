@@ -95,6 +95,8 @@ def drive(
                 return None
             if isinstance(event, MemoryError):
                 return f"out of memory: {event}".removesuffix(": ").removesuffix(": std::bad_alloc")
+            if isinstance(event, ConnectionError):
+                return str(event)
             if isinstance(event, BaseException):
                 raise event
             if store:

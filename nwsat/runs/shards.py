@@ -1,80 +1,71 @@
-"""Divides blocks among shards. Every shard computes the same division on its own.
+"""Divides work among shards. Every shard computes the same division on its own.
 
-Cutting a block into r by c tiles builds its table c times and streams its pieces r times, so
-whole blocks are dealt out where that balances, and the cuts fall on the dearer side.
+Cutting a tile into r by c parts builds its table c times and streams its pieces r times, so
+whole tiles are dealt out where that balances, and the cuts fall on the dearer side.
 """
 
 import heapq
 from math import ceil
 
-from nwsat.engines.protocol import Block
 from nwsat.runs.units import Tile
 
 # The division must not depend on one shard's machine, so it assumes this much memory.
 _MEMORY = 11 << 30
 
 
-def _cost(tile: Tile) -> float:
+def cost(tile: Tile) -> float:
     """Rounded, so that machines whose floating point differs in the last bit still agree."""
     return float(f"{tile.seconds(_MEMORY):.3g}")
 
 
-def _grid(block: Block, rows: int, columns: int) -> list[Tile]:
-    return [
-        Tile(block, range(row, block.slices, rows), range(column, block.pieces, columns))
-        for row in range(min(rows, block.slices))
-        for column in range(min(columns, block.pieces))
-    ]
+def cut(tile: Tile, parts: int) -> list[Tile]:
+    """At most so many tiles, the largest of them as cheap as it can be, and first."""
+
+    def part(rows: int, row: int = 0, column: int = 0) -> Tile:
+        return Tile(tile.block, tile.slices[row::rows], tile.pieces[column :: parts // rows])
+
+    rows = min(range(1, min(parts, len(tile.slices)) + 1), key=lambda rows: cost(part(rows)))
+    columns = min(parts // rows, len(tile.pieces))
+    return [part(rows, row, column) for row in range(rows) for column in range(columns)]
 
 
-def _cut(block: Block, parts: int) -> list[Tile]:
-    """At most so many tiles, the largest of them as cheap as it can be."""
-
-    def largest(rows: int) -> float:
-        columns = parts // rows
-        return _cost(Tile(block, range(0, block.slices, rows), range(0, block.pieces, columns)))
-
-    rows = min(range(1, min(parts, block.slices) + 1), key=largest)
-    return _grid(block, rows, parts // rows)
-
-
-def _deal(tiles: list[Tile], shards: int) -> list[list[Tile]]:
+def _deal(cuts: list[list[Tile]], shards: int) -> list[list[Tile]]:
     """The dearest tile first, each to the shard that has least."""
     hands: list[list[Tile]] = [[] for _ in range(shards)]
     loads = [(0.0, shard) for shard in range(shards)]
-    for tile in sorted(tiles, key=_cost, reverse=True):
+    for tile in sorted((tile for tiles in cuts for tile in tiles), key=cost, reverse=True):
         load, shard = loads[0]
         hands[shard].append(tile)
-        heapq.heapreplace(loads, (load + _cost(tile), shard))
+        heapq.heapreplace(loads, (load + cost(tile), shard))
     return hands
 
 
-def divide(blocks: list[Block], shards: int) -> list[list[Tile]]:
+def _waste(hands: list[list[Tile]]) -> float:
+    """Counts the total work twice over against the wait for the last shard."""
+    loads = [sum(map(cost, hand)) for hand in hands]
+    return max(loads) * sum(loads) ** 2
+
+
+def divide(tiles: list[Tile], shards: int) -> list[list[Tile]]:
     """For work that must all be done: balance the shards without much repeated work."""
-    if shards == 1 or not blocks:
-        return [[Tile.whole(block) for block in blocks], *([] for _ in range(shards - 1))]
-    tiles = [[Tile.whole(block)] for block in blocks]
-    parts = [1] * len(blocks)
-    options = [_deal([tile for cut in tiles for tile in cut], shards)]
-    while sum(parts) < len(blocks) + 2 * shards:
-        dearest = max(range(len(blocks)), key=lambda at: _cost(tiles[at][0]))
+    if shards == 1 or not tiles:
+        return [tiles, *([] for _ in range(shards - 1))]
+    cuts, parts = [[tile] for tile in tiles], [1] * len(tiles)
+    best = _deal(cuts, shards)
+    while sum(parts) < len(tiles) + 1.2 * shards:
+        dearest = max(range(len(tiles)), key=lambda at: cost(cuts[at][0]))
         parts[dearest] = ceil(parts[dearest] * 1.05)
-        tiles[dearest] = _cut(blocks[dearest], parts[dearest])
+        cuts[dearest] = cut(tiles[dearest], parts[dearest])
         if sum(parts) > 0.9 * shards:
-            options.append(_deal([tile for cut in tiles for tile in cut], shards))
-
-    def merit(hands: list[list[Tile]]) -> float:
-        loads = [sum(map(_cost, hand)) for hand in hands]
-        return max(loads) * sum(loads)
-
-    return min(options, key=merit)
+            best = min(best, _deal(cuts, shards), key=_waste)
+    return best
 
 
-def share_each(blocks: list[Block], shards: int, shard: int) -> list[Tile]:
-    """For a search that stops at its first find: a part of every block, in the blocks' order."""
+def share_each(tiles: list[Tile], shards: int, shard: int) -> list[Tile]:
+    """For a search that stops at its first find: a part of every tile, in the tiles' order."""
     mine, dealt = [], 0
-    for block in blocks:
-        tiles = _cut(block, shards)
-        mine += tiles[(shard - dealt) % shards :: shards]
-        dealt += len(tiles)
+    for tile in tiles:
+        parts = cut(tile, shards)
+        mine += parts[(shard - dealt) % shards :: shards]
+        dealt += len(parts)
     return mine

@@ -1,20 +1,26 @@
 """A job: a task, a family, and the engine that does it. Equal jobs can share a run file."""
 
+import os
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, TypedDict, cast
 
+from nwsat.core.characters import obstruction
 from nwsat.core.errors import InputError, shorten
 from nwsat.core.family import Family, StructureOptions, family, whole_number
 from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
-from nwsat.engines.protocol import Block, Workload
-from nwsat.engines.registry import ENGINES, Method, Task
+from nwsat.engines.protocol import Block, Method, Task, Workload
+from nwsat.engines.registry import ENGINES
+from nwsat.runs.store import RunFile
 from nwsat.search.plan import promising_structures
 from nwsat.search.resources import ResourceOptions
 
 # `auto` keeps to a solver while that is expected to take at most so many core-seconds.
-_SOLVER_SECONDS = 25
+_SOLVER_SECONDS = 60
+_PLANNED_SOLVER_SECONDS = 10  # a plan may rest on a structure that turns out to be empty
 
 
 class MethodOptions(TypedDict, total=False):
@@ -23,6 +29,7 @@ class MethodOptions(TypedDict, total=False):
     encoding: str | None
     sieve: bool
     seed: int | None
+    proof: str | os.PathLike[str] | None
 
 
 def split_options(
@@ -44,33 +51,27 @@ class Job:
     method: Method
 
     @staticmethod
-    def of(task: Task, wanted: Family, options: MethodOptions) -> "Job":
-        seed = whole_number(options.get("seed") or 0, "--seed")
-        if not 0 <= seed < 1 << 64:
-            raise InputError(f"--seed must be between 0 and 2^64 - 1, not {shorten(seed)}")
-        solver, encoding = options.get("solver"), options.get("encoding")
-        method = Method(
-            bool(options.get("sieve", True)), solver, encoding, seed if task == "find" else 0
-        )
+    def of(task: Task, wanted: Family, options: MethodOptions, run: Path | None = None) -> "Job":
+        job = Job(task, wanted, "auto", _method(task, options))
         names = ["auto", *(name for name, engine in ENGINES.items() if task in engine.tasks)]
         name = str(options.get("engine") or "auto").strip().lower().replace("-", "")
         if name not in names:
-            raise InputError(
-                f"the engines of {task} are {', '.join(names)}, not {shorten(options.get('engine'))}"
-            )
-        job = Job(task, wanted, name, method)
-        engine = ENGINES[job._automatic_engine() if name == "auto" else name]
-        return replace(job, engine=engine.name, method=engine.accept(wanted.base, method))
+            given = shorten(options.get("engine"))
+            raise InputError(f"the engines of {task} are {', '.join(names)}, not {given}")
+        if name == "auto":
+            name = (task == "find" and _engine_of(run)) or job._automatic_engine()
+        return Job(task, wanted, name, ENGINES[name].accept(task, wanted.base, job.method))
 
     def _automatic_engine(self) -> str:
-        if self.method.solver or self.method.encoding:
+        if self.method.solver or self.method.encoding or self.method.proof:
             return "sat"
         if not self.method.sieve:
             return "cpsat"
         if self.task == "classify":
             return "join"
         solver, join = (replace(self, engine=name).seconds_to_find() for name in ("cpsat", "join"))
-        return "cpsat" if solver <= max(_SOLVER_SECONDS, join) else "join"
+        patience = _PLANNED_SOLVER_SECONDS if self.is_planned else _SOLVER_SECONDS
+        return "cpsat" if solver <= max(patience, join) else "join"
 
     @staticmethod
     def of_record(record: dict[str, Any]) -> "Job":
@@ -105,10 +106,14 @@ class Job:
 
     @cached_property
     def structures(self) -> list[Structure]:
-        """Those that row sums do not already rule out."""
+        """Those that are not ruled out at once. Proofs and cross-checks take the others too."""
         if self.is_planned:
             return promising_structures(self.family.n)
-        return [structure for structure in self.family.structures if cases(structure)]
+        if self.method.proof:
+            return self.family.structures
+        if self.task == "classify" and self.engine != "join":
+            return [structure for structure in self.family.structures if cases(structure)]
+        return [structure for structure in self.family.structures if not obstruction(structure)]
 
     def workload(self) -> Workload:
         return ENGINES[self.engine].workload(self.task, self.structures, self.method)
@@ -127,3 +132,27 @@ class Job:
         estimate = ENGINES[self.engine].estimate
         estimates = [estimate(structure, self.method) for structure in self.structures]
         return min([sum(whole for _, whole in estimates), *(first for first, _ in estimates)])
+
+
+def _method(task: Task, options: MethodOptions) -> Method:
+    given, proof = options.get("seed"), options.get("proof")
+    seed = 0 if given is None else whole_number(given, "--seed")
+    if not 0 <= seed < 1 << 64:
+        raise InputError(f"--seed must be between 0 and 2^64 - 1, not {shorten(seed)}")
+    if proof is not None and task != "find":
+        raise InputError("--proof belongs to find, not to classify")
+    return Method(
+        bool(options.get("sieve", True)),
+        options.get("solver"),
+        options.get("encoding"),
+        seed if task == "find" else 0,
+        None if proof is None else Path(proof),
+    )
+
+
+def _engine_of(run: Path | None) -> str | None:
+    """A resumed find keeps the engine that `auto` chose, whatever it would choose today."""
+    if not run or not run.is_file() or not run.stat().st_size:
+        return None
+    with closing(RunFile(run)) as file:
+        return str(file.job["engine"]) if file.job["task"] == "find" else None

@@ -1,1 +1,64 @@
-def promising_structures(n): ...
+"""The planner: every multiplier structure of an order, ranked by the time to a first find."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from math import inf
+
+from nwsat.core.arithmetic import generators, subgroups
+from nwsat.core.characters import obstruction
+from nwsat.core.family import essential, order_three
+from nwsat.core.structure import Structure
+from nwsat.engines.costs import costs
+
+# A bare find leaves out structures with fewer expected solutions than this.
+_NEGLIGIBLE = 1e-3
+
+
+@dataclass(frozen=True)
+class Prospect:
+    """The figures are estimates, in classes and core-seconds. `obstruction` is a proof."""
+
+    structure: Structure
+    obstruction: str | None
+    solutions: float = 0
+    seconds_to_find: float = inf
+    seconds_to_exhaust: float = 0
+
+
+def multiplier_structures(n: int) -> list[Structure]:
+    """Each subgroup of the multipliers as the fixed ones, plain and with each of its twists."""
+    found = []
+    for group in subgroups(n):
+        fix = generators(n, group)
+        twists = essential(n, order_three(n, "ii", fix), fix)
+        found += [Structure(n, fix=fix, twist=u) for u in (None, *twists)]
+    return found
+
+
+def prospect(structure: Structure) -> Prospect:
+    if reason := obstruction(structure):
+        return Prospect(structure, reason)
+    blocks = costs(structure).values()
+    return Prospect(
+        structure,
+        None,
+        sum(block.counts.solutions for block in blocks),
+        min(block.seconds_to_find for block in blocks),
+        sum(block.seconds for block in blocks),
+    )
+
+
+@lru_cache(maxsize=4)
+def plan(n: int) -> list[Prospect]:
+    """The most promising first, and those that are ruled out last."""
+    prospects = map(prospect, multiplier_structures(n))
+    return sorted(prospects, key=lambda each: (bool(each.obstruction), each.seconds_to_find))
+
+
+def promising_structures(n: int) -> list[Structure]:
+    """What a bare find searches. The unconstrained structure is always among them."""
+    return [
+        each.structure
+        for each in plan(n)
+        if each.solutions > _NEGLIGIBLE or each.structure == Structure(n)
+    ]

@@ -18,6 +18,8 @@ from nwsat.runs.drive import Progress
 MAX_WORKERS = 1024
 MAX_SHARDS = 10_000
 _INTERPRETER_BYTES = 96 * MIB
+_SMALL_BYTES = 24 * MIB
+_TABLE_SHARE = 0.93
 
 
 class ResourceOptions(TypedDict, total=False):
@@ -79,7 +81,15 @@ def table_memory(budget: int) -> int:
 
     No budget can shrink the interpreter, so a very small one limits the tables alone.
     """
-    return max(int(0.93 * budget) - _INTERPRETER_BYTES, min(budget, 24 * MIB))
+    return max(int(_TABLE_SHARE * budget) - _INTERPRETER_BYTES, min(budget, _SMALL_BYTES))
+
+
+def budget_for(table_bytes: float) -> float:
+    return (
+        table_bytes
+        if table_bytes <= _SMALL_BYTES
+        else (table_bytes + _INTERPRETER_BYTES) / _TABLE_SHARE
+    )
 
 
 def default_budget() -> int:

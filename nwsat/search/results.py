@@ -64,7 +64,7 @@ def tally(packed: Packed, n: int) -> tuple[int, int, dict[tuple[int, ...], int]]
         williamson += int(hold_williamson(batch).sum())
         good += int(hold_good(batch).sum())
         sums = np.abs(row_sums(batch)).astype(np.int64)
-        keys = sums[:, 0] << 24 | np.sort(sums[:, 1:]) @ [1, 1 << 8, 1 << 16]
+        keys = (sums[:, 0] << 24) + (np.sort(sums[:, 1:]) << [0, 8, 16]).sum(axis=1)
         table.update(
             dict(zip(*(part.tolist() for part in np.unique(keys, return_counts=True)), strict=True))
         )

@@ -1,6 +1,5 @@
 """Carries out one job: resumes its run file, takes its shard, and drives an executor."""
 
-import time
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from math import inf
@@ -20,7 +19,7 @@ from nwsat.runs.shards import divide, share_each
 from nwsat.runs.store import RunFile
 from nwsat.runs.units import Tile
 from nwsat.search.job import Job
-from nwsat.search.resources import Resources, Watch
+from nwsat.search.resources import Resources, Watch, budget_for
 
 _DAY = 86_400
 
@@ -50,7 +49,7 @@ def carry_out(job: Job, resources: Resources, start: float, watch: Watch | None)
             [block for block in ledger.blocks if block.name in known], resources, classes
         )
         executor, cores = _executor(resources, stack)
-        _refuse_if_hopeless(job, resources, ledger, tiles, cores)
+        _check_feasible(job, resources, ledger, tiles, cores)
         if path and not file:
             RunFile.create(path, job.record(), blocks)
             file = stack.enter_context(closing(RunFile(path)))
@@ -92,8 +91,8 @@ def _exhaustive(blocks: list[Block]) -> set[str]:
 
 
 def _tiles(blocks: list[Block], resources: Resources, classes: bool) -> list[Tile]:
-    shard, shards = resources.shard
-    return divide(blocks, shards)[shard] if classes else share_each(blocks, shards, shard)
+    (shard, shards), whole = resources.shard, [Tile.whole(block) for block in blocks]
+    return divide(whole, shards)[shard] if classes else share_each(whole, shards, shard)
 
 
 def _executor(resources: Resources, stack: ExitStack) -> tuple[Executor, int]:
@@ -107,23 +106,32 @@ def _executor(resources: Resources, stack: ExitStack) -> tuple[Executor, int]:
     return cluster, cluster.cores() or resources.workers
 
 
-def _refuse_if_hopeless(
+def _check_feasible(
     job: Job, resources: Resources, ledger: Ledger, tiles: list[Tile], cores: int
 ) -> None:
-    if resources.force or resources.timeout < inf:
+    if resources.force:
         return
+    memory, seconds = resources.memory, job.seconds_to_find() / resources.shard[1]
     if job.task == "classify":
-        seconds = sum(ledger.coverage.seconds_left(tile, resources.memory) for tile in tiles)
-        resident = max((tile.block.resident_bytes for tile in tiles), default=0)
-    else:
-        seconds, resident = job.seconds_to_find() / resources.shard[1], 0
-    if resident > resources.memory and seconds and resources.scheduler is None:
-        cause = f"its list of rows alone needs about {size_text(resident)}"
-        if resources.budget:
-            raise InputError(f"--memory is too small for this job: {cause}")
-        seconds = sum(tile.seconds(1 << 62) for tile in tiles)
-    if seconds / cores > _DAY:
+        left = [tile for tile in tiles if ledger.coverage.missing_share(tile)]
+        least = max(
+            (t.block.resident_bytes + t.block.table_bytes / t.block.slices for t in left), default=0
+        )
+        if least > memory and resources.budget and resources.scheduler is None:
+            raise InputError(
+                f"--memory {size_text(resources.budget)} is too little for `{job}`: "
+                f"it needs about {size_text(budget_for(least))}"
+            )
+        seconds = sum(
+            ledger.coverage.seconds_left(tile, int(max(memory, 2 * least))) for tile in left
+        )
+    if resources.timeout == inf:
+        refuse_if_hopeless(str(job), seconds, cores)
+
+
+def refuse_if_hopeless(job: str, core_seconds: float, cores: int) -> None:
+    if core_seconds / cores > _DAY:
         raise InputError(
-            f"`{job}` is estimated at {duration_text(seconds / cores)} on {cores} "
+            f"`{job}` is estimated at {duration_text(core_seconds / cores)} on {cores} "
             f"core{'s' * (cores > 1)}, which is over a day; give --timeout SECONDS or --force"
         )

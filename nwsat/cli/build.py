@@ -1,0 +1,67 @@
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nwsat.cli import options
+from nwsat.cli.console import Exit, counted, print_json, say
+from nwsat.cli.inputs import valid_batches
+from nwsat.core import hadamard
+from nwsat.core.bits import Bits
+from nwsat.core.errors import InputError, located, shorten
+from nwsat.formats import write
+
+_KINDS: dict[str, tuple[Callable[[Bits], hadamard.Matrix], str]] = {
+    "hadamard": (hadamard.hadamard, "Hadamard"),
+    "quaternary": (hadamard.quaternary, "quaternary Hadamard"),
+    "skew": (hadamard.skew_hadamard, "skew-Hadamard"),
+}
+
+
+def command(
+    path: Annotated[Path, typer.Argument(metavar="FILE", help="A file of rows; - is stdin.")],
+    kind: Annotated[str, typer.Option(metavar="KIND", help=f"{', '.join(_KINDS)}.")] = "hadamard",
+    index: Annotated[
+        int | None, typer.Option(metavar="K", min=1, help="Which quadruple of the file, from 1.")
+    ] = None,
+    output: options.Target = options.STDOUT,
+    form: Annotated[
+        str | None,
+        typer.Option(
+            "--format",
+            metavar="FORM",
+            help=f"{', '.join(write.MATRIX_FORMS)}. Default: by the suffix.",
+        ),
+    ] = None,
+    as_json: options.Json = False,
+) -> int:
+    """Build a Hadamard matrix from a quadruple, check it, and write it."""
+    options.require_one_stdout(output, as_json)
+    if (kind := kind.strip().lower()) not in _KINDS:
+        raise InputError(f"--kind is one of {', '.join(_KINDS)}, not {shorten(kind)}")
+    form, (construct, name) = write.matrix_form(output, form), _KINDS[kind]
+    rows = _chosen(path, index)
+    with located(path):
+        matrix = construct(rows)
+    with write.output(output) as file:
+        write.write_matrix(file, matrix, form, rows.shape[1])
+    if as_json:
+        print_json({"n": rows.shape[1], "kind": kind, "order": len(matrix), "file": str(output)})
+    else:
+        say(f"wrote a checked {name} matrix of order {len(matrix)}")
+    return Exit.OK
+
+
+def _chosen(path: Path, index: int | None) -> Bits:
+    count = 0
+    chosen: Bits | None = None
+    for batch in valid_batches([path]):
+        if 0 <= (at := (index or 1) - 1 - count) < len(batch):
+            chosen = batch[at]
+        count += len(batch)
+    if chosen is None:
+        raise InputError(f"--index is {index}, but {path} holds {counted(count, 'quadruple')}")
+    if count > 1 and index is None:
+        say(f"{path} holds {count} quadruples; took the first (--index chooses another)")
+    return chosen

@@ -1,0 +1,36 @@
+import numpy as np
+
+from nwsat.cli import options
+from nwsat.cli.console import Exit
+from nwsat.cli.inputs import valid_batches
+from nwsat.core.bits import Bits
+from nwsat.core.check import require_valid
+from nwsat.core.errors import InputError
+from nwsat.formats import write
+from nwsat.kernel._native import canonicalise
+
+
+def command(
+    paths: options.Files,
+    output: options.Output = None,
+    form: options.RowForm = None,
+    as_json: options.Json = False,
+) -> int:
+    """Print the canonical form of each quadruple, one a line, in the order read."""
+    if as_json and (output or form):
+        raise InputError("--json prints the forms itself, so it takes no -o or --format")
+    form = "json" if as_json else write.row_form(output, form)
+    if form == "npy":
+        raise InputError("canon writes as it reads, which npy does not allow; choose another form")
+    with write.output(output or options.STDOUT, spooled=True) as file:
+        file.write(b'{"quadruples": ' * as_json)
+        write.write_rows(file, map(_canonical, valid_batches(paths)), form, None)
+        file.write(b"}\n" * as_json)
+    return Exit.OK
+
+
+def _canonical(batch: Bits) -> Bits:
+    forms = np.array(batch, order="C")
+    canonicalise(forms)
+    require_valid(forms)
+    return forms

@@ -1,0 +1,61 @@
+"""Results go to stdout, and everything else to stderr. Failures become one line and a code."""
+
+import json
+import signal
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from enum import IntEnum
+
+from nwsat.core.errors import EngineError, InputError, InvalidQuadruple
+
+
+class Exit(IntEnum):
+    OK = 0
+    NO = 1  # proved empty, not valid, or engines disagree
+    BAD_INPUT = 2
+    UNDECIDED = 3
+    INTERRUPTED = 130
+    BROKEN_PIPE = 128 + signal.SIGPIPE
+
+
+def say(text: str) -> None:
+    """A name from a file may hold anything, so control characters are shown, not sent."""
+    shown = "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+    with suppress(OSError):
+        print(shown, file=sys.stderr, flush=True)
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(value))
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count} {one if count == 1 else many or one + 's'}"
+
+
+def guarded(action: Callable[[], int]) -> int:
+    try:
+        code = action()
+        sys.stdout.flush()
+        return code
+    except KeyboardInterrupt:
+        say("nwsat: interrupted")
+        return Exit.INTERRUPTED
+    except BrokenPipeError:
+        return Exit.BROKEN_PIPE
+    except (InputError, OSError) as error:
+        say(f"nwsat: {error}")
+        return Exit.NO if isinstance(error, InvalidQuadruple) else Exit.BAD_INPUT
+    except MemoryError:
+        say("nwsat: undecided: out of memory")
+        return Exit.UNDECIDED
+    except EngineError as error:
+        say(f"nwsat: undecided: {error}")
+        return Exit.UNDECIDED
+    except Exception as error:
+        # Python's own exit code for a crash is 1, which here would mean "there is none".
+        say(f"nwsat: undecided: internal error, please report it: {error!r}")
+        if sys.flags.dev_mode:
+            raise
+        return Exit.UNDECIDED

@@ -1,0 +1,65 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from nwsat.cli import options
+from nwsat.cli.console import Exit, print_json, say
+from nwsat.core.errors import InputError, shorten
+from nwsat.core.files import require_writable
+from nwsat.encodings import export
+from nwsat.encodings.additivity import whole_model
+from nwsat.encodings.cnf import choose_encoding, to_cnf
+from nwsat.formats import write
+from nwsat.search.job import split_options
+
+_SUFFIXES = {".opb": "opb", **dict.fromkeys((".pb", ".pbtxt", ".textproto", ".proto"), "cpsat")}
+_TEXT_PROTO_SUFFIXES = ("txt", ".textproto")
+
+
+@options.with_flags(options.STRUCTURE, options.ENCODING)
+def command(
+    order: options.Order,
+    form: Annotated[
+        str | None,
+        typer.Option(
+            "--format", metavar="FORM", help="dimacs, opb or cpsat. Default: by the suffix."
+        ),
+    ] = None,
+    output: options.Target = options.STDOUT,
+    as_json: options.Json = False,
+    **flags: Any,
+) -> int:
+    """Write the model over all four rows, for another solver."""
+    options.require_one_stdout(output, as_json)
+    family, method, _ = split_options(*options.order_and_options("encode", order, flags))
+    name = output.name.lower().removesuffix(".gz")
+    form = form.strip().lower() if form else _SUFFIXES.get(Path(name).suffix, "dimacs")
+    if form not in ("dimacs", "opb", "cpsat"):
+        raise InputError(f"--format is dimacs, opb or cpsat, not {shorten(form)}")
+    if form != "dimacs" and flags["encoding"]:
+        raise InputError(f"--encoding is for dimacs; {form} has cardinality constraints of its own")
+    structure, *others = family.structures
+    if others:
+        choices = ", ".join(str(each.twist or each.fix[-1]) for each in family.structures)
+        raise InputError(f"a model holds one multiplier: give --u, one of {choices}")
+    encoding = choose_encoding(method.get("encoding"), family.n)
+    require_writable(output)
+    model = whole_model(structure, break_symmetry=False)
+    with write.output(output) as file:
+        if form == "cpsat":
+            text = output == options.STDOUT or name.endswith(_TEXT_PROTO_SUFFIXES)
+            file.write(export.cpsat(structure, model, text=text))
+        elif form == "opb":
+            file.writelines(map(str.encode, export.opb(structure, model)))
+        else:
+            file.writelines(
+                map(str.encode, export.dimacs(structure, model, to_cnf(model, encoding)))
+            )
+    if as_json:
+        print_json(
+            {"n": family.n, "structure": str(structure), "format": form, "file": str(output)}
+        )
+    else:
+        say(f"wrote the {form} model of order {family.n}, {structure}")
+    return Exit.OK

@@ -1,0 +1,33 @@
+from typing import Any
+
+from nwsat.cli import options, reports
+from nwsat.cli.console import print_json, say
+from nwsat.cli.progress import progress_bar
+from nwsat.formats.write import row_form
+from nwsat.search.find import find
+
+
+@options.with_flags(options.STRUCTURE, options.METHOD, options.PROOF, options.LIMITS, options.RUN)
+def command(
+    order: options.Order,
+    output: options.Output = None,
+    form: options.RowForm = None,
+    as_json: options.Json = False,
+    **flags: Any,
+) -> int:
+    """Find one quadruple, and print its rows."""
+    options.require_one_stdout(output, as_json)
+    n, given = options.order_and_options("find", order, flags)
+    form = row_form(output, form)
+    options.require_distinct(output, given.get("run"))
+    with progress_bar(finite=False) as watch:
+        result = find(n, given, watch)
+    if as_json:
+        print_json(reports.record(result))
+    else:
+        say(reports.summary(result))
+        if result.status == "none" and "proof" in given:
+            say(f"the CNF and its DRAT proof are in {given['proof']}")
+    if result.quadruple and (output or not as_json):
+        reports.write_found(result.quadruple, output or options.STDOUT, form)
+    return reports.exit_code(result)

@@ -1,0 +1,42 @@
+"""The entry point."""
+
+import os
+import signal
+import sys
+from contextlib import suppress
+from typing import NoReturn
+
+from nwsat.cli.console import guarded
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command line and return its exit code."""
+
+    def parse_and_run() -> int:
+        from nwsat.cli.app import application
+
+        try:
+            application(arguments)(arguments, prog_name="nwsat")
+        except SystemExit as done:
+            return int(done.code or 0)
+        return 0
+
+    return guarded(parse_and_run)
+
+
+def _interrupt(*_: object) -> NoReturn:
+    """Once only, so that a second signal cannot cut the clean-up short."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def main() -> NoReturn:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _interrupt)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin on our cores
+    code = run(sys.argv[1:])
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, AttributeError):
+            stream.flush()
+    os._exit(code)  # at once: a stopped thread may still be freeing gigabytes

@@ -1,0 +1,153 @@
+"""One table of the flags that searches share. Their names are the library's keyword arguments."""
+
+import inspect
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from nwsat.cli.console import say
+from nwsat.core.errors import InputError, located, shorten
+
+Command = TypeVar("Command", bound=Callable[..., int])
+Flags = dict[str, tuple[Any, str | None, str]]  # the type, the placeholder and the help
+
+STRUCTURE: Flags = {
+    "type": (
+        str,
+        "i|ii",
+        "An order-3 multiplier fixes all rows (i), or fixes A and cycles B, C, D (ii).",
+    ),
+    "u": (int, "U", "The multiplier of --type. Without it, every one is tried."),
+    "fix": (list[str], "M", "A multiplier that fixes all four rows. Repeatable."),
+    "almost_symmetric": (bool, None, "A is symmetric except at positions 1 and n-1."),
+    "williamson": (bool, None, "A is symmetric."),
+    "good": (bool, None, "A - I is skew."),
+    "row_sums": (str, "A,B,C,D", "The row sums, up to sign."),
+}
+ENCODING: Flags = {
+    "encoding": (str, "NAME", "The CNF cardinality encoding: adder, totalizer or sequential.")
+}
+METHOD: Flags = {
+    "engine": (str, "NAME", "auto (the default), cpsat, sat or join; classify also has paper."),
+    "solver": (str, "NAME", "The PySAT solver of the engine sat, such as cadical195 or glucose42."),
+    **ENCODING,
+    "no_sieve": (bool, None, "Give the solver one model over all four rows."),
+    "seed": (int, "S", "Varies a find. With one worker, the same seed repeats exactly."),
+}
+LIMITS: Flags = {
+    "timeout": (float, "SECONDS", "Stop, undecided, after this long."),
+    "workers": (int, "W", "Threads or solver processes. Default: the cores that may be used."),
+    "memory": (str, "SIZE", "The memory budget, such as 2G. Default: up to 12G."),
+    "force": (bool, None, "Start even a job that is estimated at over a day."),
+}
+RUN: Flags = {
+    "run": (Path, "FILE", "Record the work in this run file, and resume from it."),
+    "shard": (str, "I/M", "Do share I of M, for `nwsat merge` to join."),
+    "scheduler": (str, "ADDRESS", "Run on the Dask cluster of this scheduler."),
+}
+PROOF: Flags = {
+    "proof": (Path, "DIR", 'With --engine sat --no-sieve, leave the DRAT proof of a "none" here.')
+}
+
+Order = Annotated[str, typer.Argument(metavar="N", help="An odd order, or a YAML instance.")]
+Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files of rows; - is stdin.")]
+RunPath = Annotated[Path, typer.Argument(metavar="RUN", help="A run file.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Output = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write here; - is stdout.")
+]
+Target = Annotated[
+    Path, typer.Option("-o", "--output", metavar="FILE", help="Write here; - is stdout.")
+]
+RowForm = Annotated[
+    str | None,
+    typer.Option(
+        "--format",
+        metavar="FORM",
+        help="txt, authors (over 1 and -), csv, json or npy. Default: by the suffix.",
+    ),
+]
+STDOUT = Path("-")
+
+
+def with_flags(*tables: Flags) -> Callable[[Command], Command]:
+    """Show Typer these flags in place of the command's `**flags`."""
+
+    def decorate(command: Command) -> Command:
+        own = list(inspect.signature(command).parameters.values())[:-1]
+        added = [
+            inspect.Parameter(
+                name,
+                inspect.Parameter.POSITIONAL_OR_KEYWORD,
+                default=None,
+                annotation=Annotated[
+                    kind | None,
+                    typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=text),
+                ],
+            )
+            for table in tables
+            for name, (kind, metavar, text) in table.items()
+        ]
+        command.__signature__ = inspect.Signature([*own[:1], *added, *own[1:]])  # type: ignore[attr-defined]
+        return command
+
+    return decorate
+
+
+def require_one_stdout(output: Path | None, as_json: bool) -> None:
+    if as_json and output == STDOUT:
+        raise InputError("--json and -o - clash: both go to stdout")
+
+
+def require_distinct(output: Path | None, run: Path | None) -> None:
+    if output and run and output.resolve() == run.resolve():
+        raise InputError(f"-o would overwrite the run file {run}; choose another name")
+
+
+def _integers(text: str, flag: str) -> list[int]:
+    items = re.findall(r"[^\s,;()[\]]+", text.replace("−", "-"))
+    if not items or not all(re.fullmatch(r"[-+]?[0-9]{1,18}", item) for item in items):
+        raise InputError(f"{flag} takes whole numbers, not {shorten(text)}")
+    return [int(item) for item in items]
+
+
+def search_options(flags: dict[str, Any]) -> dict[str, Any]:
+    """The flags that were given, as keyword arguments."""
+    options = {
+        key: value
+        for key, value in flags.items()
+        if value is not None and value is not False and value != []
+    }
+    if "fix" in options:
+        options["fix"] = _integers(",".join(options["fix"]), "--fix")
+    if "row_sums" in options:
+        options["row_sums"] = _integers(options["row_sums"], "--row-sums")
+    if options.pop("no_sieve", False):
+        options["sieve"] = False
+    return options
+
+
+def order_and_options(task: str, order: str, flags: dict[str, Any]) -> tuple[int, dict[str, Any]]:
+    """An instance stands in for N and for flags; those on the command line override it."""
+    if re.fullmatch(r"\s*[-+]?[0-9]{1,100}\s*", order):
+        return int(order), search_options(flags)
+    if order != "-" and not os.path.exists(order) and not re.search(r"\.(ya?ml|json)$|/", order):
+        raise InputError(f"{shorten(order)} is neither an odd order nor an instance file")
+    from nwsat.formats.instance import read_instance
+    from nwsat.search.job import split_options
+
+    instance = read_instance(Path(order), say)
+    options = instance.options()
+    if instance.task not in (None, task):
+        say(f"{order}: its task is {instance.task}; only its structure is used")
+        options = {
+            key: value for key, value in options.items() if key in STRUCTURE or key == "rows"
+        }
+    options |= search_options(flags)
+    with located(order):
+        split_options(instance.n, options)
+    return instance.n, options

@@ -1,0 +1,142 @@
+"""YAML instances: a job, under the names of the flags, and what is expected of it."""
+
+import re
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+
+from nwsat.core.errors import InputError, shorten
+from nwsat.formats.source import Source, Tell, opened
+from nwsat.formats.tree import Keyed, load_yaml
+
+MAX_BYTES = 64 << 10
+MAX_VALUES = 5000
+_EMPTY = ("", "~", "null")
+
+
+def _numbers(value: object) -> object:
+    return re.findall(r"[^\s,;]+", value) if isinstance(value, str) else value
+
+
+def _pin(value: object) -> object:
+    """A pin may be a list of entries, or use 1 and 0 for + and -."""
+    if isinstance(value, list) and all(isinstance(entry, str) for entry in value):
+        value = " ".join([*value, ""])
+    if not isinstance(value, str):
+        return value
+    entries = re.findall(r"[^\s,;]+", value)
+    if len(entries) > 1 or value.endswith(" "):
+        value = "".join({"-1": "-", "+1": "+"}.get(entry, entry) for entry in entries)
+    return value.replace("0", "-") if not re.search("[+-]", value) else value
+
+
+def _pins(value: object) -> object:
+    return (
+        dict(zip("ABCD", value, strict=False))
+        if isinstance(value, list) and len(value) <= 4
+        else value
+    )
+
+
+Lower = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
+Numbers = Annotated[list[int], BeforeValidator(_numbers)]
+
+
+class Expectation(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    status: Annotated[Literal["found", "none", "undecided"], Lower] | None = None
+    complete: bool | None = None
+    agree: bool | None = None
+    classes: int | None = None
+    williamson: int | None = None
+    good: int | None = None
+
+
+class Instance(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    task: Annotated[Literal["find", "classify", "crosscheck"], Lower] | None = None
+    name: str | None = None
+    description: str | None = None
+    expect: Expectation = Expectation()
+    n: int
+    type: str | None = None
+    u: int | None = None
+    fix: Numbers | None = None
+    almost_symmetric: bool | None = None
+    williamson: bool | None = None
+    good: bool | None = None
+    row_sums: Numbers | None = None
+    rows: (
+        Annotated[dict[str, Annotated[str, BeforeValidator(_pin)]], BeforeValidator(_pins)] | None
+    ) = None
+    engine: str | None = None
+    solver: str | None = None
+    encoding: str | None = None
+    sieve: bool | None = None
+    no_sieve: bool | None = None
+    seed: int | None = None
+    timeout: float | None = None
+    workers: int | None = None
+    memory: str | None = None
+    force: bool | None = None
+
+    def options(self) -> dict[str, Any]:
+        """The keyword arguments of the search."""
+        skipped = {"task", "name", "description", "expect", "n", "no_sieve"}
+        options = self.model_dump(exclude=skipped, exclude_none=True)
+        return options if self.no_sieve is None else options | {"sieve": not self.no_sieve}
+
+
+def read_instance(path: Path, tell: Tell) -> Instance:
+    with opened(path, tell) as source:
+        documents = load_yaml(source, source.text(MAX_BYTES, "an instance"), MAX_VALUES)
+    if len(documents) != 1 or not isinstance(documents[0], Keyed):
+        raise source.error("an instance is one YAML mapping, such as `task: find` and `n: 25`")
+    fields = _normalised(source, documents[0], Instance)
+    if isinstance(fields.get("expect"), Keyed):
+        fields["expect"] = _normalised(source, fields["expect"], Expectation)
+    elif isinstance(fields.get("expect"), str):
+        fields["expect"] = {"status": fields["expect"]}
+    try:
+        instance = Instance.model_validate(fields)
+    except ValidationError as error:
+        raise _explained(source, fields, error) from None
+    if instance.sieve is not None and instance.sieve == instance.no_sieve:
+        raise source.error("sieve and no-sieve clash: keep one", f"line {fields.lines['no_sieve']}")
+    return instance
+
+
+def _normalised(source: Source, mapping: Keyed, model: type[BaseModel]) -> Keyed:
+    """Keys in any case, with hyphens or underscores. An empty value is no value."""
+    fields = Keyed()
+    for key, value in mapping.items():
+        name, line = re.sub(r"[-\s]", "_", key.strip("- ").lower()), mapping.lines[key]
+        if name not in model.model_fields:
+            known = [field.replace("_", "-") for field in model.model_fields]
+            close = get_close_matches(name, known, 1)
+            hint = f"did you mean {close[0]}?" if close else f"the keys are {', '.join(known)}"
+            raise source.error(f"unknown key {shorten(key)}; {hint}", f"line {line}")
+        if name in fields.lines:
+            raise source.error(
+                f"duplicate key {shorten(key)}, first on line {fields.lines[name]}", f"line {line}"
+            )
+        fields.lines[name] = line
+        if not (isinstance(value, str) and value.lower() in _EMPTY):
+            fields[name] = value
+    return fields
+
+
+def _explained(source: Source, fields: Keyed, error: ValidationError) -> InputError:
+    first = error.errors()[0]
+    key = str(first["loc"][0])
+    if first["type"] == "missing":
+        return source.error(f"the key {key} is missing")
+    name = ".".join(str(part) for part in first["loc"] if isinstance(part, str)).replace("_", "-")
+    wanted = first["msg"].removeprefix("Input ").split(", unable")[0].split(" or instance")[0]
+    return source.error(
+        f"{name} {wanted}, not {shorten(first['input'])}", f"line {fields.lines[key]}"
+    )

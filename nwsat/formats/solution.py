@@ -1,0 +1,101 @@
+"""Reads an exported model's header, and an outside solver's answer to it."""
+
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from nwsat.core.errors import shorten
+from nwsat.core.structure import Structure
+from nwsat.formats.source import Source, Tell, opened
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Header:
+    structure: Structure
+    rows: list[list[int]]  # literals, true where an entry is -1
+
+
+def read_header(path: Path, tell: Tell) -> Header:
+    """The header leads every form: as comments, or as the name of a text or binary proto."""
+    with opened(path, tell) as source:
+        text = source.head.decode("latin-1").replace("\0", "")
+    if text.lstrip().startswith("name:"):
+        text = text.replace("\\n", "\n").replace('\\"', '"')
+    version = re.search(r"nwsat model (\d{1,9}):", text)
+    if not version:
+        raise source.error("this is not a model from `nwsat encode`: its header is missing")
+    if int(version[1]) > FORMAT:
+        raise source.error(f"the model has the newer format {version[1]}; upgrade nwsat")
+    job = re.search(r"job (\{.*\})", text)
+    rows = [line.split() for line in re.findall(r"row [A-D]((?: -?\d{1,9})+)\s", text)[:4]]
+    try:
+        fields = json.loads(job[1] if job else "")
+        values: dict[str, Any] = {
+            k: tuple(v) if isinstance(v, list) else v for k, v in fields.items()
+        }
+        structure = Structure(**values)
+        if [len(row) for row in rows] != [structure.n] * 4:
+            raise ValueError
+        structure.patterns()
+    except (ValueError, TypeError, IndexError, AttributeError, RecursionError):
+        raise source.error("the model's header is damaged") from None
+    return Header(structure, [[int(literal) for literal in row] for row in rows])
+
+
+@dataclass(frozen=True)
+class Verdict:
+    status: str  # found, none or undecided
+    values: dict[int, bool]
+
+
+_STATUSES = {
+    **dict.fromkeys(("SAT", "SATISFIABLE", "OPTIMUM", "OPTIMAL", "FEASIBLE"), "found"),
+    **dict.fromkeys(("UNSAT", "UNSATISFIABLE", "INFEASIBLE"), "none"),
+    **dict.fromkeys(("UNKNOWN", "INDET", "INDETERMINATE"), "undecided"),
+}
+_STATUS = re.compile(r"(?:s\s+|status:\s*)?([A-Z]+)(?: FOUND)?")
+_VALUES = re.compile(r"(?:v(?:\s+|$)|(?=-?\d+(?:\s+-?\d+)*+$))(.*)")
+
+
+def read_verdict(path: Path, tell: Tell, wanted: set[int]) -> Verdict:
+    """Competition `s` and `v` lines, MiniSat's result file, or a CP-SAT response as text."""
+    statuses: set[str] = set()
+    values: dict[int, bool] = {}
+    listed = 0
+    with opened(path, tell) as source:
+        for number, line in source.lines():
+            line, literals = line.strip(), []
+            if (status := _STATUS.fullmatch(line)) and status[1] in _STATUSES:
+                statuses.add(_STATUSES[status[1]])
+            elif line.startswith("solution:"):
+                for value in re.findall(r"-?\d+", line):
+                    listed += 1
+                    literals.append(listed if value != "0" else -listed)
+            elif match := _VALUES.match(line):
+                literals = [_literal(source, token, number) for token in match[1].split()]
+            for literal in literals:
+                if abs(literal) in wanted and values.setdefault(abs(literal), literal > 0) != (
+                    literal > 0
+                ):
+                    raise source.error(
+                        f"variable {abs(literal)} is both true and false", f"line {number}"
+                    )
+    if len(statuses) > 1:
+        raise source.error("it holds several different verdicts")
+    if not statuses and not values:
+        raise source.error("found no `s` or `v` line of a solver")
+    outcome = statuses.pop() if statuses else "found"
+    if outcome == "found" and (missing := wanted - values.keys()):
+        raise source.error(f"variable {min(missing)} has no value; are the `v` lines cut short?")
+    return Verdict(outcome, values)
+
+
+def _literal(source: Source, token: str, number: int) -> int:
+    match = re.fullmatch(r"([-~]?)x?(\d{1,12})", token)
+    if not match:
+        raise source.error(f"{shorten(token)} is not a literal", f"line {number}")
+    return -int(match[2]) if match[1] else int(match[2])

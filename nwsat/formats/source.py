@@ -1,0 +1,142 @@
+"""Opens what users hand in: a file or stdin, gzipped or not, in any common text encoding."""
+
+import codecs
+import gzip
+import io
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from nwsat.core.errors import InputError
+from nwsat.core.measures import GIB, MIB, size_text
+
+MAX_FILE_BYTES = 16 * GIB
+MAX_LINE_CHARACTERS = 16 * MIB
+_HEAD_BYTES = 1 << 16
+_BOMS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_OTHER_FILES = {
+    b"SQLite format 3": "a database; if it is a run file, `nwsat export` lists its classes",
+    b"\x89PNG": "a picture, which nwsat writes but does not read",
+    b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
+    b"%PDF": "a PDF; copy the rows into a text file",
+    b"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",
+    b"BZh9": "compressed with bzip2; unpack it, or use gzip",
+}
+
+Tell = Callable[[str], None]
+
+
+class _Replayed(io.RawIOBase):
+    """Bytes that were read ahead, then the rest of their stream."""
+
+    def __init__(self, head: bytes, rest: BinaryIO, name: str) -> None:
+        self._head, self._rest, self._name, self._size = io.BytesIO(head), rest, name, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._head.read(len(buffer)) or self._rest.read(len(buffer))
+        self._size += len(data)
+        if self._size > MAX_FILE_BYTES:
+            raise InputError(f"{self._name} is over the limit of {size_text(MAX_FILE_BYTES)}")
+        buffer[: len(data)] = data
+        return len(data)
+
+
+class Source:
+    def __init__(self, name: str, suffix: str, stream: BinaryIO, tell: Tell) -> None:
+        self.name, self.suffix, self._stream, self._tell = name, suffix, stream, tell
+        self._told: set[str] = set()
+        self.head = self.look_ahead(_HEAD_BYTES)
+
+    def look_ahead(self, size: int) -> bytes:
+        head = self._stream.read(size)
+        self._stream = io.BufferedReader(_Replayed(head, self._stream, self.name), _HEAD_BYTES)
+        return head
+
+    @property
+    def binary(self) -> BinaryIO:
+        return self._stream
+
+    def note(self, text: str, place: str = "") -> None:
+        """Say how something unusual was read: once for each kind, at its first place."""
+        if text not in self._told:
+            self._told.add(text)
+            self._tell(f"{self.name}{place and ', '}{place}: {text}")
+
+    def error(self, text: str, place: str = "") -> InputError:
+        return InputError(f"{self.name}{place and ', '}{place}: {text}")
+
+    def encoding(self) -> str:
+        head = self.head
+        for start, what in _OTHER_FILES.items():
+            if head.startswith(start):
+                raise self.error(f"this is {what}")
+        encoding = next((name for bom, name in _BOMS.items() if head.startswith(bom)), None)
+        zeros = head[::2].count(0), head[1::2].count(0)
+        if not encoding and max(zeros) > len(head) / 8 and min(zeros) < max(zeros) / 8:
+            encoding = "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
+        if encoding:
+            self.note(f"read as {encoding[:6].upper()}")
+            return encoding
+        if b"\0" in head:
+            raise self.error("this is not a text file")
+        try:
+            codecs.getincrementaldecoder("utf-8")().decode(head)
+        except UnicodeDecodeError:
+            self.note("not UTF-8, so read as Windows-1252")
+            return "cp1252"
+        return "utf-8-sig"
+
+    def _decoded(self) -> io.TextIOWrapper:
+        encoding = self.encoding()
+        return io.TextIOWrapper(self._stream, encoding, errors="replace")
+
+    def start(self) -> str:
+        """The beginning of the text, to tell its form by."""
+        return self.head.decode(self.encoding(), errors="replace").lstrip()
+
+    def text(self, limit: int, kind: str) -> str:
+        if len(self.look_ahead(limit + 1)) > limit:
+            raise self.error(f"{kind} may have at most {size_text(limit)}")
+        return self._decoded().read().rstrip("\x1a")
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        decoded, number = self._decoded(), 0
+        while line := decoded.readline(MAX_LINE_CHARACTERS + 1):
+            number += 1
+            if len(line) > MAX_LINE_CHARACTERS:
+                limit = size_text(MAX_LINE_CHARACTERS)
+                raise self.error(f"a line may have at most {limit}", f"line {number}")
+            yield number, line
+
+
+@contextmanager
+def opened(path: Path, tell: Tell) -> Iterator[Source]:
+    """ "-" is stdin. A failure to read, anywhere inside the block, becomes an InputError."""
+    name = "stdin" if str(path) == "-" else str(path)
+    with ExitStack() as stack:
+        try:
+            if str(path) != "-" and path.stat().st_size > MAX_FILE_BYTES:
+                raise InputError(f"{name} is over the limit of {size_text(MAX_FILE_BYTES)}")
+            stream = sys.stdin.buffer if str(path) == "-" else stack.enter_context(path.open("rb"))
+            suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+            source = Source(name, suffix, stream, tell)
+            if source.head.startswith(b"\x1f\x8b"):
+                unzipped: Any = stack.enter_context(gzip.GzipFile(fileobj=source.binary))
+                source = Source(name, suffix, unzipped, tell)
+                source.note("read through gzip")
+            yield source
+        except (gzip.BadGzipFile, zlib.error, EOFError):
+            raise InputError(f"{name}: the gzip data is damaged or cut short") from None
+        except OSError as error:
+            raise InputError(f"cannot read {name}: {error.strerror or error}") from None

@@ -1,0 +1,149 @@
+"""Writes matrices and lists of quadruples. The file's suffix chooses the form."""
+
+import gzip
+import json
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from shutil import copyfileobj
+from tempfile import SpooledTemporaryFile
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.lib import format as npy
+
+from nwsat.core.bits import Bits, signs_of
+from nwsat.core.errors import InputError, shorten
+from nwsat.core.files import replacing, require_writable
+from nwsat.core.hadamard import Matrix
+
+_MATRIX_SUFFIXES = {
+    **{f".{form}": form for form in ("txt", "csv", "json", "npy", "sage", "gap", "magma", "png")},
+    **{"": "txt", ".had": "txt", ".g": "gap", ".m": "magma", ".mag": "magma"},
+}
+MATRIX_FORMS = tuple(dict.fromkeys(_MATRIX_SUFFIXES.values()))
+ROW_FORMS = ("txt", "authors", "csv", "json", "npy")
+
+
+def _suffix(path: Path) -> str:
+    return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
+def _chosen(form: str, forms: tuple[str, ...]) -> str:
+    if (name := form.strip(". ").lower()) not in forms:
+        raise InputError(f"--format is one of {', '.join(forms)}, not {shorten(form)}")
+    return name
+
+
+def matrix_form(path: Path, form: str | None) -> str:
+    require_writable(path)
+    if form is None and _suffix(path) not in _MATRIX_SUFFIXES:
+        known = ", ".join(f".{name}" for name in MATRIX_FORMS)
+        raise InputError(f"the suffix of {path} names no form; use {known}, or give --format")
+    return _MATRIX_SUFFIXES[_suffix(path)] if form is None else _chosen(form, MATRIX_FORMS)
+
+
+def row_form(path: Path | None, form: str | None) -> str:
+    """Any suffix that names no other form of rows is text."""
+    if path is not None:
+        require_writable(path)
+    suffix = _suffix(path)[1:] if path else ""
+    if form is None and suffix in ("png", "sage", "gap", "magma"):
+        raise InputError(
+            f"rows are not written as .{suffix}; `nwsat build` writes their matrices so"
+        )
+    return _chosen(form or (suffix if suffix in ROW_FORMS else "txt"), ROW_FORMS)
+
+
+@contextmanager
+def output(path: Path, *, spooled: bool = False) -> Iterator[BinaryIO]:
+    """An atomic write, gzipped if the name asks. The same content always gives the same bytes.
+
+    If `spooled`, even stdout gets nothing until the block has ended well.
+    """
+    with replacing(path) as target, ExitStack() as stack:
+        file: Any = target
+        if path.suffix.lower() == ".gz":
+            file = stack.enter_context(gzip.GzipFile("", "wb", 6, target, mtime=0))
+        elif spooled and str(path) == "-":
+            file = stack.enter_context(SpooledTemporaryFile(1 << 24))
+        yield file
+        if isinstance(file, SpooledTemporaryFile):
+            file.seek(0)
+            copyfileobj(file, target)
+
+
+def write_rows(
+    file: BinaryIO, batches: Iterable[Bits], form: str, shape: tuple[int, ...] | None
+) -> None:
+    """`shape` is (4, n) for one quadruple and (count, 4, n) for a list; npy needs it in advance."""
+    single = shape is not None and len(shape) == 2
+    if form == "npy":
+        npy.write_array_header_1_0(file, {"descr": "|i1", "fortran_order": False, "shape": shape})
+    before = "" if single else "[\n"
+    for batch in batches:
+        if form == "npy":
+            file.write(signs_of(batch).tobytes())
+        elif form == "csv":
+            rows = np.array(["1", "-1"])[batch.reshape(-1, batch.shape[2])]
+            file.write("".join(",".join(row) + "\n" for row in rows.tolist()).encode())
+        elif form == "json":
+            for line in _text(batch, b"+-", b"   \n").decode().splitlines():
+                file.write((before + json.dumps(line.split())).encode())
+                before = ",\n"
+        elif form == "authors":
+            file.write(_text(batch, b"1-", b"\n\n\n\n", b"" if single else b"\n"))
+        else:
+            file.write(_text(batch, b"+-", b"\n\n\n\n" if single else b"   \n"))
+    if form == "json":
+        file.write(b"\n" if single else b"\n]\n" if before == ",\n" else b"[]\n")
+
+
+def _text(batch: Bits, letters: bytes, ends: bytes, after: bytes = b"") -> bytes:
+    count, _, n = batch.shape
+    text = np.empty((count, 4, n + 1), np.uint8)
+    text[:, :, :n] = np.frombuffer(letters, np.uint8)[batch]
+    text[:, :, n] = list(ends)
+    tail = np.tile(np.frombuffer(after, np.uint8), (count, 1))
+    return np.hstack([text.reshape(count, 4 * n + 4), tail]).tobytes()
+
+
+def write_matrix(file: BinaryIO, matrix: Matrix, form: str, block: int) -> None:
+    """`block` is the order of the circulant blocks, which a picture marks."""
+    if form == "png":
+        from nwsat.formats.picture import picture
+
+        picture(matrix, block).save(file, "PNG", optimize=True)
+    elif form == "npy":
+        npy.write_array_header_1_0(
+            file, npy.header_data_from_array_1_0(np.ascontiguousarray(matrix))
+        )
+        file.write(matrix.tobytes())
+    else:
+        file.write(_LITERALS[form](matrix, np.iscomplexobj(matrix)).encode())
+
+
+def _rows(matrix: Matrix, spelling: str, separator: str) -> list[str]:
+    """`spelling` lists 1, -1, i and -i."""
+    index = (matrix.real < 0) + 2 * (matrix.imag > 0) + 3 * (matrix.imag < 0)
+    return [separator.join(row) for row in np.array(spelling.split())[index].tolist()]
+
+
+def _list(matrix: Matrix, spelling: str) -> str:
+    return "[\n" + ",\n".join(f"  [{row}]" for row in _rows(matrix, spelling, ", ")) + "\n]"
+
+
+_LITERALS: dict[str, Callable[[Matrix, bool], str]] = {
+    "txt": lambda m, complex_: "\n".join(_rows(m, "1 - i j" if complex_ else "+ -", "")) + "\n",
+    "csv": lambda m, _: "\n".join(_rows(m, "1 -1 i -i", ",")) + "\n",
+    "json": lambda m, complex_: _list(m, '"1" "-1" "i" "-i"' if complex_ else "1 -1") + "\n",
+    "sage": lambda m, complex_: (
+        f"H = matrix({'' if complex_ else 'ZZ, '}{_list(m, '1 -1 I -I')})\n"
+    ),
+    "gap": lambda m, _: f"H := {_list(m, '1 -1 E(4) -E(4)')};\n",
+    "magma": lambda m, complex_: (
+        f"K<i> := QuadraticField(-1);\nH := Matrix(K, {_list(m, '1 -1 i -i')});\n"
+        if complex_
+        else f"H := Matrix(Integers(), {_list(m, '1 -1')});\n"
+    ),
+}

@@ -1,0 +1,82 @@
+"""What runs on a Dask worker. It keeps its table between tasks, so tasks stay short and small."""
+
+import time
+from dataclasses import dataclass
+from threading import Lock
+
+from distributed import get_worker
+
+from nwsat.engines.protocol import Block, Pass, Workload
+from nwsat.kernel import select_simd
+from nwsat.kernel.crew import Crew, Stopped
+from nwsat.runs.units import Unit, run_unit
+
+
+@dataclass(frozen=True)
+class Step:
+    """Run these pieces against these slices, or against as many of them as fit."""
+
+    run: str
+    workload: Workload
+    block: Block
+    slices: list[int]
+    pieces: list[int]
+    classes: bool
+    threads: int
+    memory: int
+
+
+class _Bench:
+    def __init__(self, step: Step) -> None:
+        self.workload, self.crew = step.workload, Crew(step.threads, step.memory)
+        self.busy = False
+        self._block: str | None = None
+        self._loaded: Pass | None = None
+        self._unbilled = 0.0
+
+    def take(self, step: Step) -> tuple[list[int], list[Unit]]:
+        if not self._loaded or (self._block, self._loaded.slices) != (step.block.name, step.slices):
+            start, self._loaded = time.monotonic(), None  # free one table before the next is built
+            self._loaded = self.workload.open(step.block, step.slices, self.crew)
+            self._block, self._unbilled = step.block.name, (time.monotonic() - start) * step.threads
+        loaded, overhead = self._loaded, self._unbilled / max(1, len(step.pieces))
+        self._unbilled *= not step.pieces
+
+        def run(piece: int) -> Unit:
+            return run_unit(step.block, loaded, piece, overhead, classes=step.classes)
+
+        return loaded.slices, self.crew.map(run, step.pieces)
+
+
+_lock = Lock()
+_benches: dict[tuple[str, str], _Bench] = {}  # by run and worker, since workers may share a process
+_ended: set[str] = set()
+
+
+def take_step(step: Step) -> tuple[list[int], list[Unit]]:
+    """Returns the slices that were loaded, and the units."""
+    select_simd()
+    key = step.run, get_worker().address
+    with _lock:
+        if step.run in _ended:
+            raise Stopped
+        # A client that was killed never said goodbye, so its table is still here.
+        for other in [k for k, bench in _benches.items() if k[0] != step.run and not bench.busy]:
+            _benches.pop(other).workload.close()
+        bench = _benches[key] = _benches.get(key) or _Bench(step)
+        bench.busy = True
+    try:
+        return bench.take(step)
+    finally:
+        bench.busy = False
+        if bench.crew.stop.is_set():
+            bench.workload.close()
+
+
+def end_run(run: str) -> None:
+    with _lock:
+        _ended.add(run)
+        for key in [key for key in _benches if key[0] == run]:
+            bench = _benches.pop(key)
+            bench.crew.stop.set()
+            bench.workload.close()

@@ -1,0 +1,121 @@
+"""Runs several engines on one family and compares their sets of classes."""
+
+import time
+from dataclasses import dataclass, replace
+from itertools import permutations
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from nwsat.core.bits import Packed, signs_of, unpack
+from nwsat.core.errors import InputError, shorten
+from nwsat.core.family import Family
+from nwsat.core.quadruple import Quadruple
+from nwsat.search.job import Job, MethodOptions, split_options
+from nwsat.search.resources import Resources, Watch
+from nwsat.search.session import carry_out, refuse_if_hopeless
+
+# An engine is practical if it is expected to need at most so many core-seconds.
+PRACTICAL_SECONDS = 60
+WITNESSES: dict[str, MethodOptions] = {
+    "join": {"engine": "join"},
+    "paper": {"engine": "paper"},
+    "cpsat": {"engine": "cpsat"},
+    "sat": {"engine": "sat"},
+    "cpsat-no-sieve": {"engine": "cpsat", "sieve": False},
+    "sat-no-sieve": {"engine": "sat", "sieve": False},
+}
+
+
+@dataclass(frozen=True)
+class Testimony:
+    engine: str
+    complete: bool
+    classes: int
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Difference:
+    quadruple: Quadruple
+    found_by: str
+    missed_by: str
+    count: int  # of the classes that the one found and the other missed
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`agree` is None if there is no difference but some engine did not finish."""
+
+    n: int
+    agree: bool | None
+    engines: list[Testimony]
+    skipped: dict[str, str]  # each with the reason
+    difference: Difference | None
+    seconds: float
+
+
+def crosscheck(n: int, options: dict[str, Any], watch: Watch | None = None) -> Comparison:
+    start = time.monotonic()
+    family, method, allowed = split_options(n, {k: v for k, v in options.items() if k != "engines"})
+    for key in sorted({*method, *allowed} - {"timeout", "workers", "memory", "force"}):
+        raise InputError(
+            f"crosscheck chooses its own engines and keeps no run, so it takes no {key}"
+        )
+    resources = Resources.of(allowed)
+    jobs, skipped = _jobs(family, options.get("engines"), resources)
+    testimonies, found = [], {}
+    for name, job in jobs.items():
+        began = time.monotonic()
+        ledger = carry_out(job, replace(resources, force=True), start, watch).ledger
+        found[name] = ledger.found()
+        testimonies.append(
+            Testimony(name, ledger.complete, len(found[name]), time.monotonic() - began)
+        )
+    difference = _difference(family.n, testimonies, found)
+    agree = False if difference else (all(each.complete for each in testimonies) or None)
+    return Comparison(family.n, agree, testimonies, skipped, difference, time.monotonic() - start)
+
+
+def _jobs(
+    family: Family, names: list[str] | None, resources: Resources
+) -> tuple[dict[str, Job], dict[str, str]]:
+    """Those named, or else the practical ones; and two at least, however long they take."""
+    jobs, skipped = {}, {}
+    for name in names or WITNESSES:
+        if name not in WITNESSES:
+            raise InputError(f"the engines are {', '.join(WITNESSES)}, not {shorten(name)}")
+        try:
+            jobs[name] = Job.of("classify", family, WITNESSES[name])
+        except InputError as error:
+            if names:
+                raise
+            skipped[name] = str(error)
+    if len(jobs) < 2:
+        raise InputError("a cross-check needs two different engines")
+    seconds = {
+        name: sum(block.seconds(resources.memory) for block in job.workload().blocks())
+        for name, job in jobs.items()
+    }
+    for name in sorted(jobs, key=seconds.__getitem__)[2:]:
+        if not names and seconds[name] > PRACTICAL_SECONDS:
+            skipped[name] = "not practical here"
+            del jobs[name]
+    if not resources.force and resources.timeout == inf:
+        refuse_if_hopeless(
+            f"crosscheck {family.n}", sum(map(seconds.__getitem__, jobs)), resources.workers
+        )
+    return jobs, skipped
+
+
+def _difference(
+    n: int, testimonies: list[Testimony], found: dict[str, Packed]
+) -> Difference | None:
+    for finder, other in permutations(testimonies, 2):
+        if other.complete and len(
+            missed := np.setdiff1d(found[finder.engine], found[other.engine], True)
+        ):
+            quadruple = Quadruple(signs_of(unpack(missed[:1], n)[0]))
+            return Difference(quadruple, finder.engine, other.engine, len(missed))
+    return None
