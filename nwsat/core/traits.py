@@ -30,6 +30,19 @@ def are_almost_symmetric(quadruples: Bits) -> NDArray[np.bool_]:
 
 def multipliers(quadruples: Bits) -> dict[int, Multipliers]:
     """For those quadruples, by number, that have a multiplier other than 1."""
+    found = _multipliers(quadruples)
+    centre = centres(quadruples[:, 0])
+    # Any row of Williamson matrices can be the one that a twist fixes.
+    for at in np.flatnonzero(centre >= 0).tolist():
+        rows = np.vstack([np.roll(quadruples[at, 0], -centre[at]), quadruples[at, 1:]])
+        turns = _multipliers(np.stack([np.roll(rows, k, axis=0) for k in range(4)])).values()
+        if turns:
+            twisting = sorted({g for each in turns for g in each.twisting})
+            found[at] = Multipliers(found[at].fixing if at in found else [], twisting)
+    return found
+
+
+def _multipliers(quadruples: Bits) -> dict[int, Multipliers]:
     n = quadruples.shape[2]
     rest = quadruples[:, 1:] ^ quadruples[:, 1:, :1]
     places = np.arange(1, min(n // 2, 16) + 1)

@@ -24,6 +24,7 @@ _NAME = re.compile(
 _CALL = re.compile(r"^[A-Za-z_.]+\((?=\[)|,\s*dtype=[\w.]+")
 _NUMBERING = re.compile(r"\(?\d+[.:)]\s+(?=\S)")
 _ORDER_LINE = re.compile(r"(\d{1,4})((?:[\s,;]+[-+10]+){4})[\s,;]*")
+_ONE_ENTRY = re.compile(r"[-+]?[01](?:\.0)?,?")
 _INTEGERS = re.compile(r"(?:[+-]?\d+[\s,;]*+){2,}+")
 _LONGEST_WRAPPED_ROW = 1 << 15
 _NEGATED = str.maketrans("+-", "-+")
@@ -42,9 +43,12 @@ def _logical_lines(source: Source, lines: Iterable[tuple[int, str]]) -> Iterator
         idle = 0 if line else idle + 1
         if idle > MAX_IDLE_LINES:
             raise source.error(f"over {MAX_IDLE_LINES} lines in a row are empty", f"line {number}")
+        if held.endswith("[") and not _ONE_ENTRY.fullmatch(line):
+            yield first, held
+            held = ""
         depth += line.count("[") - line.count("]")
         first, held = (first, f"{held} {line}".rstrip()) if held else (number, line)
-        if len(held) > _LONGEST_WRAPPED_ROW or not _is_open(held):
+        if len(held) > _LONGEST_WRAPPED_ROW or not (held.endswith("[") or _is_open(held)):
             yield first, held
             held = ""
     if depth > 0 or held:

@@ -70,7 +70,7 @@ def words_in(text: str, note: Note, *, single: bool = False) -> list[str] | None
 
 
 def _words_of(tokens: list[str], note: Note, *, single: bool) -> list[str] | None:
-    if len(tokens) > 1 and all(token in _ENTRIES for token in tokens):
+    if (single or len(tokens) > 1) and all(token in _ENTRIES for token in tokens):
         return ["".join(map(_ENTRIES.__getitem__, tokens))]
     words = []
     for token in tokens:

@@ -1,0 +1,4 @@
+task: find
+n: 29
+almost-symmetric: true
+expect: {status: found}

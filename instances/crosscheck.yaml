@@ -1,0 +1,3 @@
+task: crosscheck
+n: 9
+expect: {agree: true}

@@ -1,0 +1,4 @@
+task: classify
+n: 27
+good: true
+expect: {classes: 13}

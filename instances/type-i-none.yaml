@@ -1,0 +1,5 @@
+task: find
+n: 27
+type: i
+u: 10
+expect: {status: none}

@@ -1,0 +1,56 @@
+import json
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from nwsat.cli.main import run
+from nwsat.kernel import _native
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+    def refused(self, *phrases):
+        """Exit 2, nothing on stdout, and a last line that names the cause."""
+        message = self.err.splitlines()[-1]
+        return (self.code, self.out) == (2, "") and all(phrase in message for phrase in phrases)
+
+
+@pytest.fixture
+def cli(capfd, tmp_path, monkeypatch):
+    """Runs a command line in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        words = arguments[0].split() + [str(argument) for argument in arguments[1:]]
+        capfd.readouterr()
+        return Outcome(run(words), *capfd.readouterr())
+
+    return call
+
+
+@pytest.fixture(params=_native.simd_paths())
+def simd(request, monkeypatch):
+    """Each vector path that this processor has."""
+    monkeypatch.setenv("NWSAT_SIMD", request.param)
+    _native.use_simd(request.param)
+    yield request.param
+    _native.use_simd(_native.simd_paths()[-1])
