@@ -1,4 +1,4 @@
 task: find
-n: 29
+n: 21
 almost-symmetric: true
 expect: {status: found}

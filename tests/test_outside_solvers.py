@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 
+import dratify
 import pytest
 from google.protobuf import text_format
 from ortools.sat import cp_model_pb2
@@ -83,16 +84,12 @@ def test_decode_checks_what_it_is_told(cli, tmp_path, answer, code):
 
 
 def accepts(cnf, proof):
-    import dratify
-
     return dratify.check_proof(dratify.parse_dimacs(cnf), proof).ok
 
 
-@pytest.mark.parametrize(
-    ("job", "solver"),
-    [("27 --type i --u 10", PROVERS[0]), *(("21 --type i", solver) for solver in PROVERS)],
-)
-def test_an_outside_checker_accepts_the_proof_and_rejects_a_damaged_one(cli, tmp_path, job, solver):
+@pytest.mark.parametrize("solver", PROVERS)
+def test_an_outside_checker_accepts_the_proof_and_rejects_a_damaged_one(cli, tmp_path, solver):
+    job = "21 --type i"
     assert cli(f"find {job} --engine sat --no-sieve --solver {solver} --proof out").code == 1
     cnf, proof = (path.read_text() for path in sorted((tmp_path / "out").iterdir()))
     assert cnf == cli(f"encode {job}").out
@@ -101,7 +98,7 @@ def test_an_outside_checker_accepts_the_proof_and_rejects_a_damaged_one(cli, tmp
     assert not accepts(cnf, "\n".join(lemmas[: len(lemmas) // 10] + ["0", ""]))
 
 
-@pytest.mark.parametrize("job", ["7 --type i", "9 --fix 2"])
+@pytest.mark.parametrize("job", ["7 --type i", "9 --fix 2", "27 --type i --u 10"])
 def test_even_a_trivial_none_gets_its_proof(cli, tmp_path, job):
     assert cli(f"find {job} --engine sat --no-sieve --proof out").code == 1
     assert accepts(*(path.read_text() for path in sorted((tmp_path / "out").iterdir())))

@@ -28,6 +28,11 @@ def solutions(model: Model, method: Method, *, every: bool) -> list[set[int]]:
     parameters.linearization_level = 0
     parameters.cp_model_probing_level = 0
     parameters.symmetry_level = 0
+    # The search is close to enumeration, and what it learns is seldom of use for long.
+    parameters.use_sat_inprocessing = False
+    parameters.clause_cleanup_period = 1000
+    parameters.clause_cleanup_target = 300
+    parameters.clause_cleanup_lbd_bound = 2
     parameters.random_seed = method.seed % (1 << 31)
     parameters.initial_polarity = helper.SatParameters.POLARITY_RANDOM
     solver, collector = helper.SolveWrapper(), _Collector(model.entries)

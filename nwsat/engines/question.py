@@ -2,8 +2,10 @@
 
 import os
 import pickle
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from heapq import nlargest
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +16,7 @@ from nwsat.core.structure import Structure
 from nwsat.encodings.additivity import target_model, whole_model
 from nwsat.encodings.cnf import to_cnf
 from nwsat.encodings.export import dimacs
-from nwsat.encodings.model import Model, decode_rows
+from nwsat.encodings.model import TRUE, Model, decode_rows
 from nwsat.engines import sat
 from nwsat.engines.protocol import Method
 from nwsat.kernel._native import exit_with_parent
@@ -41,10 +43,12 @@ class Question:
             model = whole_model(self.structure, break_symmetry=self.break_symmetry)
         else:
             model = target_model(self.structure, self.targets, break_symmetry=self.break_symmetry)
-        # The last variables, since symmetry breaking skews the first.
+        # Variables of many entries split the space evenly; symmetry breaking skews the first.
+        entries = Counter(abs(x) for row in model.rows for x in row if abs(x) != TRUE)
         cube, cubes = self.cube
-        for place in range(cubes.bit_length() - 1):
-            variable = model.entries[-1 - place]
+        for place, variable in enumerate(
+            nlargest(cubes.bit_length() - 1, entries, lambda x: (entries[x], x))
+        ):
             model.clauses.append([variable if cube >> place & 1 else -variable])
         return model
 

@@ -1,18 +1,20 @@
-"""The engines sat and cpsat. A slice is a part of the sieved triples, which a solver takes as
-targets; a piece is a cube: fixed values for the last few entry variables.
+"""The engines sat and cpsat.
+
+A slice is a part of the sieved triples, which a solver takes as targets. A piece is a cube:
+fixed values for a few entry variables. Before it covers a structure, a find samples it:
+there a piece is one row sum of A, the most promising first, and a small random cube, since a
+solver repeats more of its work the longer it runs.
 """
 
 import re
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from math import ceil, exp, log2
+from math import ceil, log2
 from pathlib import Path
 
 import numpy as np
 
-from nwsat.core.abundance import Abundance
-from nwsat.core.bits import Bits, no_quadruples
-from nwsat.core.errors import EngineError
+from nwsat.core.bits import Bits, no_quadruples, row_sums
 from nwsat.core.files import replacing
 from nwsat.core.structure import Structure
 from nwsat.engines import targets
@@ -21,45 +23,20 @@ from nwsat.engines.processes import SolverPool
 from nwsat.engines.protocol import Block, Method, Pass, piece_count
 from nwsat.engines.question import Question
 from nwsat.engines.sieve import Sieve
+from nwsat.engines.solver_costs import MOST_TARGETS, SolverCosts, solver_costs
 from nwsat.kernel.crew import Crew
 from nwsat.kernel.scramble import number
 from nwsat.kernel.walks import prefix_length
 
-_TARGETS = 12_000  # in one model: more find sooner, but take longer to translate
-_SECONDS_PER_ROW = 1e-4  # for a solver to rule out one row A
-_SECONDS_PER_MODEL = 1.0
 _SECONDS_PER_CUBE = 15
-
-
-def _totals(structure: Structure) -> Abundance:
-    counts = [cost.counts for cost in costs(structure).values()]
-    fields = ("rows_a", "candidates", "triples", "solutions")
-    return Abundance(*(sum(getattr(each, name) for each in counts) + 1e-9 for name in fields))
-
-
-def _model_seconds(structure: Structure, method: Method) -> float:
-    """To exhaust one model."""
-    totals, multiples = _totals(structure), len(structure.multipliers)
-    if method.sieve:
-        return _SECONDS_PER_ROW * totals.rows_a * multiples
-    return _SECONDS_PER_ROW * float((totals.rows_a * totals.candidates * multiples**2) ** 0.62)
-
-
-def _batches(structure: Structure, method: Method, *, every: bool) -> float:
-    multiples = 1 if every else len(structure.multipliers)
-    return max(1, _totals(structure).triples * multiples / _TARGETS) if method.sieve else 1
+_MOST_SAMPLES = 8
+_PIECES_PER_ROW_SUM = 6
+_ROWS_PER_SAMPLE = 10_000
 
 
 def solver_estimate(structure: Structure, method: Method) -> tuple[float, float]:
-    """Core-seconds until the first find, and to exhaust the structure. Both are rough."""
-    batches, solutions = _batches(structure, method, every=False), _totals(structure).solutions
-    sieving = sum(cost.build_seconds for cost in costs(structure).values()) * method.sieve
-    whole = sieving + batches * (_SECONDS_PER_MODEL + _model_seconds(structure, method))
-    hits = solutions * len(structure.multipliers)
-    empty = exp(-solutions / 2)
-    return _SECONDS_PER_MODEL + whole / max(
-        min(1, solutions), hits * (1 - empty)
-    ) + whole * empty, whole
+    cost = solver_costs(structure, sieve=method.sieve, every=False)
+    return cost.to_find, cost.to_exhaust
 
 
 @dataclass(frozen=True)
@@ -72,6 +49,14 @@ class _Round:
         return f"{self.structure}" + (f", sample {self.seconds:.15g}" if self.seconds else "")
 
 
+def _row_sum_schedule(structure: Structure) -> list[int]:
+    """Each row sum of A, as often and as early as its rows are likely to be solutions."""
+    density = {a: c.counts.solutions / c.counts.rows_a for a, c in costs(structure).items()}
+    count = _PIECES_PER_ROW_SUM * len(density)
+    turns = [(-density[a] / (1 + turn), a) for a in density for turn in range(count)]
+    return [a for _, a in sorted(turns)[:count]]
+
+
 class SolverWorkload:
     def __init__(
         self, engine: str, structures: list[Structure], method: Method, *, every: bool
@@ -80,18 +65,24 @@ class SolverWorkload:
         self._rounds = {each.name: each for each in self._in_order(structures)}
         self._sieve: Sieve | None = None
 
+    def _cost(self, structure: Structure) -> SolverCosts:
+        return solver_costs(structure, sieve=self._method.sieve, every=self._every)
+
     def _in_order(self, structures: list[Structure]) -> list[_Round]:
-        """Where the targets are too many for one model, a find first tries flat ones."""
+        """Samples take flat targets. A nearly symmetric A is seldom flat, so it gets none."""
         if self._every or not self._method.sieve:
             return [_Round(structure) for structure in structures]
         ranked = []
         for structure in structures:
-            first, _ = solver_estimate(structure, self._method)
-            batches = _batches(structure, self._method, every=False)
-            model = min(first, _SECONDS_PER_MODEL + _model_seconds(structure, self._method))
-            for power in range(min(12, int(log2(batches)))):
-                ranked.append((model * 2**power * first**2, _Round(structure, 0.5 * 2**power)))
-            ranked.append((model * batches * first**2, _Round(structure)))
+            cost, rounds = self._cost(structure), 0
+            free = structure.shape == "free" and structure.n - 1 not in structure.a_group
+            if free and cost.to_exhaust > 3:
+                rounds = min(
+                    _MOST_SAMPLES, 1 + int(log2(max(1, cost.targets / cost.sample) ** 0.5))
+                )
+            ranked += [(2**k * cost.to_find**3, _Round(structure, 2**k / 2)) for k in range(rounds)]
+            whole = max(2**rounds * cost.to_find, cost.to_exhaust)
+            ranked.append((whole * cost.to_find**2, _Round(structure)))
         return [each for _, each in sorted(ranked, key=lambda entry: entry[0])]
 
     def blocks(self) -> list[Block]:
@@ -99,23 +90,21 @@ class SolverWorkload:
 
     def _block(self, each: _Round) -> Block:
         structure, method = each.structure, self._method
-        patterns, seconds = structure.patterns(), _model_seconds(structure, method)
+        patterns, cost = structure.patterns(), self._cost(structure)
         if method.proof or not patterns:
-            return Block(each.name, 1, 1, 0, seconds)
-        if self._every:
-            seconds += 2e-3 * _totals(structure).solutions
-        variables = patterns[0].size + (0 if method.sieve else patterns[1].size)
-        wanted = max(seconds / _SECONDS_PER_CUBE, min(4, 2 * seconds), 1)
-        cubes = 2 ** min(int(log2(wanted)), variables // 2, 16)
+            return Block(each.name, 1, 1, 0, cost.to_exhaust)
         if each.seconds:
-            return Block(each.name, 1, cubes, each.seconds, seconds, exhaustive=False)
-        if not method.sieve:
-            return Block(each.name, 1, cubes, 0, seconds)
-        batches = _batches(structure, method, every=self._every)
-        sieving = sum(cost.build_seconds for cost in costs(structure).values())
-        limit = 2 ** prefix_length(patterns[1].size) if structure.twist else 4096
-        slices = piece_count(32 * batches, min(limit, 4096)) if batches > 1 else 1
-        return Block(each.name, slices, cubes, sieving, seconds * batches)
+            pieces = len(_row_sum_schedule(structure))
+            return Block(each.name, 1, pieces, each.seconds, cost.to_find, exhaustive=False)
+        # Each cube translates the model again, so small models stay whole.
+        variables = patterns[0].size + (0 if method.sieve else patterns[1].size)
+        shared = min(4, cost.solving / (cost.translating + 0.25))
+        cubes = 2 ** min(
+            int(log2(max(cost.solving / _SECONDS_PER_CUBE, shared, 1))), variables // 2, 16
+        )
+        limit = min(4096, 2 ** prefix_length(patterns[1].size) if structure.twist else 4096)
+        slices = piece_count(32 * cost.batches, limit) if cost.batches > 1 else 1
+        return Block(each.name, slices, cubes, cost.sieving, cost.to_exhaust - cost.sieving)
 
     @cached_property
     def _pool(self) -> SolverPool:
@@ -127,34 +116,38 @@ class SolverWorkload:
 
     def open(self, block: Block, slices: list[int], crew: Crew) -> Pass:
         each = self._rounds[block.name]
+        structure, sieve = each.structure, self._sieve
         self._pool.warm(min(crew.workers, block.pieces))
         if not self._method.sieve:
-            return Pass(slices, partial(self._solve_whole, each.structure, block, crew))
-        triples, taken = self._triples(each, block, slices, crew)
-        return Pass(taken, partial(self._solve_targets, each.structure, block, triples, crew))
-
-    def _triples(
-        self, each: _Round, block: Block, slices: list[int], crew: Crew
-    ) -> tuple[Bits, list[int]]:
-        structure, sieve = each.structure, self._sieve
+            return Pass(slices, partial(self._solve_whole, structure, block, crew))
         if not sieve or sieve.structure != structure:
             sieve = self._sieve = Sieve(structure)
-        wanted = ceil(_TARGETS / (1 if self._every else len(structure.multipliers)))
         if each.seconds:
-            key = number(self._method.seed, each.name)
-            return targets.sample_of_triples(sieve, each.seconds, wanted, key, crew), slices
+            key, count = (
+                number(self._method.seed, each.name),
+                self._triples_for(structure, 16 * MOST_TARGETS),
+            )
+            pool = targets.sample_of_triples(sieve, each.seconds, count, key, crew)
+            return Pass(slices, partial(self._solve_sample, each, pool, crew))
         lists: list[Bits] = []
-        while len(lists) < len(slices) and sum(map(len, lists)) < wanted:
+        while len(lists) < len(slices) and sum(map(len, lists)) < self._triples_for(
+            structure, MOST_TARGETS
+        ):
             lists.append(targets.slice_of_triples(sieve, slices[len(lists)], block.slices, crew))
-        return np.concatenate(lists), slices[: len(lists)]
+        triples = np.concatenate(lists)
+        return Pass(
+            slices[: len(lists)],
+            lambda piece: self._complete(self._question(structure, block, piece), triples, crew),
+        )
+
+    def _triples_for(self, structure: Structure, count: int) -> int:
+        """A find takes each multiple of a triple as a target; that would only repeat classes."""
+        return ceil(count / (1 if self._every else len(structure.multipliers)))
 
     def _question(self, structure: Structure, block: Block, piece: int) -> Question:
         method = self._method
-        cube = (piece + (number(method.seed) if method.seed else 0)) % block.pieces
-        breaks = block.exhaustive and not method.proof
-        return Question(
-            self._engine, method, structure, None, (cube, block.pieces), self._every, breaks
-        )
+        cube = (piece + (number(method.seed) if method.seed else 0)) % block.pieces, block.pieces
+        return Question(self._engine, method, structure, None, cube, self._every, not method.proof)
 
     def _solve_whole(self, structure: Structure, block: Block, crew: Crew, piece: int) -> Bits:
         answer = self._pool.ask(self._question(structure, block, piece), crew)
@@ -166,12 +159,26 @@ class SolverWorkload:
                     file.write(text.encode())
         return answer.rows
 
-    def _solve_targets(
-        self, structure: Structure, block: Block, triples: Bits, crew: Crew, piece: int
-    ) -> Bits:
-        """One A for each multiple of a triple helps a find; it would only repeat classes."""
-        found, question = [no_quadruples(structure.n)], self._question(structure, block, piece)
-        step = 4 * _TARGETS // (1 if self._every else len(structure.multipliers))
+    def _solve_sample(self, each: _Round, pool: Bits, crew: Crew, piece: int) -> Bits:
+        structure, key = each.structure, number(self._method.seed, each.name, piece)
+        schedule, patterns = _row_sum_schedule(structure), structure.patterns()
+        assert patterns
+        a = schedule[piece % len(schedule)]
+        suited = pool[(row_sums(pool) ** 2).sum(axis=1) == 4 * structure.n - a * a]
+        triples = targets.flattest(
+            structure, suited, self._triples_for(structure, self._cost(structure).sample)
+        )
+        rows_a = max(patterns[0].sum_counts[a], patterns[0].sum_counts[-a])
+        cubes = 2 ** min(int(log2(max(1, rows_a / _ROWS_PER_SAMPLE))), patterns[0].size // 2)
+        method = replace(self._method, seed=key)
+        question = Question(
+            self._engine, method, structure, None, (key % cubes, cubes), False, False
+        )
+        return self._complete(question, triples, crew)
+
+    def _complete(self, question: Question, triples: Bits, crew: Crew) -> Bits:
+        structure = question.structure
+        found, step = [no_quadruples(structure.n)], self._triples_for(structure, 4 * MOST_TARGETS)
         for start in range(0, len(triples), step):
             batch = triples[start : start + step]
             if not self._every:
@@ -180,8 +187,6 @@ class SolverWorkload:
                 replace(question, targets=targets.demanded(structure, batch)), crew
             ).rows
             found.append(targets.completed(structure, rows_a[:, 0], batch))
-            if len(found[-1]) < len(rows_a):
-                raise EngineError("a solver gave a row A that meets no target")
             if len(rows_a) and not self._every:
                 break
         return np.concatenate(found)

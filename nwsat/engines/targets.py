@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nwsat.core.bits import Bits, no_quadruples
+from nwsat.core.errors import EngineError
 from nwsat.core.rowsums import Case, cases_by_a
 from nwsat.core.structure import Structure
+from nwsat.engines.costs import costs
 from nwsat.engines.sieve import Sieve
 from nwsat.kernel.codes import changes
 from nwsat.kernel.crew import Crew
@@ -42,6 +44,8 @@ def completed(structure: Structure, rows_a: Bits, triples: Bits) -> Bits:
     pairs = [
         (at, number) for at, offer in enumerate(offers) for number in by_demand[offer.tobytes()]
     ]
+    if len({at for at, _ in pairs}) < len(rows_a):
+        raise EngineError("a solver gave a row A that meets no target")
     first, second = np.array(pairs).T
     return np.concatenate([rows_a[first, None], triples[second]], axis=1)
 
@@ -73,9 +77,11 @@ def slice_of_triples(sieve: Sieve, part: int, parts: int, crew: Crew) -> Bits:
 
 
 def sample_of_triples(sieve: Sieve, seconds: float, count: int, key: int, crew: Crew) -> Bits:
-    """The flattest triples that about so many core-seconds find."""
-    structure, pool = sieve.structure, 16 * count
-    rows = sieve.sampled_rows(None, seconds, pool, key, crew)
-    fans, part_of = rows.fans(_cases(structure), 1 if structure.twist else 4)
-    fans = rows.flattest_first(fans[part_of == (0 if structure.twist else key % 4)])
-    return flattest(structure, _sieved(rows, fans, pool, crew), count)
+    """About `count` triples of the flattest rows that so many core-seconds find."""
+    structure = sieve.structure
+    rows = sieve.sampled_rows(None, seconds, count, key, crew)
+    # Where there are triples to spare, each key takes a different part of them.
+    plenty = sum(cost.counts.triples for cost in costs(structure).values()) > 4 * count
+    parts = 4 if plenty and not structure.twist else 1
+    fans, part_of = rows.fans(_cases(structure), parts)
+    return _sieved(rows, rows.flattest_first(fans[part_of == key % parts]), count, crew)
