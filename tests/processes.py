@@ -15,7 +15,7 @@ def start(line, *arguments, **settings):
     return subprocess.Popen(command, start_new_session=True, **(streams | settings))
 
 
-def wait_until(condition, seconds=120):
+def wait_until(condition, seconds=60):
     """The limit only keeps a broken test from hanging."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):

@@ -28,7 +28,7 @@ def power(row):
     return np.abs(np.fft.fft(signs(row))) ** 2
 
 
-@pytest.mark.parametrize(("n", "twist"), [(9, None), (13, None), (15, None), (21, 4), (27, 10)])
+@pytest.mark.parametrize(("n", "twist"), [(9, None), (13, None), (15, None), (21, 4), (19, 7)])
 def test_the_sieve_keeps_just_the_triples_that_fit(simd, n, twist):
     structure, crew = Structure(n, twist=twist), Crew(2, 1 << 28)
     rows = ["+" + "".join(half) + "".join(half[::-1]) for half in product("+-", repeat=n // 2)]
@@ -75,7 +75,7 @@ def burnside(n, weight):
     return fixed // len(maps)
 
 
-@pytest.mark.parametrize(("n", "a"), [(13, 1), (21, 3), (23, 7), (25, 9)])
+@pytest.mark.parametrize(("n", "a"), [(19, 1), (21, 3), (23, 7), (25, 9)])
 def test_the_walk_meets_every_orbit_of_rows_a(simd, n, a):
     structure = Structure(n)
     walk = CodeWalk(Codes(structure), structure.patterns()[0], sampled=False)

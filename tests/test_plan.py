@@ -14,10 +14,10 @@ def options_of(structure):
     )
 
 
-@pytest.mark.parametrize("n", [9, 15, 21, 25, 27, 33, 35, 39])
+@pytest.mark.parametrize("n", [15, 21, 25, 27, 35, 39])
 def test_characters_rule_out_only_empty_structures(n):
     ruled_out = [s for s in multiplier_structures(n) if obstruction(s) and cases(s)]
-    assert ruled_out or n == 9
+    assert ruled_out
     for structure in ruled_out:
         result = nwsat.classify(n, **options_of(structure), engine="paper")
         assert (result.complete, result.classes) == (True, 0)

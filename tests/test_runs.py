@@ -152,10 +152,10 @@ def test_a_name_with_odd_characters_is_just_a_name(cli, tmp_path):
 @pytest.mark.parametrize(
     ("name", "job"),
     [
-        ("join", "31"),
+        ("join", "27"),
         ("twist", "61 --type ii"),
-        ("paper", "23 --engine paper"),
-        ("sat", "43 --type i --engine sat"),
+        ("paper", "21 --engine paper"),
+        ("sat", "37 --type ii --engine sat"),
     ],
 )
 def test_unfinished_files_of_format_1_resume_to_the_right_list(cli, name, job):

@@ -18,23 +18,24 @@ _ALIASES = {
     "kissat": "kissat404",
     "minisat": "minisat22",
 }
-# The first proves by default. PySAT cannot read complete proofs back from the others.
-PROVERS = ("glucose42", "glucose4", "glucose3", "lingeling", "maplechrono", "maplecm", "maplesat")
-SOLVERS = (
+# Those whose proofs an outside checker accepts in the tests.
+PROVERS = (
     "cadical103",
     "cadical153",
     "cadical195",
-    "cadical300",
-    "kissat404",
-    "mergesat3",
-    "minisat22",
-    *PROVERS,
+    "glucose3",
+    "glucose4",
+    "glucose42",
+    "lingeling",
+    "maplechrono",
+    "maplecm",
 )
+SOLVERS = (*PROVERS, "cadical300", "kissat404", "maplesat", "mergesat3", "minisat22")
 
 
 def settle_sat(task: Task, n: int, method: Method) -> Method:
     """Check the solver and the encoding, and fill in the defaults."""
-    name = str(method.solver or (PROVERS[0] if method.proof else DEFAULT_SOLVER)).strip().lower()
+    name = str(method.solver or DEFAULT_SOLVER).strip().lower()
     solver = _ALIASES.get(name, name)
     if solver not in SOLVERS:
         raise InputError(

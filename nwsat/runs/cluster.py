@@ -14,7 +14,7 @@ from math import ceil
 from typing import Any
 from uuid import uuid4
 
-from distributed import Client, KilledWorker, wait
+from distributed import Client, KilledWorker
 
 from nwsat.core.errors import EngineError, InputError, shorten
 from nwsat.runs.local import Assignment
@@ -23,7 +23,7 @@ from nwsat.runs.shards import cost, cut
 from nwsat.runs.units import Tile
 
 _CONNECT_SECONDS = 10
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.01
 _ROLL_CALL_SECONDS = 1.0
 _STEP_SECONDS = 0.5  # short pieces travel together
 _MOST_LOSSES = 8  # of workers on one block, with no unit between: it is probably what kills them
@@ -90,11 +90,7 @@ class _Dispatch:
                 called = time.monotonic()
             for address in self._workers:
                 self._advance(address)
-            if futures := [lane.future for lane in self._lanes.values() if lane.future]:
-                with suppress(TimeoutError, CancelledError):
-                    wait(futures, _POLL_SECONDS, "FIRST_COMPLETED")
-            elif self._queue:
-                time.sleep(_POLL_SECONDS)  # no worker has joined yet
+            time.sleep(_POLL_SECONDS)
 
     def _call_roll(self) -> None:
         try:

@@ -1,0 +1,30 @@
+# `make demo` and `make test` set everything up in .venv. They need Python 3.11+ and a C++ compiler.
+PYTHON ?= python3
+BIN := .venv/bin
+NATIVE := CMakeLists.txt $(wildcard nwsat/kernel/*.cpp nwsat/kernel/*.hpp)
+WERROR ?= OFF
+INSTALL := $(BIN)/python -m pip install --quiet --config-settings cmake.define.NWSAT_WERROR=$(WERROR)
+
+.PHONY: demo test lint
+
+demo: .venv/installed
+	$(BIN)/nwsat find 67 --type ii --u 29
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n auto --maxprocesses 4
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml $(NATIVE) | $(BIN)/python
+	$(INSTALL) --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml $(NATIVE) | $(BIN)/python
+	$(INSTALL) --editable '.[dev]'
+	touch $@ .venv/installed
