@@ -78,6 +78,10 @@ FORMS = {
     "a title that starts with A": "A quadruple of order 53\n-----------------------\n"
     + lines("{word}\n")
     + "-------\n",
+    "text beside": f"found {' '.join(Q)} in 2 s",
+    "a remark after each": lines("{word}   row number one\n"),
+    "excel exponents": lines("{row}\n", separator=",", plus="1.00E+00", minus="-1.00E+00"),
+    "json fenced": f"```json\n// a comment\n{json.dumps({'rows': Q})}\n```\n",
     "order first": "53\n" + lines("{word}\n"),
     "count first": "1\n" + lines("{word}\n"),
     "groups of five": "".join(
@@ -170,6 +174,11 @@ def test_short_rows_are_not_taken_for_headings(tmp_path, n, template):
             assert nwsat.read(write(tmp_path, text)) == [nwsat.Quadruple(rows)] * copies
 
 
+def test_lists_of_several_orders_can_be_joined(cli, tmp_path):
+    text = "".join(cli(f"classify {n} -o -").out for n in (1, 3, 5, 7, 1, 9))
+    assert cli("canon", write(tmp_path, text)).out == text
+
+
 def test_half_rows_may_be_williamson_or_good(tmp_path):
     for shape in ("williamson", "good"):
         rows = str(nwsat.find(13, **{shape: True}, engine="join").quadruple).split()
@@ -192,6 +201,10 @@ def test_shifted_rows_count_up_to_equivalence(cli, tmp_path):
 
 REFUSED = {
     "": "empty",
+    FORMS["csv"].replace("1", "#N/A", 1): "entry 1 is '#N/A'",
+    FORMS["csv"].replace("1", "unknown", 1): "entry 1 is 'unknown'",
+    f"found {Q[0]} and {Q[1]}\n" + FORMS["plain"]: "line 1",
+    "\n".join(",".join(map(str, column)) for column in zip(*NUMBERS, strict=True)): "transpose",
     "Nothing here.\n": "no quadruple",
     "195474\t405885\t89710\t158590\n" * 4: "not ±1 rows",
     "\n".join(Q[:3]): "has 3",
@@ -211,7 +224,7 @@ REFUSED = {
     lines("{word}" * 21 + "\n"): "past the limits",
     "+" * 17_000_000: "a line may have at most",
     b"\x1f\x8b" + FORMS["gzip"][2:-12]: "gzip",
-    gzip.compress(b"\n" * 2_000_000): "empty",
+    gzip.compress(b"\n" * 2_000_000): "hold no row",
     b"\x00\x01\x02\x00\x00\xff" * 9: "not a text file",
     FORMS["npy"][:-5]: "cut short",
     saved(np.array([None] * 4), allow_pickle=True): "objects",

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -121,7 +121,8 @@ def _without_headings(source: Source, rows: Iterator[tuple[str, int]]) -> Iterat
         for word, line in held:
             alike = sum(len(other) == len(word) for other, _ in held)
             rule = "+" not in word and len(word) > 4
-            if len(word) == size or (not rule and (alike > 3 or not (size or length))):
+            plausible = alike > 3 or word == "++++" or not (size or length)
+            if len(word) == size or (plausible and not rule):
                 yield word, line
             else:
                 source.note("skipped a rule or a number that is not a row", f"line {line}")
@@ -135,38 +136,38 @@ def _grouped(
     source: Source, rows: Iterable[tuple[str, Place]]
 ) -> Iterator[tuple[list[str], Place]]:
     """Four rows of odd length are a quadruple; rows of even length make a square matrix."""
-    rows = iter(rows)
-    for first, place in rows:
-        n = len(first)
-        if n > (MAX_ORDER if n % 2 else MAX_MATRIX_ORDER):
-            raise source.error(
-                f"a row of {n} entries is past the limits: order {MAX_ORDER} for a quadruple "
-                f"and {MAX_MATRIX_ORDER} for a matrix",
-                place_text(place),
-            )
-        wanted, words = 4 if n % 2 else n, [first]
-        for word, other in islice(rows, wanted - 1):
-            if len(word) != n:
+    words: list[str] = []
+    start: Place = ""
+    length = alike = 0
+    for word, place in chain(rows, [("", "")]):
+        if len(word) != length:
+            if length == 4 and alike == 1:
+                yield list(words.pop()), start  # `+ + + +` is the quadruple of order 1
+            elif words and word:
+                text = f"row {len(words) + 1} has {len(word)} entries, and the first has {length}"
+                raise source.error(f"the rows differ in length: {text}", place_text(place))
+            elif words:
+                raise source.error(_incomplete(len(words), length), place_text(start))
+            length, alike = len(word), 0
+            if length > (MAX_ORDER if length % 2 else MAX_MATRIX_ORDER):
                 raise source.error(
-                    f"the rows differ in length: row {len(words) + 1} has {len(word)} entries, "
-                    f"and the first has {n}",
-                    place_text(other),
+                    f"a row of {length} entries is past the limits: order {MAX_ORDER} for a "
+                    f"quadruple and {MAX_MATRIX_ORDER} for a matrix",
+                    place_text(place),
                 )
-            words.append(word)
-        if len(words) == wanted:
-            yield words, place
-        elif n == 4 and len(words) == 1:
-            yield list(first), place  # `+ + + +` is the quadruple of order 1
-        elif n % 2:
-            raise source.error(
-                f"a quadruple has four rows, and this has {len(words)}", place_text(place)
-            )
-        else:
-            raise source.error(
-                f"{len(words)} rows of {n} entries are not a square matrix, and a quadruple's "
-                f"order must be odd, not even",
-                place_text(place),
-            )
+        start, alike = start if words else place, alike + 1
+        words.append(word)
+        if len(words) == (4 if length % 2 else length):
+            yield words, start
+            words = []
+
+
+def _incomplete(count: int, length: int) -> str:
+    if length % 2:
+        return f"a quadruple has four rows, and this has {count}"
+    if length == 4:
+        return "lines of four entries are no whole matrix; if A to D are columns, transpose them"
+    return f"{count} rows of {length} entries are not a square matrix, and a quadruple's order must be odd, not even"
 
 
 def _batched(

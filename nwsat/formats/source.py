@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import sys
 import zlib
 from collections.abc import Callable, Iterator
@@ -32,6 +33,11 @@ _OTHER_FILES = {
 }
 
 Tell = Callable[[str], None]
+
+
+def _unwrapped(text: str) -> str:
+    """Blanks Markdown fences and whole-line comments, and keeps the line numbers."""
+    return re.sub(r"^(?:```|//|#).*", "", text, flags=re.MULTILINE)
 
 
 class _Replayed(io.RawIOBase):
@@ -103,12 +109,12 @@ class Source:
 
     def start(self) -> str:
         """The beginning of the text, to tell its form by."""
-        return self.head.decode(self.encoding(), errors="replace").lstrip()
+        return _unwrapped(self.head.decode(self.encoding(), errors="replace")).lstrip()
 
     def text(self, limit: int, kind: str) -> str:
         if len(self.look_ahead(limit + 1)) > limit:
             raise self.error(f"{kind} may have at most {size_text(limit)}")
-        return self._decoded().read().rstrip("\x1a")
+        return _unwrapped(self._decoded().read().rstrip("\x1a"))
 
     def lines(self) -> Iterator[tuple[int, str]]:
         decoded, number = self._decoded(), 0

@@ -7,16 +7,16 @@ from functools import partial
 from nwsat.core.bits import bits_of
 from nwsat.core.check import are_valid
 from nwsat.formats.source import Source
-from nwsat.formats.words import stray_entry, tidy, words_in
+from nwsat.formats.words import rows_beside_text, stray_entry, tidy, words_in
 
-MAX_IDLE_LINES = 100_000
+MAX_IDLE_LINES = 10_000
 
 # A word and the line that it starts on.
 Row = tuple[str, int]
 
 _PLAIN = re.compile(r"([+-]{5,})(?: ([+-]{5,}) ([+-]{5,}) ([+-]{5,}))?\n?")
 _LABEL = re.compile(
-    r"""(?<![\w(])(?:[Rr]ow\s)?([A-Da-d])(?:_?\d{1,4})?(?!\w)["'$}*]{0,2}\s{0,40}(?::=|<-\s|[=:&,;|\t]|(?<=\s)|$)"""
+    r"""(?<![\w(/])(?:[Rr]ow\s)?([A-Da-d])(?:_?\d{1,4})?(?!\w)["'$}*]{0,2}\s{0,40}(?::=|<-\s|[=:&,;|\t]|(?<=\s)|$)"""
 )
 _NAME = re.compile(
     r"""[A-Za-z_"][^=:[\]]{0,60}(?::=|<-|[=:])\s*(?:[A-Za-z_.]+\((?:\w+(?:\(\d*\))?,\s*)*(?=\[))?"""
@@ -33,22 +33,19 @@ _NEGATED = str.maketrans("+-", "-+")
 def _logical_lines(source: Source, lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
     """Tidy lines. A row that is still open, in brackets or between dollars, takes in the next."""
     held = ""
-    first = depth = idle = 0
+    first = depth = 0
     for number, line in lines:
         if not held and _PLAIN.fullmatch(line):
-            idle = 0
             yield number, line
             continue
         line = tidy(line)
-        idle = 0 if line else idle + 1
-        if idle > MAX_IDLE_LINES:
-            raise source.error(f"over {MAX_IDLE_LINES} lines in a row are empty", f"line {number}")
         if held.endswith("[") and not _ONE_ENTRY.fullmatch(line):
             yield first, held
             held = ""
         depth += line.count("[") - line.count("]")
         first, held = (first, f"{held} {line}".rstrip()) if held else (number, line)
-        if len(held) > _LONGEST_WRAPPED_ROW or not (held.endswith("[") or _is_open(held)):
+        endless = len(held) > _LONGEST_WRAPPED_ROW or number - first > MAX_IDLE_LINES
+        if endless or not (held.endswith("[") or _is_open(held)):
             yield first, held
             held = ""
     if depth > 0 or held:
@@ -66,7 +63,6 @@ class _Reader:
     def __init__(self, source: Source) -> None:
         self.source = source
         self._labelled: dict[str, Row] = {}
-        self._skipped = 0
         self.numbers_at: int | None = None
 
     @property
@@ -134,16 +130,19 @@ class _Reader:
             len(words) > 1 or (len(words[0]) > 2 and not rest.isdigit()) or len(rest) > 8
         ):
             return words
+        beside = rows_beside_text(text)
+        if (
+            words is None
+            and len(beside) in (1, 4)
+            and sum(map(text.count, "+-")) < len("".join(beside)) + 4
+        ):
+            self.source.note("ignored the text beside the rows", f"line {number}")
+            return beside
         integers = re.findall(r"\d+", text) if _INTEGERS.fullmatch(text.strip("[](), ")) else []
         if sum(item not in ("0", "1") for item in integers) > len(integers) / 2:
             self.numbers_at = self.numbers_at or number
         elif words is None and not text.isdigit() and (slip := stray_entry(rest)):
             raise self.source.error(slip, f"line {number}")
-        self._skipped += 1
-        if self._skipped > MAX_IDLE_LINES + number // 2:
-            raise self.source.error(
-                "nearly all lines so far hold no row of +1 and -1", f"line {number}"
-            )
         self.source.note("skipped text that is not a row", f"line {number}")
         return []
 
@@ -186,26 +185,27 @@ def _unfolded(word: str, n: int) -> str:
 
 
 def rows_in_text(source: Source, lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
-    reader, found, pending = _Reader(source), False, False
+    reader, last, number = _Reader(source), 0, 0
     for number, text in _logical_lines(source, lines):
-        if (
-            not pending
-            and (plain := _PLAIN.fullmatch(text))
-            and (not plain[2] or len(plain[1]) == len(plain[4]))
-        ):
-            found = True
+        if number - last > MAX_IDLE_LINES:
+            break
+        plain = None if reader.has_labels else _PLAIN.fullmatch(text)
+        if plain and (not plain[2] or len(plain[1]) == len(plain[4])):
+            last = number
             for word in plain.groups() if plain[2] else (plain[1],):
                 yield word, number
             continue
         for row in reader.line(number, text.strip()):
-            found = True
+            last = number
             yield row
-        pending = reader.has_labels
-    for row in reader.flush():
-        found = True
-        yield row
-    if not found and reader.numbers_at:
+    else:
+        for row in reader.flush():
+            last = number
+            yield row
+    if not last and reader.numbers_at:
         raise source.error(
             "these numbers are not ±1 rows; if they are bit masks, write them out over + and -",
             f"line {reader.numbers_at}",
         )
+    if number - last > MAX_IDLE_LINES:
+        raise source.error(f"over {MAX_IDLE_LINES} lines on end hold no row", f"line {last + 1}")

@@ -5,6 +5,9 @@ A *word* is a row in one spelling: + and - for 1 and -1, and i and j for i and -
 
 import re
 from collections.abc import Callable
+from unicodedata import normalize
+
+from nwsat.core.errors import shorten
 
 Note = Callable[[str], None]
 
@@ -16,8 +19,8 @@ _TYPOGRAPHY = str.maketrans(
 )
 _LATEX_MINUS = re.compile(r"\\(?:bar|overline) ?(?:\{1\}|1)")
 _LATEX = re.compile(r"\\(?:begin|end|caption|label)(?:\{.*\})?.*|\\[a-zA-Z]+|\\[,;:! ]")
-_COMMENT = re.compile(r"(?:#|%|//|/\*).*")
-_NUMBER = re.compile(r"([+-]?[01])\.0*(?:e[+-]0+)?(?![\d.])")
+_COMMENT = re.compile(r"(?:#(?!N/A|[A-Z]+(?:/0)?[!?])|%|//|/\*).*")  # but not a spreadsheet's #N/A
+_NUMBER = re.compile(r"([+-]?[01])\.0*(?:[eE][+-]?0+)?(?![\d.])")
 _BORDERS = re.compile(r"""[][{}();|&"'`$]|\\\\""")
 _ENTRIES = {
     **dict.fromkeys(("1", "+1", "+", "1+0j", "1-0j", "1+0i"), "+"),
@@ -28,6 +31,7 @@ _ENTRIES = {
 }
 _COMPACT = re.compile(r"[-+ij]+|[-1ij]+|[01]+")
 _SIGNED_ONES = re.compile(r"(?:[+-]1)+")
+_LONG_WORD = re.compile(r"(?<![^\s,;:=\"'([])(?:[-+]{7,}|[-1]{7,})(?![^\s,;.\"')\]])")
 _ONES = str.maketrans("1", "+")
 
 
@@ -36,7 +40,7 @@ def tidy(line: str) -> str:
     line = (
         line
         if line.isascii() and "~" not in line and "\x1a" not in line
-        else line.translate(_TYPOGRAPHY)
+        else normalize("NFKC", line).translate(_TYPOGRAPHY)
     )
     if "\\" in line:
         line = _LATEX.sub(" ", _LATEX_MINUS.sub("-", line).replace("\\\\", " ; "))
@@ -91,21 +95,22 @@ def _words_of(tokens: list[str], note: Note, *, single: bool) -> list[str] | Non
     return ["".join(words)]
 
 
+def rows_beside_text(text: str) -> list[str]:
+    """The long words of a line that also has prose, such as `found ++-+-+- in 2 s`."""
+    return [word.translate(_ONES) for word in _LONG_WORD.findall(text) if len(set(word)) == 2]
+
+
 def stray_entry(text: str) -> str | None:
     """If the text is a row with a slip in it, rather than prose: what is wrong."""
-    letters = re.sub(r"[\s,]", "", _BORDERS.sub("", text))
+    tokens = _BORDERS.sub(" ", text).replace(",", " ").split()
+    strays = [at for at, token in enumerate(tokens) if token not in _ENTRIES]
+    if strays and len(tokens) > 4 and len(strays) <= len(tokens) / 4:
+        return f"entry {strays[0] + 1} is {shorten(tokens[strays[0]])}, not +1 or -1"
+    letters = "".join(tokens)
     entries = sum(map(letters.count, "+-10"))
-    if (
-        entries < 3
-        or entries < 0.66 * len(letters)
-        or re.search(r"\d{4}-\d\d-\d\d|[A-Za-z]{4}", text)
-    ):
+    prose = entries < max(3, 0.66 * len(letters)) or re.search(r"\d{4}-\d\d-\d\d|[A-Za-z]{4}", text)
+    if (prose and not rows_beside_text(text)) or not re.search(r"[+1]", letters):
         return None
-    if not re.search(r"[+1]", letters):
-        return None
-    for position, token in enumerate(tokens := _BORDERS.sub(" ", text).replace(",", " ").split()):
-        if len(tokens) > 4 and token not in _ENTRIES and len(token) < 4:
-            return f"entry {position + 1} is {token!r}, not +1 or -1"
     if stray := re.search(r"[^-+10ij]", letters):
         return f"entry {stray.start() + 1} is {stray[0]!r}, not +1 or -1"
     return "the row mixes notations; use + and -, or 1 and -1, or 1 and 0"
