@@ -11,9 +11,12 @@ from truth import (
 )
 
 import nwsat
+from nwsat.core.bits import no_quadruples
 from nwsat.core.family import family
+from nwsat.core.structure import Structure
+from nwsat.engines import solvers
 from nwsat.engines.sat import SOLVERS
-from nwsat.search import known
+from nwsat.search import job, known
 
 METHODS = [
     {"engine": "join"},
@@ -130,3 +133,19 @@ def test_find_never_reads_the_catalogue(cli, monkeypatch):
 )
 def test_the_instances_meet_their_expectations(cli, path):
     assert cli("run --json", path).json["met"]
+
+
+def test_auto_passes_to_the_join_when_the_solver_is_out_of_its_depth(monkeypatch):
+    monkeypatch.setattr(
+        solvers.SolverWorkload, "_complete", lambda _, q, *__: no_quadruples(q.structure.n)
+    )
+    result = nwsat.find(67, type="ii", u=29)
+    assert (result.status, result.engine) == ("found", "join")
+
+
+def test_a_plan_that_runs_out_is_undecided_not_none(cli, monkeypatch):
+    empty = Structure(171, fix=(64,), twist=4)
+    monkeypatch.setattr(job, "promising_structures", lambda n: [empty, Structure(n)])
+    outcome = cli("find 171 --engine join")
+    assert (outcome.code, outcome.out) == (3, "")
+    assert "over a day" in outcome.err

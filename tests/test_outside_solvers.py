@@ -95,7 +95,7 @@ def test_an_outside_checker_accepts_the_proof_and_rejects_a_damaged_one(cli, tmp
     assert cnf == cli(f"encode {job}").out
     assert accepts(cnf, proof)
     lemmas = [line for line in proof.splitlines() if not line.startswith("d")]
-    assert not accepts(cnf, "\n".join(lemmas[: len(lemmas) // 10] + ["0", ""]))
+    assert not accepts(cnf, "\n".join([*lemmas[: len(lemmas) // 10], "0", ""]))
 
 
 @pytest.mark.parametrize("job", ["7 --type i", "9 --fix 2", "27 --type i --u 10"])

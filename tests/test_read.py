@@ -291,7 +291,7 @@ def test_verify_sees_the_structures_that_classify_counts(cli):
 
 def outcome_of(path):
     try:
-        return [item for item in read_items(path, lambda _: None)]
+        return list(read_items(path, lambda _: None))
     except nwsat.InputError as error:
         return str(error)
 

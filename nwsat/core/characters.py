@@ -36,6 +36,7 @@ def obstruction(structure: Structure) -> str | None:
     return None
 
 
+@lru_cache(maxsize=64)
 def _folded(n: int, d: int, group: Group) -> Vectors | None:
     """The autocorrelations of the folded rows that the group fixes. None if there are too many."""
     leaders = orbit_leaders(n, group)
@@ -53,7 +54,8 @@ def _folded(n: int, d: int, group: Group) -> Vectors | None:
         return None
     values = np.stack(np.meshgrid(*choices, indexing="ij"), axis=-1).reshape(-1, len(residues))
     rows = values[:, np.searchsorted(residues, classes)].astype(np.int64)
-    return np.stack([(rows * np.roll(rows, k, axis=1)).sum(axis=1) for k in range(d)], axis=1)
+    lags = [np.einsum("ri,ri->r", rows, np.roll(rows, k, axis=1)) for k in residues]
+    return _possible(np.stack(lags, axis=1)[:, np.searchsorted(residues, classes)], n)
 
 
 def _possible(vectors: Vectors, n: int) -> Vectors:
@@ -72,7 +74,6 @@ def _folds_to_nothing(structure: Structure, d: int) -> bool:
     own, other = _folded(n, d, structure.a_group), _folded(n, d, structure.b_group)
     if own is None or other is None:
         return False
-    own, other = _possible(own, n), _possible(other, n)
     if u:
         left, right = own, other[:, np.outer([1, u, u * u], np.arange(d)) % d].sum(axis=1)
     elif max(len(own), len(other)) * len(other) * d > _MOST_SUMS:

@@ -42,6 +42,10 @@ class Family:
     def n(self) -> int:
         return self.base.n
 
+    @property
+    def is_bare(self) -> bool:
+        return not self.type and self.base == Structure(self.n)
+
     def __str__(self) -> str:
         if not self.type:
             return str(self.base)

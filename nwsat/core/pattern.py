@@ -46,10 +46,13 @@ class Pattern:
     @cached_property
     def sum_counts(self) -> Counter[int]:
         """How many rows have each row sum."""
-        counts = Counter({self.base_sum: 1})
+        # The product of 1 + X^|weight|, with X so large that coefficients never carry.
+        digit, polynomial = self.size + 1, 1
         for weight in self.weights:
-            counts += Counter({total - 2 * weight: count for total, count in counts.items()})
-        return counts
+            polynomial += polynomial << digit * abs(weight)
+        top = self.base_sum - 2 * sum(min(0, weight) for weight in self.weights)
+        counts = (polynomial >> digit * k & (1 << digit) - 1 for k in range(len(self.negated) + 1))
+        return Counter({top - 2 * k: count for k, count in enumerate(counts) if count})
 
     def images(self, multipliers: Sequence[int], shifts: Sequence[int]) -> NDArray[np.uint16]:
         """How each map i -> g * i + t, which must keep the pattern, permutes the literals.

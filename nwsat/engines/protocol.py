@@ -40,6 +40,7 @@ class Block:
     table_bytes: float = 0
     resident_bytes: float = 0  # needed beside any part of the table
     exhaustive: bool = True  # a sampled block can find a quadruple, but proves nothing
+    seconds_to_find: float = 0  # in the block's structure
 
     def passes(self, memory: int, share: float = 1) -> int:
         room = max(1.0, memory - self.resident_bytes)

@@ -1,6 +1,6 @@
 """The blocks of the join: one structure and one row sum of A, searched in full or sampled."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, log2
 
 from nwsat.core.rowsums import cases_by_a
@@ -45,6 +45,10 @@ class Search:
         return 2 * bytes_per_row(self.structure) if self.structure.twist else BYTES_PER_TRIPLE
 
     def block(self) -> Block:
+        soonest = min(cost.seconds_to_find for cost in costs(self.structure).values())
+        return replace(self._grid(), seconds_to_find=soonest)
+
+    def _grid(self) -> Block:
         cost, patterns = self.cost, self.structure.patterns()
         assert patterns
         prefixes_a, prefixes_b = (2 ** prefix_length(pattern.size) for pattern in patterns[:2])

@@ -32,6 +32,7 @@ _SECONDS_PER_CUBE = 15
 _MOST_SAMPLES = 8
 _PIECES_PER_ROW_SUM = 6
 _ROWS_PER_SAMPLE = 10_000
+_SECONDS_PER_SAMPLE = 2.5
 
 
 def solver_estimate(structure: Structure, method: Method) -> tuple[float, float]:
@@ -86,7 +87,10 @@ class SolverWorkload:
         return [each for _, each in sorted(ranked, key=lambda entry: entry[0])]
 
     def blocks(self) -> list[Block]:
-        return [self._block(each) for each in self._rounds.values()]
+        return [
+            replace(self._block(each), seconds_to_find=self._cost(each.structure).to_find)
+            for each in self._rounds.values()
+        ]
 
     def _block(self, each: _Round) -> Block:
         structure, method = each.structure, self._method
@@ -95,7 +99,8 @@ class SolverWorkload:
             return Block(each.name, 1, 1, 0, cost.to_exhaust)
         if each.seconds:
             pieces = len(_row_sum_schedule(structure))
-            return Block(each.name, 1, pieces, each.seconds, cost.to_find, exhaustive=False)
+            stream = pieces * _SECONDS_PER_SAMPLE
+            return Block(each.name, 1, pieces, each.seconds, stream, exhaustive=False)
         # Each cube translates the model again, so small models stay whole.
         variables = patterns[0].size + (0 if method.sieve else patterns[1].size)
         shared = min(4, cost.solving / (cost.translating + 0.25))

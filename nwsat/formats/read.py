@@ -167,7 +167,10 @@ def _incomplete(count: int, length: int) -> str:
         return f"a quadruple has four rows, and this has {count}"
     if length == 4:
         return "lines of four entries are no whole matrix; if A to D are columns, transpose them"
-    return f"{count} rows of {length} entries are not a square matrix, and a quadruple's order must be odd, not even"
+    return (
+        f"{count} rows of {length} entries are not a square matrix, "
+        "and a quadruple's order must be odd, not even"
+    )
 
 
 def _batched(

@@ -13,6 +13,7 @@ from nwsat.runs.ledger import Ledger
 from nwsat.runs.local import Assignment, Executor
 from nwsat.runs.units import Tile, Unit
 
+OUT_OF_TIME = "out of time"
 _TICK_SECONDS = 0.1
 _GRACE_SECONDS = 0.7
 
@@ -106,7 +107,7 @@ def drive(
                 meter.changed.add(event.block)
             if len(event.found) and not classes:
                 return None
-        return "out of time"
+        return OUT_OF_TIME
     finally:
         crew.stop.set()
         thread.join(_GRACE_SECONDS)

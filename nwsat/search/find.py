@@ -1,7 +1,9 @@
 """The search for one quadruple."""
 
 import time
+from dataclasses import replace
 from itertools import permutations, product
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -14,22 +16,37 @@ from nwsat.core.files import require_writable
 from nwsat.core.quadruple import Quadruple
 from nwsat.core.structure import Structure
 from nwsat.kernel.scramble import number
+from nwsat.runs.drive import OUT_OF_TIME
 from nwsat.runs.ledger import Ledger
 from nwsat.search.classify import OTHER_SHARDS
 from nwsat.search.job import Job, split_options
+from nwsat.search.plan import is_promising, multiplier_structures
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.results import Finding
-from nwsat.search.session import carry_out
+from nwsat.search.session import OUT_OF_PATIENCE, carry_out
 
 
 def find(n: int, options: dict[str, Any], watch: Watch | None = None) -> Finding:
     start = time.monotonic()
     family, method, allowed = split_options(n, options)
     resources = Resources.of(allowed)
-    job = Job.of("find", family, method, resources.run)
+    # Planning takes seconds at a large composite order, so do it where it can time out.
+    for structure in (
+        multiplier_structures(family.n) if family.is_bare and method.get("sieve", True) else ()
+    ):
+        is_promising(structure)
+        if (seconds := time.monotonic() - start) > resources.timeout:
+            engine = str(method.get("engine") or "auto")
+            return Finding(family.n, "undecided", engine, None, seconds, str(family), OUT_OF_TIME)
+    job = Job.of(
+        "find", family, method, lasting=bool(resources.run) or resources.scheduler is not None
+    )
     if job.method.proof:
         _prepare_proof(job.method.proof, resources)
     outcome = carry_out(job, resources, start, watch)
+    if outcome.shortfall == OUT_OF_PATIENCE and not outcome.ledger.has_found:
+        job = replace(job, engine="join", patience=inf)
+        outcome = carry_out(job, resources, start, watch)
     return finding(job, outcome.ledger, start, outcome.shortfall or OTHER_SHARDS)
 
 

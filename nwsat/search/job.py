@@ -1,9 +1,9 @@
 """A job: a task, a family, and the engine that does it. Equal jobs can share a run file."""
 
 import os
-from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import inf
 from pathlib import Path
 from typing import Any, TypedDict, cast
 
@@ -14,13 +14,12 @@ from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
 from nwsat.engines.protocol import Block, Method, Task, Workload
 from nwsat.engines.registry import ENGINES
-from nwsat.runs.store import RunFile
 from nwsat.search.plan import promising_structures
 from nwsat.search.resources import ResourceOptions
 
-# `auto` keeps to a solver while that is expected to take at most so many core-seconds.
-_SOLVER_SECONDS = 60
-_PLANNED_SOLVER_SECONDS = 10  # a plan may rest on a structure that turns out to be empty
+# The core-seconds that `auto` grants a solver, by the cost model, before it turns to the join.
+_PATIENCE = 60
+_PLANNED_PATIENCE = 15  # a plan may rest on a structure that turns out to be empty
 
 
 class MethodOptions(TypedDict, total=False):
@@ -49,29 +48,35 @@ class Job:
     family: Family
     engine: str
     method: Method
+    patience: float = inf
 
     @staticmethod
-    def of(task: Task, wanted: Family, options: MethodOptions, run: Path | None = None) -> "Job":
+    def of(task: Task, wanted: Family, options: MethodOptions, *, lasting: bool = False) -> "Job":
+        """A `lasting` job has a run file or a cluster, and so keeps to one engine."""
         job = Job(task, wanted, "auto", _method(task, options))
         names = ["auto", *(name for name, engine in ENGINES.items() if task in engine.tasks)]
         name = str(options.get("engine") or "auto").strip().lower().replace("-", "")
         if name not in names:
             given = shorten(options.get("engine"))
             raise InputError(f"the engines of {task} are {', '.join(names)}, not {given}")
-        if name == "auto":
-            name = (task == "find" and _engine_of(run)) or job._automatic_engine()
-        return Job(task, wanted, name, ENGINES[name].accept(task, wanted.base, job.method))
+        job = job._automatic(lasting) if name == "auto" else replace(job, engine=name)
+        return replace(job, method=ENGINES[job.engine].accept(task, wanted.base, job.method))
 
-    def _automatic_engine(self) -> str:
+    def _automatic(self, lasting: bool) -> "Job":
         if self.method.solver or self.method.encoding or self.method.proof:
-            return "sat"
+            return replace(self, engine="sat")
+        solver, join = replace(self, engine="cpsat"), replace(self, engine="join")
         if not self.method.sieve:
-            return "cpsat"
-        if self.task == "classify":
-            return "join"
-        solver, join = (replace(self, engine=name).seconds_to_find() for name in ("cpsat", "join"))
-        patience = _PLANNED_SOLVER_SECONDS if self.is_planned else _SOLVER_SECONDS
-        return "cpsat" if solver <= max(patience, join) else "join"
+            return solver
+        if self.task == "classify" or lasting:
+            return join
+        patience, expected = (
+            _PLANNED_PATIENCE if self.is_planned else _PATIENCE,
+            solver.seconds_to_find(),
+        )
+        if expected <= patience:
+            return replace(solver, patience=patience)
+        return solver if expected < join.seconds_to_find() else join
 
     @staticmethod
     def of_record(record: dict[str, Any]) -> "Job":
@@ -101,8 +106,7 @@ class Job:
     @property
     def is_planned(self) -> bool:
         """A find with no structure follows the plan, unless it is to be one model."""
-        bare = self.family == Family(Structure(self.family.n))
-        return self.task == "find" and bare and self.method.sieve
+        return self.task == "find" and self.family.is_bare and self.method.sieve
 
     @cached_property
     def structures(self) -> list[Structure]:
@@ -148,11 +152,3 @@ def _method(task: Task, options: MethodOptions) -> Method:
         seed if task == "find" else 0,
         None if proof is None else Path(proof),
     )
-
-
-def _engine_of(run: Path | None) -> str | None:
-    """A resumed find keeps the engine that `auto` chose, whatever it would choose today."""
-    if not run or not run.is_file() or not run.stat().st_size:
-        return None
-    with closing(RunFile(run)) as file:
-        return str(file.job["engine"]) if file.job["task"] == "find" else None

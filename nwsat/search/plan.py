@@ -25,6 +25,7 @@ class Prospect:
     seconds_to_exhaust: float = 0
 
 
+@lru_cache(maxsize=4)
 def multiplier_structures(n: int) -> list[Structure]:
     """Each subgroup of the multipliers as the fixed ones, plain and with each of its twists."""
     found = []
@@ -42,13 +43,12 @@ def prospect(structure: Structure) -> Prospect:
     return Prospect(
         structure,
         None,
-        sum(block.counts.solutions for block in blocks),
+        _solutions(structure),
         min(block.seconds_to_find for block in blocks),
         sum(block.seconds for block in blocks),
     )
 
 
-@lru_cache(maxsize=4)
 def plan(n: int) -> list[Prospect]:
     """The most promising first, and those that are ruled out last."""
     prospects = map(prospect, multiplier_structures(n))
@@ -57,8 +57,14 @@ def plan(n: int) -> list[Prospect]:
 
 def promising_structures(n: int) -> list[Structure]:
     """What a bare find searches. The unconstrained structure is always among them."""
-    return [
-        each.structure
-        for each in plan(n)
-        if each.solutions > _NEGLIGIBLE or each.structure == Structure(n)
-    ]
+    return [structure for structure in multiplier_structures(n) if is_promising(structure)]
+
+
+def is_promising(structure: Structure) -> bool:
+    if structure == Structure(structure.n):
+        return True
+    return _solutions(structure) > _NEGLIGIBLE and not obstruction(structure)
+
+
+def _solutions(structure: Structure) -> float:
+    return sum(block.counts.solutions for block in costs(structure).values())

@@ -1,7 +1,7 @@
 """Carries out one job: resumes its run file, takes its shard, and drives an executor."""
 
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
 
@@ -22,6 +22,8 @@ from nwsat.search.job import Job
 from nwsat.search.resources import Resources, Watch, budget_for
 
 _DAY = 86_400
+OUT_OF_PATIENCE = "the solver is out of its depth"
+_OVER_A_DAY = "the structures that are left are estimated at over a day; give --timeout or --force"
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ def carry_out(job: Job, resources: Resources, start: float, watch: Watch | None)
         )
         executor, cores = _executor(resources, stack)
         _check_feasible(job, resources, ledger, tiles, cores)
+        tiles, left_out = _worth_trying(job, resources, tiles, cores)
         if path and not file:
             RunFile.create(path, job.record(), blocks)
             file = stack.enter_context(closing(RunFile(path)))
@@ -67,7 +70,7 @@ def carry_out(job: Job, resources: Resources, start: float, watch: Watch | None)
             )
         except StorageError as error:
             shortfall = str(error)
-        return Outcome(ledger, shortfall)
+        return Outcome(ledger, shortfall or left_out)
 
 
 def _resumed(path: Path, job: Job, blocks: list[Block]) -> RunFile:
@@ -93,6 +96,28 @@ def _exhaustive(blocks: list[Block]) -> set[str]:
 def _tiles(blocks: list[Block], resources: Resources, classes: bool) -> list[Tile]:
     (shard, shards), whole = resources.shard, [Tile.whole(block) for block in blocks]
     return divide(whole, shards)[shard] if classes else share_each(whole, shards, shard)
+
+
+def _worth_trying(
+    job: Job, resources: Resources, tiles: list[Tile], cores: int
+) -> tuple[list[Tile], str | None]:
+    """The tiles to work on, and why any are left out. Estimates decide, so a seed still repeats."""
+    if job.patience < inf:
+        left = job.patience
+        for at, tile in enumerate(tiles):
+            seconds = tile.seconds(resources.memory)
+            if seconds > left:
+                part = replace(tile, pieces=tile.pieces[: int(len(tile.pieces) * left / seconds)])
+                return [*tiles[:at], *([part] if part.pieces else [])], OUT_OF_PATIENCE
+            left -= seconds
+    if job.is_planned and not resources.force and resources.timeout == inf:
+        kept = [
+            tile
+            for tile in tiles
+            if tile.block.seconds_to_find <= _DAY * cores * resources.shard[1]
+        ]
+        return kept, _OVER_A_DAY if len(kept) < len(tiles) else None
+    return tiles, None
 
 
 def _executor(resources: Resources, stack: ExitStack) -> tuple[Executor, int]:
