@@ -47,7 +47,7 @@ def paper(share: int = 100) -> None:
         row(n, f"{slow:.0f}{note}", join, slow / join)
 
 
-def workers(n: int = 39) -> None:
+def workers(n: int = 41) -> None:
     heading("Order", "One worker, s", "Two workers, s", "Ratio")
     one, two = (measure(f"classify {n} --workers {count}").seconds for count in (1, 2))
     row(n, one, two, one / two)

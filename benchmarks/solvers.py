@@ -5,7 +5,7 @@ from statistics import median
 from measure import heading, main, measure, row
 
 PAPER = ["67 --type ii --u 29", "65 --type i --u 16"]
-OTHERS = ["61 --type ii --u 13", "63 --type ii --u 4", "65 --type ii --u 16", "67 --type i --u 29"]
+OTHERS = ["61 --type ii --u 13", "65 --type ii --u 16", "67 --type i --u 29"]
 SEEDS = range(1, 6)
 
 

@@ -9,7 +9,7 @@ from nwsat.encodings.gates import Formula
 from nwsat.encodings.model import FALSE, Model, Sum
 from nwsat.encodings.trie import table_clauses
 
-DEFAULT_ENCODING = "totalizer"
+DEFAULT_ENCODING = "adder"
 MAX_UNARY_ORDER = 99  # a unary model has about n^3 clauses
 
 
@@ -59,7 +59,7 @@ def to_cnf(model: Model, encoding: str) -> Formula:
 
 
 def choose_encoding(name: str | None, n: int) -> str:
-    chosen = str(name or (DEFAULT_ENCODING if n <= MAX_UNARY_ORDER else "adder")).strip().lower()
+    chosen = str(name or DEFAULT_ENCODING).strip().lower()
     if chosen not in COUNTERS:
         raise InputError(f"the encodings are {', '.join(COUNTERS)}, not {shorten(name)}")
     if chosen != "adder" and n > MAX_UNARY_ORDER:

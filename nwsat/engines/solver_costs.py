@@ -36,7 +36,7 @@ def solver_costs(structure: Structure, *, sieve: bool, every: bool) -> SolverCos
     )
     hits, per_target = solutions * multiples, _SECONDS_PER_ENTRY * (1 + len(structure.shifts))
     targets = sieving = 0.0
-    solving = _SECONDS_PER_ROW * (rows_a * candidates * multiples**2) ** 0.62
+    solving = _SECONDS_PER_ROW * (rows_a * candidates * multiples**2) ** 0.74
     if sieve:
         targets = triples * (1 if every else multiples)
         sieving = sum(block.build_seconds for block in blocks)

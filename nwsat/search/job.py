@@ -86,21 +86,15 @@ class Job:
         return Job.of(record["task"], wanted, method)
 
     def record(self) -> dict[str, Any]:
-        """The job as a run file stores it: the keys of an instance, defaults left out."""
-        method = self.method
-        chosen = {"solver": method.solver, "encoding": method.encoding, "seed": method.seed}
+        """The job as a run file stores it: the keys of an instance that shape its units."""
         record = {"task": self.task, **self.family.options(), "engine": self.engine}
-        record |= {key: value for key, value in chosen.items() if value}
-        return record if method.sieve else record | {"sieve": False}
+        record |= {"seed": self.method.seed} if self.method.seed else {}
+        return record if self.method.sieve else record | {"sieve": False}
 
     def __str__(self) -> str:
         method, words = self.method, [self.task, str(self.family.n)]
         words += [str(self.family).replace("unconstrained", ""), f"--engine {self.engine}"]
-        words += [
-            f"--{key} {value}"
-            for key in ("solver", "encoding", "seed")
-            if (value := getattr(method, key))
-        ]
+        words += [f"--seed {method.seed}"] if method.seed else []
         return " ".join(filter(None, [*words, "" if method.sieve else "--no-sieve"]))
 
     @property
