@@ -50,12 +50,13 @@ def calibration(last: int = 99) -> None:
         row(name, len(band), counts.count(0), sum(guesses), sum(counts), error)
 
 
-def bare(limit: int = 120, *orders: int) -> None:
+def bare(limit: int = 60, *orders: int) -> None:
     heading("Order", "Median s of three seeds", "Engine", "Structure")
     for n in orders or ORDERS:
-        runs = [
-            measure(f"find {n} --workers 2 --seed {seed} --timeout {limit}") for seed in (1, 2, 3)
-        ]
+        runs = []
+        for seed in (1, 2, 3):
+            if sum(run.code != 0 for run in runs) < 2:
+                runs.append(measure(f"find {n} --workers 2 --seed {seed} --timeout {limit}"))
         run = sorted(runs, key=lambda run: run.seconds)[1]
         seconds = f"over {limit}" if run.code else run.seconds
         row(n, seconds, run.result["engine"], f"`{run.result['structure']}`")

@@ -5,7 +5,7 @@ from statistics import median
 from measure import heading, main, measure, row
 
 PAPER = ["67 --type ii --u 29", "65 --type i --u 16"]
-OTHERS = ["61 --type ii --u 13", "65 --type ii --u 16", "67 --type i --u 29"]
+OTHERS = ["61 --type ii --u 13", "63 --type ii --u 4", "67 --type i --u 29"]
 SEEDS = range(1, 6)
 
 
@@ -14,7 +14,7 @@ def _median(line: str, limit: int) -> tuple[float, str, float]:
     runs = []
     for seed in SEEDS:
         runs.append(measure(f"find {line} --workers 2 --seed {seed} --timeout {limit}"))
-        if sum(run.code != 0 for run in runs) > len(SEEDS) // 2:
+        if sum(run.code == 3 for run in runs) > len(SEEDS) // 2:
             return limit, f"over {limit}", max(run.mebibytes for run in runs)
     seconds = [run.seconds for run in runs]
     text = f"{median(seconds):.1f} ({min(seconds):.1f} to {max(seconds):.1f})"

@@ -1,8 +1,7 @@
 """Turyn's Williamson matrices of order (q + 1) / 2, for a prime power q that is 1 modulo 4.
 
-R. J. Turyn, An infinite class of Williamson matrices, J. Combin. Theory A 12 (1972), as the
-paper cites it. Write the powers of a generator g of GF(q^2) as g^r = x_r + y_r w, with x and y
-in GF(q) and w = g^((q+1)/2). The quadratic characters of x_4r and of y_4r are symmetric rows.
+Write the powers of a generator g of GF(q^2) as g^r = x_r + y_r w, with x and y in GF(q) and
+w = g^((q+1)/2). The quadratic characters of x_4r and of y_4r are symmetric rows.
 """
 
 from itertools import product

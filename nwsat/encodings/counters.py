@@ -40,7 +40,7 @@ class Binary:
 
 
 def adder(formula: Formula, terms: Terms) -> Count:
-    """Full and half adders, column by column (Warners 1998; Een and Sorensson 2006)."""
+    """Full and half adders, column by column."""
     columns: defaultdict[int, deque[int]] = defaultdict(deque)
     for weight, literal in terms:
         for place in range(weight.bit_length()):
@@ -94,7 +94,7 @@ def _leaves(terms: Terms) -> list[Unary]:
 
 
 def totalizer(formula: Formula, terms: Terms) -> Count:
-    """A balanced tree of unary sums (Bailleux and Boufkhad 2003; weights: Joshi et al. 2015)."""
+    """A balanced tree of unary sums."""
 
     def tree(leaves: list[Unary]) -> Unary:
         half = len(leaves) // 2
@@ -104,7 +104,7 @@ def totalizer(formula: Formula, terms: Terms) -> Count:
 
 
 def sequential(formula: Formula, terms: Terms) -> Count:
-    """A chain of unary partial sums (Sinz 2005; weights: Holldobler et al. 2012)."""
+    """A chain of unary partial sums."""
     return reduce(lambda left, right: _merge(formula, left, right), _leaves(terms))
 
 
