@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 from truth import ROOT, is_valid, published
 
 import nwsat
+from nwsat.core.structure import Structure
 from nwsat.engines.protocol import Block
+from nwsat.engines.searches import exhaustive_searches
 from nwsat.runs.lock import locked
 from nwsat.runs.shards import divide, share_each
 from nwsat.runs.units import Tile
@@ -45,6 +47,13 @@ def test_shards_merge_to_the_whole_list(cli, job):
         assert cli(f"classify {job} --shard {at}/7 --run {name}").code == 0
     assert cli("merge -o all.db", *names, names[0]).code == 0
     assert cli("export all.db").out == whole
+
+
+@pytest.mark.parametrize("n", [25, 41, 51])
+@pytest.mark.parametrize("shards", [2, 7, 16, 100])
+def test_no_shard_is_idle(n, shards):
+    tiles = [Tile.whole(search.block()) for search in exhaustive_searches([Structure(n)])]
+    assert all(divide(tiles, shards))
 
 
 def test_a_merge_with_a_unit_missing_is_never_complete(cli, tmp_path):

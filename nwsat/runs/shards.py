@@ -5,12 +5,13 @@ whole tiles are dealt out where that balances, and the cuts fall on the dearer s
 """
 
 import heapq
-from math import ceil
+from math import ceil, sqrt
 
 from nwsat.runs.units import Tile
 
 # The division must not depend on one shard's machine, so it assumes this much memory.
 _MEMORY = 11 << 30
+_ALLOWANCE = 1.3  # the work of up to 16 shards, against that of one run
 
 
 def cost(tile: Tile) -> float:
@@ -40,24 +41,41 @@ def _deal(cuts: list[list[Tile]], shards: int) -> list[list[Tile]]:
     return hands
 
 
-def _waste(hands: list[list[Tile]]) -> float:
-    """Counts the total work twice over against the wait for the last shard."""
-    loads = [sum(map(cost, hand)) for hand in hands]
-    return max(loads) * sum(loads) ** 2
+def _employing_all(tiles: list[Tile], cuts: list[list[Tile]], shards: int) -> list[list[Tile]]:
+    """Shards that would be idle get parts of the tile that is cheapest to cut further."""
+    idle = shards - sum(map(len, cuts))
+    if idle <= 0:
+        return cuts
+    finer = [cut(tile, len(parts) + idle) for tile, parts in zip(tiles, cuts, strict=True)]
+
+    def merit(at: int) -> tuple[int, float]:
+        return len(cuts[at]) - len(finer[at]), sum(map(cost, finer[at])) - sum(map(cost, cuts[at]))
+
+    best = min(range(len(tiles)), key=merit)
+    return [*cuts[:best], finer[best], *cuts[best + 1 :]]
 
 
 def divide(tiles: list[Tile], shards: int) -> list[list[Tile]]:
-    """For work that must all be done: balance the shards without much repeated work."""
+    """For work that must all be done: the soonest finish whose total stays within an allowance.
+
+    An even division into many shards repeats work as the square root of their number.
+    """
     if shards == 1 or not tiles:
         return [tiles, *([] for _ in range(shards - 1))]
+    allowance = sum(map(cost, tiles)) * _ALLOWANCE * max(1, sqrt(shards / 16))
+
+    def merit(hands: list[list[Tile]]) -> tuple[float, float, float]:
+        loads = [sum(map(cost, hand)) for hand in hands]
+        return hands.count([]), max(sum(loads), allowance), max(loads) * sum(loads)
+
     cuts, parts = [[tile] for tile in tiles], [1] * len(tiles)
-    best = _deal(cuts, shards)
+    best = _deal(_employing_all(tiles, cuts, shards), shards)
     while sum(parts) < len(tiles) + 1.2 * shards:
         dearest = max(range(len(tiles)), key=lambda at: cost(cuts[at][0]))
-        parts[dearest] = ceil(parts[dearest] * 1.05)
+        parts[dearest] = ceil(parts[dearest] * 1.1)
         cuts[dearest] = cut(tiles[dearest], parts[dearest])
-        if sum(parts) > 0.9 * shards:
-            best = min(best, _deal(cuts, shards), key=_waste)
+        if sum(parts) > shards - 32 - shards // 8:
+            best = min(best, _deal(_employing_all(tiles, cuts, shards), shards), key=merit)
     return best
 
 
