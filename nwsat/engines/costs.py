@@ -13,7 +13,7 @@ from nwsat.kernel.triples import bytes_per_row
 
 WALK_SECONDS = 8e-9  # to test one symmetric row's spectrum, per 32 lanes
 DESCRIBE_SECONDS = 1.2e-7  # to describe one row that passes, per entry
-SAMPLED_ROW_SECONDS = 1.6e-8  # to hash and probe one row A
+SAMPLED_ROW_SECONDS = 3e-8  # to hash and probe one row A
 SAMPLED_TRIPLE_SECONDS = 2.5e-7  # to sieve and store one triple of flat rows
 SET_UP_SECONDS = 0.02
 

@@ -81,7 +81,7 @@ class JoinWorkload:
             rows = sieve.sampled_rows(search.a, search.seconds * share, orbits, key, crew)
             return _twisted_table(rows, search, crew), slices
         counts = search.cost.counts
-        enough = 3 * (search.triples * counts.candidates / counts.triples) ** (1 / 3)
+        enough = (search.triples * counts.candidates / counts.triples) ** (1 / 3)
         orbits = ceil(min(orbits, enough, 1 << 19) / len(structure.multipliers)) + 16
         rows = sieve.sampled_rows(search.a, search.seconds / 3, orbits, self._seed, crew)
         fans, parts = rows.fans(cases, block.slices)

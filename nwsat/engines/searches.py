@@ -86,7 +86,7 @@ def finding_searches(structures: list[Structure]) -> list[Search]:
     ranked = []
     for whole in exhaustive_searches(structures):
         expected = whole.cost.seconds_to_find
-        seconds = 2.0 ** ceil(log2(min(max(0.05, expected / 64), 64)))
+        seconds = 2.0 ** ceil(log2(min(max(0.1, expected / 32), 64)))
         while seconds < min(whole.cost.seconds / 8, _LONGEST_SAMPLE_SECONDS):
             ranked.append((2 * seconds * expected**2, Search(whole.structure, whole.a, seconds)))
             seconds *= 2

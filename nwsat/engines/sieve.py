@@ -84,12 +84,13 @@ class Sieve:
         source, parts = RowSource(structure, pattern, sampled=True), ceil(seconds / 0.1)
         share = seconds / 2 / parts / len(sums)
         keep = ceil(share / structure.n / DESCRIBE_SECONDS)
+        tries = min(share / walk, orbits / parts / len(sums))  # more would meet orbits again
         spare = log2(orbits * walk / seconds)
 
         def part(number: int) -> Orbits:
             return Orbits.union(
                 [
-                    source.sampled(total, share / walk, keep, spare, (key, number), crew.stop)
+                    source.sampled(total, tries, keep, spare, (key, number), crew.stop)
                     for total in sums
                 ]
             )
