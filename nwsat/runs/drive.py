@@ -21,7 +21,7 @@ _GRACE_SECONDS = 0.7
 @dataclass(frozen=True)
 class Progress:
     block: str
-    fraction: float  # of this session's work, by the cost model
+    fraction: float  # of the work taken on, by the cost model
     seconds_left: float | None  # at the pace so far
 
 
