@@ -1,5 +1,6 @@
 """The entry point."""
 
+import logging
 import os
 import signal
 import sys
@@ -35,6 +36,7 @@ def main() -> NoReturn:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _interrupt)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin on our cores
+    logging.disable()  # Dask logs tracebacks for failures that we report in one line
     code = run(sys.argv[1:])
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError, AttributeError):
