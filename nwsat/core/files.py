@@ -10,6 +10,11 @@ from typing import BinaryIO
 from nwsat.core.errors import InputError, StorageError
 
 
+def form_suffix(path: Path) -> str:
+    """The suffix that names a file's form: in lower case, and before any .gz."""
+    return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
 def require_writable(path: Path) -> None:
     """Refuse a destination now, rather than after hours of work."""
     if str(path) == "-":

@@ -58,6 +58,11 @@ def skew_hadamard(rows: Bits) -> Real:
     return matrix
 
 
+def entry_numbers(matrix: Matrix) -> NDArray[np.intp]:
+    """0, 1, 2 and 3 for the entries 1, -1, i and -i."""
+    return np.asarray((matrix.real < 0) + 2 * (matrix.imag > 0) + 3 * (matrix.imag < 0))
+
+
 def is_skew(matrix: Matrix) -> bool:
     return np.array_equal(matrix + matrix.conj().T, 2 * np.eye(len(matrix), dtype=np.int8))
 

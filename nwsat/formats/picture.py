@@ -3,7 +3,7 @@
 import numpy as np
 from PIL import Image
 
-from nwsat.core.hadamard import Matrix
+from nwsat.core.hadamard import Matrix, entry_numbers
 
 # 1, -1, i, -i and the gaps. The four differ in lightness as well as in hue.
 _PALETTE = [245, 240, 225, 25, 35, 60, 235, 165, 60, 60, 125, 190, 200, 45, 55]
@@ -11,7 +11,7 @@ _WIDTH = 720
 
 
 def picture(matrix: Matrix, block: int) -> Image.Image:
-    colours = (matrix.real < 0) + 2 * (matrix.imag > 0) + 3 * (matrix.imag < 0)
+    colours = entry_numbers(matrix)
     scale = max(1, _WIDTH // len(matrix))
     pixels = colours.astype(np.uint8).repeat(scale, axis=0).repeat(scale, axis=1)
     gaps = np.repeat(np.arange(block, len(matrix), block) * scale, max(2, min(scale, 4)))

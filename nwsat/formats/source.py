@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from nwsat.core.errors import InputError
+from nwsat.core.files import form_suffix
 from nwsat.core.measures import GIB, MIB, size_text
 
 MAX_FILE_BYTES = 16 * GIB
@@ -135,7 +136,7 @@ def opened(path: Path, tell: Tell) -> Iterator[Source]:
             if str(path) != "-" and path.stat().st_size > MAX_FILE_BYTES:
                 raise InputError(f"{name} is over the limit of {size_text(MAX_FILE_BYTES)}")
             stream = sys.stdin.buffer if str(path) == "-" else stack.enter_context(path.open("rb"))
-            suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+            suffix = form_suffix(path)
             source = Source(name, suffix, stream, tell)
             if source.head.startswith(b"\x1f\x8b"):
                 unzipped: Any = stack.enter_context(gzip.GzipFile(fileobj=source.binary))

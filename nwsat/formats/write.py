@@ -14,8 +14,8 @@ from numpy.lib import format as npy
 
 from nwsat.core.bits import Bits, signs_of
 from nwsat.core.errors import InputError, shorten
-from nwsat.core.files import replacing, require_writable
-from nwsat.core.hadamard import Matrix
+from nwsat.core.files import form_suffix, replacing, require_writable
+from nwsat.core.hadamard import Matrix, entry_numbers
 
 _MATRIX_SUFFIXES = {
     **{f".{form}": form for form in ("txt", "csv", "json", "npy", "sage", "gap", "magma", "png")},
@@ -23,10 +23,6 @@ _MATRIX_SUFFIXES = {
 }
 MATRIX_FORMS = tuple(dict.fromkeys(_MATRIX_SUFFIXES.values()))
 ROW_FORMS = ("txt", "authors", "csv", "json", "npy")
-
-
-def _suffix(path: Path) -> str:
-    return Path(path.name.lower().removesuffix(".gz")).suffix
 
 
 def _chosen(form: str, forms: tuple[str, ...]) -> str:
@@ -37,17 +33,17 @@ def _chosen(form: str, forms: tuple[str, ...]) -> str:
 
 def matrix_form(path: Path, form: str | None) -> str:
     require_writable(path)
-    if form is None and _suffix(path) not in _MATRIX_SUFFIXES:
+    if form is None and form_suffix(path) not in _MATRIX_SUFFIXES:
         known = ", ".join(f".{name}" for name in MATRIX_FORMS)
         raise InputError(f"the suffix of {path} names no form; use {known}, or give --format")
-    return _MATRIX_SUFFIXES[_suffix(path)] if form is None else _chosen(form, MATRIX_FORMS)
+    return _MATRIX_SUFFIXES[form_suffix(path)] if form is None else _chosen(form, MATRIX_FORMS)
 
 
 def row_form(path: Path | None, form: str | None) -> str:
     """Any suffix that names no other form of rows is text."""
     if path is not None:
         require_writable(path)
-    suffix = _suffix(path)[1:] if path else ""
+    suffix = form_suffix(path)[1:] if path else ""
     if form is None and suffix in ("png", "sage", "gap", "magma"):
         raise InputError(
             f"rows are not written as .{suffix}; `nwsat build` writes their matrices so"
@@ -125,7 +121,7 @@ def write_matrix(file: BinaryIO, matrix: Matrix, form: str, block: int) -> None:
 
 def _rows(matrix: Matrix, spelling: str, separator: str) -> list[str]:
     """`spelling` lists 1, -1, i and -i."""
-    index = (matrix.real < 0) + 2 * (matrix.imag > 0) + 3 * (matrix.imag < 0)
+    index = entry_numbers(matrix)
     return [separator.join(row) for row in np.array(spelling.split())[index].tolist()]
 
 

@@ -136,7 +136,7 @@ def _check_feasible(
 ) -> None:
     if resources.force:
         return
-    memory, seconds = resources.memory, job.seconds_to_find() / resources.shard[1]
+    memory = resources.memory
     if job.task == "classify":
         left = [tile for tile in tiles if ledger.coverage.missing_share(tile)]
         least = max(
@@ -150,6 +150,8 @@ def _check_feasible(
         seconds = sum(
             ledger.coverage.seconds_left(tile, int(max(memory, 2 * least))) for tile in left
         )
+    else:
+        seconds = job.seconds_to_find() / resources.shard[1]
     if resources.timeout == inf:
         refuse_if_hopeless(str(job), seconds, cores)
 
