@@ -15,7 +15,8 @@ set(kernel nwsat/kernel)
 set(flags -Wall -Wextra -Wshadow -Wconversion $<$<BOOL:${NWSAT_WERROR}>:-Werror>)
 nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS
   ${kernel}/canonical.cpp ${kernel}/cubes.cpp ${kernel}/dispatch.cpp ${kernel}/join.cpp
-  ${kernel}/module.cpp ${kernel}/paper.cpp ${kernel}/sieve.cpp ${kernel}/walk.cpp)
+  ${kernel}/module.cpp ${kernel}/pairs.cpp ${kernel}/paper.cpp ${kernel}/sieve.cpp
+  ${kernel}/walk.cpp)
 target_link_libraries(_native PRIVATE Threads::Threads)
 
 # One copy of the hot loops for each instruction set; dispatch.cpp chooses at run time.
@@ -29,8 +30,8 @@ endfunction()
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
   list(APPEND flags -mpopcnt)
   target_compile_definitions(_native PRIVATE NWSAT_X86)
-  add_loops(avx2 -mavx2 -mbmi)
-  add_loops(avx512 -mavx2 -mbmi -mavx512f -mavx512bw)
+  add_loops(avx2 -mavx2 -mbmi -mpclmul)
+  add_loops(avx512 -mavx2 -mbmi -mpclmul -mavx512f -mavx512bw)
 endif()
 add_loops(portable)
 target_compile_options(_native PRIVATE ${flags})

@@ -169,7 +169,7 @@ def test_an_invalid_answer_is_never_shown(cli, monkeypatch):
     monkeypatch.setattr(
         join.TripleTable, "complete", lambda *arguments: real(*arguments)[:, [0, 1, 1, 1]]
     )
-    for line in ("classify 15", "find 15 --engine join --almost-symmetric"):
+    for line in ("classify 15", "find 15 --engine join --row-sums 1,3,5,5"):
         outcome = cli(line)
         assert (outcome.code, outcome.out) == (3, "")
         assert "invalid quadruple" in outcome.err

@@ -165,6 +165,8 @@ def test_a_name_with_odd_characters_is_just_a_name(cli, tmp_path):
         ("twist", "61 --type ii"),
         ("paper", "21 --engine paper"),
         ("sat", "37 --type ii --engine sat"),
+        ("pairs", "35 --almost-symmetric"),
+        ("shaped-triples", "27 --almost-symmetric"),
     ],
 )
 def test_unfinished_files_of_format_1_resume_to_the_right_list(cli, name, job):

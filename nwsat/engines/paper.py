@@ -24,7 +24,6 @@ from math import comb, isqrt
 from threading import local
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nwsat.core.arithmetic import units
 from nwsat.core.bits import Bits, no_quadruples, row_sums
@@ -33,13 +32,11 @@ from nwsat.core.structure import Structure
 from nwsat.engines.protocol import Block, Pass, piece_count
 from nwsat.kernel import _native
 from nwsat.kernel.crew import Crew
+from nwsat.kernel.scramble import Words
+from nwsat.kernel.words import rows_of, words_of
 
-MAX_ORDER = 63
 _CACHE_BYTES = 1 << 28
 _SECONDS_PER_PAIR = 1.5e-8
-
-# Bit i of a word is set where entry i of the row is -1.
-Words = NDArray[np.uint64]
 
 
 def row_sum_pairs(n: int) -> list[tuple[int, int]]:
@@ -108,17 +105,6 @@ def _rows_with_sum(
         numbers = np.arange(start, min(end, start + step), pieces, dtype=np.uint64)
         rows = pattern.rows(rows_of(numbers, pattern.size))
         yield rows[np.isin(row_sums(rows), sums)]
-
-
-def words_of(rows: Bits) -> Words:
-    padded = np.zeros((len(rows), 64), np.uint8)
-    padded[:, : rows.shape[1]] = rows
-    return np.packbits(padded, bitorder="little").view("<u8")
-
-
-def rows_of(words: Words, n: int) -> Bits:
-    octets = np.ascontiguousarray(words, "<u8").view(np.uint8).reshape(*words.shape, 8)
-    return np.unpackbits(octets, axis=-1, count=n, bitorder="little")
 
 
 def _in_structure(structure: Structure, found: Bits) -> Bits:

@@ -26,6 +26,7 @@ class Method:
     encoding: str | None = None
     seed: int = 0
     proof: Path | None = None  # the folder for the CNF and the proof of a "none"
+    pairs: bool = True  # whether the join may sieve pairs where they suit, instead of triples
 
 
 @dataclass(frozen=True)

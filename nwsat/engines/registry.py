@@ -10,10 +10,12 @@ from nwsat.core.structure import Structure
 from nwsat.engines import paper
 from nwsat.engines.costs import costs
 from nwsat.engines.join import JoinWorkload
+from nwsat.engines.pairs import PairWorkload, pairs_estimate, suits_pairs
 from nwsat.engines.protocol import Method, Task, Workload
 from nwsat.engines.sat import settle_sat
 from nwsat.engines.searches import exhaustive_searches, finding_searches
 from nwsat.engines.solvers import SolverWorkload, solver_estimate
+from nwsat.kernel import words
 
 
 @dataclass(frozen=True)
@@ -46,11 +48,15 @@ class Engine:
 
 
 def _join(task: Task, structures: list[Structure], method: Method) -> Workload:
+    if method.pairs and len(structures) == 1 and suits_pairs(structures[0]):
+        return PairWorkload(structures[0], method.seed)
     searches = finding_searches if task == "find" else exhaustive_searches
     return JoinWorkload(searches(structures), method.seed)
 
 
-def _join_estimate(structure: Structure, _: Method) -> tuple[float, float]:
+def _join_estimate(structure: Structure, method: Method) -> tuple[float, float]:
+    if method.pairs and suits_pairs(structure):
+        return pairs_estimate(structure)
     blocks = costs(structure).values()
     return min((b.seconds_to_find for b in blocks), default=inf), sum(b.seconds for b in blocks)
 
@@ -72,6 +78,6 @@ ENGINES = {
         _solver_engine("cpsat"),
         _solver_engine("sat"),
         Engine("join", ("find", "classify"), _join, _join_estimate),
-        Engine("paper", ("classify",), _paper, _join_estimate, paper.MAX_ORDER, takes_pins=False),
+        Engine("paper", ("classify",), _paper, _join_estimate, words.MAX_ORDER, takes_pins=False),
     )
 }

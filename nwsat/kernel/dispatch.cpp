@@ -12,7 +12,8 @@ std::vector<const Loops*> supported() {
   std::vector<const Loops*> paths{&portable_loops};
 #if defined(NWSAT_X86)
   __builtin_cpu_init();
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi")) {
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+      __builtin_cpu_supports("pclmul")) {
     paths.push_back(&avx2_loops);
     if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw"))
       paths.push_back(&avx512_loops);

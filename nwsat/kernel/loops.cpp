@@ -1,4 +1,5 @@
 // The loops of loops.hpp.
+#include "pair_loops.hpp"
 #include "simd.hpp"
 
 namespace nwsat {
@@ -13,29 +14,8 @@ inline Vector sum_at(Sums s, Pick pick, size_t lane) {
          load<Vector>(s.r + pick.k * s.width + lane);
 }
 
-// Calls `keep` for each number below `count` that passes. Verdicts gather in a word first:
-// each is a coin toss, and both a branch and a store that waits on it would stall the next test.
-template <class Test, class Keep>
-inline void filter(size_t count, Test passes, Keep keep) {
-  for (size_t start = 0; start < count; start += 64) {
-    u64 passed = 0;
-    for (size_t at = count < start + 64 ? count : start + 64; at-- > start;)
-      passed += passed + passes(at);
-    each_bit(passed, start, keep);
-  }
-}
-
-template <class Test>
-inline size_t filter_picks(Pick* picks, size_t count, Test passes) {
-  size_t kept = 0;
-  filter(
-      count, [&](size_t at) { return passes(picks[at]); },
-      [&](size_t at) { picks[kept++] = picks[at]; });
-  return kept;
-}
-
 size_t fit_sums(Sums sums, Pick* picks, size_t count) {
-  return filter_picks(picks, count, [&](Pick pick) {
+  return filter_list(picks, count, [&](Pick pick) {
     Lanes bits{};
     for (size_t lane = 0; lane < sums.width; lane += kLanes)
       bits |= sum_at<Lanes>(sums, pick, lane);
@@ -46,7 +26,7 @@ size_t fit_sums(Sums sums, Pick* picks, size_t count) {
 template <size_t kFold>
 size_t fit_folded(Sums sums, Pick* picks, size_t count, u16 limit) {
   const size_t group = sums.width / kFold;
-  return filter_picks(picks, count, [&](Pick pick) {
+  return filter_list(picks, count, [&](Pick pick) {
     Narrow over{};
     for (size_t lane = 0; lane < group; lane += kNarrowBytes / 2) {
       Narrow power{};
@@ -229,6 +209,6 @@ size_t scan_tile(const Bitset* tile, const Coarse* rows, const Query* queries, c
 
 extern const Loops NWSAT_LOOPS;
 const Loops NWSAT_LOOPS = {NWSAT_LOOPS_NAME, fit_sums,    fit_squares,  hash_sums, probe,
-                           open_picks,       subset_sums, plan_queries, scan_tile};
+                           open_picks,       subset_sums, plan_queries, scan_tile, complete_tile};
 
 }  // namespace nwsat

@@ -1,6 +1,7 @@
 // Python bindings. _native.pyi gives the types; every long call releases the GIL.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 #include <unistd.h>
@@ -10,6 +11,7 @@
 
 #include "canonical.hpp"
 #include "join.hpp"
+#include "pairs.hpp"
 #include "paper.hpp"
 
 namespace nb = nanobind;
@@ -135,6 +137,26 @@ void bind_join(nb::module_& m) {
       });
 }
 
+void bind_pairs(nb::module_& m) {
+  using Roots = nb::ndarray<const u64, nb::shape<4, 256>, nb::c_contig, nb::device::cpu>;
+  nb::class_<Pairs>(m, "Pairs")
+      .def("__init__", [](Pairs* self, u64 n, const std::vector<Pairs::Field>& fields,
+                          Roots roots) { new (self) Pairs(n, fields, roots.data()); })
+      .def("spectra",
+           [](const Pairs& pairs, Array<u64, 1> rows) {
+             return records<u16, Pairs::Spectrum>([&](auto& found) {
+               for (size_t at = 0; at < rows.size(); ++at)
+                 found.push_back(pairs.spectrum(rows(at)));
+             });
+           })
+      .def("complete",
+           [](const Pairs& pairs, Array<u64, 1> rows_a, Array<u64, 1> rows_b, const Stop& stop) {
+             return records<u64, Quadruple>([&](auto& found) {
+               found = pairs.complete(copied<u64>(rows_a), copied<u64>(rows_b), stop);
+             });
+           });
+}
+
 void bind_paper(nb::module_& m) {
   m.def("necklaces", [](int n, int a, u64 prefix, int prefix_bits) {
     return records<u64, u64>(
@@ -157,10 +179,10 @@ void bind_paper(nb::module_& m) {
 NB_MODULE(_native, m) {
   nb::set_leak_warnings(false);  // daemon threads may hold objects at exit
   m.attr("FULL_POWER") = kFullPower;
+  m.attr("PAIR_LEVELS") = kPairLevels;
   m.attr("BUCKET_SLOTS") = kSlots;
   m.def("simd_paths", &simd_paths);
   m.def("use_simd", &use_simd);
-  m.def("simd_path", [] { return loops().name; });
   nb::class_<Stop>(m, "Stop")
       .def("__init__", [](Stop* self) { new (self) Stop(false); })
       .def("set", [](Stop& stop) { stop = true; })
@@ -182,5 +204,6 @@ NB_MODULE(_native, m) {
   bind_walk(m);
   bind_sieve(m);
   bind_join(m);
+  bind_pairs(m);
   bind_paper(m);
 }

@@ -24,6 +24,7 @@ typedef u16 Lanes __attribute__((vector_size(kBytes)));
 typedef u32 Ints __attribute__((vector_size(kBytes)));
 typedef u64 Words __attribute__((vector_size(kBytes)));
 typedef u16 Narrow __attribute__((vector_size(kNarrowBytes)));
+typedef u64 Elements __attribute__((vector_size(kNarrowBytes)));
 
 template <class Vector>
 inline Vector load(const void* from) {
@@ -35,6 +36,27 @@ inline Vector load(const void* from) {
 template <class Vector>
 inline void store(void* to, Vector vector) {
   __builtin_memcpy(to, &vector, sizeof vector);
+}
+
+// Calls `keep` for each number below `count` that passes. Verdicts gather in a word first:
+// each is a coin toss, and both a branch and a store that waits on it would stall the next test.
+template <class Test, class Keep>
+inline void filter(size_t count, Test passes, Keep keep) {
+  for (size_t start = 0; start < count; start += 64) {
+    u64 passed = 0;
+    for (size_t at = count < start + 64 ? count : start + 64; at-- > start;)
+      passed += passed + passes(at);
+    each_bit(passed, start, keep);
+  }
+}
+
+template <class Item, class Test>
+inline size_t filter_list(Item* items, size_t count, Test passes) {
+  size_t kept = 0;
+  filter(
+      count, [&](size_t at) { return passes(items[at]); },
+      [&](size_t at) { items[kept++] = items[at]; });
+  return kept;
 }
 
 // any(v):              whether a bit is set.
@@ -109,6 +131,47 @@ inline u32 at_most(const Coarse& c, u8 limit) {
 inline bool fits(const Coarse& row, const Coarse& room) {
   return !any((Lanes)((load<Bytes>(row.at) > load<Bytes>(room.at)) |
                       (load<Bytes>(row.at + 16) > load<Bytes>(room.at + 16))));
+}
+
+#endif
+
+// The products of polynomials over GF(2), modulo x^n + 1, for one word or a vector of them.
+#if defined(__AVX2__)
+
+inline u64 times(u64 a, u64 b, u64 n) {
+  typedef u64 Two __attribute__((vector_size(16)));
+  const Two whole = (Two)_mm_clmulepi64_si128((__m128i)Two{a << (64 - n)}, (__m128i)Two{b}, 0);
+  return whole[0] >> (64 - n) ^ whole[1];
+}
+inline Elements times(Elements a, Elements b, u64 n) {
+  const auto wide_a = (__m256i)(a << (64 - n)), wide_b = (__m256i)b;
+  const __m128i a0 = _mm256_castsi256_si128(wide_a), a1 = _mm256_extracti128_si256(wide_a, 1);
+  const __m128i b0 = _mm256_castsi256_si128(wide_b), b1 = _mm256_extracti128_si256(wide_b, 1);
+  const __m256i even =
+      _mm256_set_m128i(_mm_clmulepi64_si128(a1, b1, 0), _mm_clmulepi64_si128(a0, b0, 0));
+  const __m256i odd =
+      _mm256_set_m128i(_mm_clmulepi64_si128(a1, b1, 17), _mm_clmulepi64_si128(a0, b0, 17));
+  return (Elements)_mm256_unpacklo_epi64(even, odd) >> (64 - n) ^
+         (Elements)_mm256_unpackhi_epi64(even, odd);
+}
+
+#else
+
+// Integer products of every fifth bit: no sum is large enough to carry into the next such bit.
+inline u64 times(u64 a, u64 b, u64 n) {
+  typedef unsigned __int128 Whole;
+  constexpr u64 kFifths = 0x1084210842108421;
+  Whole whole = 0;
+  for (unsigned sum = 0; sum < 5; ++sum) {
+    Whole part = 0;
+    for (unsigned i = 0; i < 5; ++i)
+      part ^= Whole{a & kFifths << i} * (b & kFifths << (5 + sum - i) % 5);
+    whole |= part & (Whole{kFifths} << 65 | kFifths) << sum;
+  }
+  return (static_cast<u64>(whole) & ~(~u64{0} << n)) ^ static_cast<u64>(whole >> n);
+}
+inline Elements times(Elements a, Elements b, u64 n) {
+  return Elements{times(a[0], b[0], n), times(a[1], b[1], n)};
 }
 
 #endif

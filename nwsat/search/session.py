@@ -3,7 +3,6 @@
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from math import inf
-from pathlib import Path
 
 from nwsat.core.errors import InputError, StorageError
 from nwsat.core.files import require_writable
@@ -34,15 +33,17 @@ class Outcome:
 
 def carry_out(job: Job, resources: Resources, start: float, watch: Watch | None) -> Outcome:
     select_simd()
-    workload, classes, path = job.workload(), job.task == "classify", resources.run
-    blocks = job.blocks(workload)
+    classes, path = job.task == "classify", resources.run
     with ExitStack() as stack:
         file = None
         if path:
             require_writable(path)
             stack.enter_context(locked(path))
             if path.exists() and path.stat().st_size:
-                file = stack.enter_context(closing(_resumed(path, job, blocks)))
+                file = stack.enter_context(closing(RunFile(path)))
+                job = _resumed(file, job)
+        workload = job.workload()
+        blocks = job.blocks(workload)
         ledger = file.ledger() if file else Ledger(job.family.n, blocks)
         if ledger.has_found and not classes:
             return Outcome(ledger, None)
@@ -73,20 +74,22 @@ def carry_out(job: Job, resources: Resources, start: float, watch: Watch | None)
         return Outcome(ledger, shortfall or left_out)
 
 
-def _resumed(path: Path, job: Job, blocks: list[Block]) -> RunFile:
-    """The file's own blocks rule, so that a later cost model cannot move a unit's bounds."""
-    with ExitStack() as stack:
-        file = stack.enter_context(closing(RunFile(path)))
-        if file.job != job.record():
-            raise InputError(
-                f"{path} belongs to another job, `{Job.of_record(file.job)}`, not `{job}`; "
-                "choose another file"
-            )
-        if _exhaustive(file.blocks) != _exhaustive(blocks):
-            raise InputError(f"{path} divides its work in a way that this nwsat does not know")
-        file.claim()
-        stack.pop_all()
-        return file
+def _resumed(file: RunFile, job: Job) -> Job:
+    """The job in the form that the file divides it.
+
+    The file's own blocks rule, so that a later cost model cannot move a unit's bounds, and a run
+    that began with the sieve of triples ends with it.
+    """
+    if file.job != job.record():
+        raise InputError(
+            f"{file.path} belongs to another job, `{Job.of_record(file.job)}`, not `{job}`; "
+            "choose another file"
+        )
+    for form in (job, replace(job, method=replace(job.method, pairs=False))):
+        if _exhaustive(file.blocks) == _exhaustive(form.blocks(form.workload())):
+            file.claim()
+            return form
+    raise InputError(f"{file.path} divides its work in a way that this nwsat does not know")
 
 
 def _exhaustive(blocks: list[Block]) -> set[str]:
