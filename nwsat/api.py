@@ -9,7 +9,7 @@ from nwsat.core.bits import signs_of
 from nwsat.core.errors import EngineError, InputError, located
 from nwsat.core.family import StructureOptions
 from nwsat.core.quadruple import Quadruple
-from nwsat.formats.read import WholeMatrix, read_items
+from nwsat.formats.read import read_quadruples
 from nwsat.search import classify as classifying
 from nwsat.search import find as finding
 from nwsat.search.job import MethodOptions
@@ -49,9 +49,7 @@ def read(path: str | os.PathLike[str]) -> list[Quadruple]:
     How an unusual file was read goes to the logger "nwsat", as a warning.
     """
     quadruples = []
-    for item in read_items(Path(path), logging.getLogger("nwsat").warning):
-        if isinstance(item, WholeMatrix):
-            raise InputError(f"{item.where}: this is a whole matrix, not a quadruple")
+    for item in read_quadruples(Path(path), logging.getLogger("nwsat").warning):
         for at, rows in enumerate(signs_of(item.rows)):
             with located(item.where(at)):
                 quadruples.append(Quadruple(rows))

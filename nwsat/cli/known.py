@@ -4,6 +4,7 @@ import typer
 
 from nwsat.cli import options
 from nwsat.cli.console import Exit, print_json, say
+from nwsat.cli.reports import words
 from nwsat.core.family import odd_order
 from nwsat.formats.read import MAX_ORDER
 from nwsat.search.known import LAST_LISTED, Knowledge, known
@@ -38,12 +39,10 @@ def _text(entry: Knowledge) -> str:
 
 
 def _record(entry: Knowledge) -> dict[str, object]:
-    quadruple = entry.quadruple()
-    rows = str(quadruple).split() if quadruple else None
     return {
         "n": entry.n,
         "known": entry.known,
         "sources": entry.sources,
         "command": entry.command,
-        "rows": rows,
+        "rows": words(entry.quadruple()),
     }

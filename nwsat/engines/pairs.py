@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from nwsat.core.abundance import abundance
 from nwsat.core.arithmetic import units
 from nwsat.core.bits import Bits, no_quadruples
-from nwsat.core.rowsums import cases
+from nwsat.core.rowsums import cases, four_squares
 from nwsat.core.structure import Shape, Structure
 from nwsat.engines.protocol import Block, Pass, piece_count
 from nwsat.engines.sieve import require_memory
@@ -54,6 +54,11 @@ class PairSearch:
     def weight(self) -> int:
         """Roughly in proportion to the pairs that pass the sieve."""
         return (8 * self.n - self.a**2 - self.b**2) * (1 if self.is_unordered else 2)
+
+    @property
+    def endings(self) -> int:
+        """The row sums that C and D may have. A sieved pair's chance is in proportion to them."""
+        return sum(case[:2] == (self.a, self.b) for case in four_squares(self.n))
 
     def block(self) -> Block:
         n, m = self.n, self.n // 2
@@ -118,7 +123,7 @@ def _lightest_cover(offers: set[frozenset[PairSearch]]) -> list[PairSearch]:
 
 @lru_cache(maxsize=64)
 def pairs_estimate(structure: Structure) -> tuple[float, float]:
-    """Core-seconds until the first find, and to exhaust. Every sieved pair is equally likely."""
+    """Core-seconds until the first find, and to exhaust."""
     blocks = [search.block() for search in pair_searches(structure)]
     seconds = sum(block.build_seconds + block.stream_seconds for block in blocks)
     solutions = sum(counts.solutions for counts in abundance(structure).values())
@@ -128,7 +133,10 @@ def pairs_estimate(structure: Structure) -> tuple[float, float]:
 class PairWorkload:
     def __init__(self, structure: Structure, seed: int) -> None:
         self._structure = structure
-        self._searches = {search.name: search for search in pair_searches(structure)}
+        likeliest = sorted(
+            pair_searches(structure), key=lambda s: (s.shape != structure.shape, -s.endings)
+        )
+        self._searches = {search.name: search for search in likeliest}
         self._start = number(seed) if seed else 0
 
     def blocks(self) -> list[Block]:

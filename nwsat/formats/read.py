@@ -12,6 +12,7 @@ import numpy as np
 
 from nwsat.core.bits import Bits, bits_of, signs_of
 from nwsat.core.equivalence import arranged
+from nwsat.core.errors import InputError
 from nwsat.core.hadamard import Matrix
 from nwsat.core.measures import MIB
 from nwsat.formats.arrays import words_in_array
@@ -62,6 +63,13 @@ def read_items(path: Path, tell: Tell) -> Iterator[Quadruples | WholeMatrix]:
             yield item
         if empty:
             raise source.error("found no quadruple and no matrix" if source.head else "it is empty")
+
+
+def read_quadruples(path: Path, tell: Tell) -> Iterator[Quadruples]:
+    for item in read_items(path, tell):
+        if isinstance(item, WholeMatrix):
+            raise InputError(f"{item.where}: this is a whole matrix, not a quadruple")
+        yield item
 
 
 def _groups(source: Source) -> Iterator[tuple[list[str], Place]]:
