@@ -3,8 +3,9 @@ from truth import is_valid
 
 import nwsat
 from nwsat.core.arithmetic import generated, subgroups
-from nwsat.core.characters import obstruction
+from nwsat.core.obstructions import obstruction
 from nwsat.core.rowsums import cases
+from nwsat.search import job
 from nwsat.search.plan import multiplier_structures, plan
 
 
@@ -21,6 +22,13 @@ def test_characters_rule_out_only_empty_structures(n):
     for structure in ruled_out:
         result = nwsat.classify(n, **options_of(structure), engine="paper")
         assert (result.complete, result.classes) == (True, 0)
+
+
+@pytest.mark.parametrize(("n", "g"), [(45, 16), (45, 28), (55, 12)])
+def test_a_shift_rules_out_only_empty_structures(monkeypatch, n, g):
+    assert "equal at shift" in nwsat.find(n, fix=g).reason
+    monkeypatch.setattr(job, "obstruction", lambda _: None)
+    assert nwsat.find(n, fix=g, engine="join").reason == "all of it was searched"
 
 
 def test_every_subgroup_is_planned():

@@ -166,6 +166,7 @@ def test_a_name_with_odd_characters_is_just_a_name(cli, tmp_path):
         ("paper", "21 --engine paper"),
         ("sat", "37 --type ii --engine sat"),
         ("pairs", "35 --almost-symmetric"),
+        ("ruled-out", "45 --type i"),
         ("shaped-triples", "27 --almost-symmetric"),
     ],
 )

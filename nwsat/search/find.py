@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from nwsat.core.bits import Bits, row_sums, signs_of, unpack
-from nwsat.core.characters import obstruction
 from nwsat.core.errors import EngineError, InputError
 from nwsat.core.files import require_writable
+from nwsat.core.obstructions import obstruction
 from nwsat.core.quadruple import Quadruple
 from nwsat.core.structure import Structure
 from nwsat.kernel.scramble import number

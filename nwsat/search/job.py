@@ -7,9 +7,9 @@ from math import inf
 from pathlib import Path
 from typing import Any, TypedDict, cast
 
-from nwsat.core.characters import obstruction
 from nwsat.core.errors import InputError, shorten
 from nwsat.core.family import Family, StructureOptions, family, whole_number
+from nwsat.core.obstructions import obstruction
 from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
 from nwsat.engines.protocol import Block, Method, Task, Workload
@@ -49,6 +49,7 @@ class Job:
     engine: str
     method: Method
     patience: float = inf
+    begun: tuple[Structure, ...] = ()  # searched even if ruled out, since a run file holds them
 
     @staticmethod
     def of(task: Task, wanted: Family, options: MethodOptions, *, lasting: bool = False) -> "Job":
@@ -111,7 +112,7 @@ class Job:
             return self.family.structures
         if self.task == "classify" and self.engine != "join":
             return [structure for structure in self.family.structures if cases(structure)]
-        return [structure for structure in self.family.structures if not obstruction(structure)]
+        return [s for s in self.family.structures if s in self.begun or not obstruction(s)]
 
     def workload(self) -> Workload:
         return ENGINES[self.engine].workload(self.task, self.structures, self.method)

@@ -5,8 +5,8 @@ from functools import lru_cache
 from math import inf
 
 from nwsat.core.arithmetic import generators, subgroups
-from nwsat.core.characters import obstruction
 from nwsat.core.family import essential, order_three
+from nwsat.core.obstructions import obstruction
 from nwsat.core.structure import Structure
 from nwsat.engines.costs import costs
 

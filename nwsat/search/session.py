@@ -77,16 +77,19 @@ def carry_out(job: Job, resources: Resources, start: float, watch: Watch | None)
 def _resumed(file: RunFile, job: Job) -> Job:
     """The job in the form that the file divides it.
 
-    The file's own blocks rule, so that a later cost model cannot move a unit's bounds, and a run
-    that began with the sieve of triples ends with it.
+    The file's own blocks rule, so that no later cost model, method or obstruction can move a
+    unit's bounds.
     """
     if file.job != job.record():
         raise InputError(
             f"{file.path} belongs to another job, `{Job.of_record(file.job)}`, not `{job}`; "
             "choose another file"
         )
+    names = _exhaustive(file.blocks)
+    begun = {name.split(", ")[0] for name in names}
+    job = replace(job, begun=tuple(s for s in job.family.structures if str(s) in begun))
     for form in (job, replace(job, method=replace(job.method, pairs=False))):
-        if _exhaustive(file.blocks) == _exhaustive(form.blocks(form.workload())):
+        if names == _exhaustive(form.blocks(form.workload())):
             file.claim()
             return form
     raise InputError(f"{file.path} divides its work in a way that this nwsat does not know")

@@ -1,4 +1,4 @@
-"""Rules a structure out by a character of small order.
+"""Cheap exact tests that rule a structure out, chiefly by a character of small order.
 
 Fold a row modulo a divisor d of n: add the entries whose positions agree modulo d. The folded
 rows of a quadruple are again additive: their autocorrelations add up to 4n at shift 0 and to
@@ -33,7 +33,18 @@ def obstruction(structure: Structure) -> str | None:
     for d in range(3, structure.n // 3 + 1, 2):
         if structure.n % d == 0 and _folds_to_nothing(structure, d):
             return f"the characters of order {d} rule it out"
+    for shift in structure.shifts:
+        if _is_too_periodic(structure, int(shift)):
+            return f"too many entries are equal at shift {shift}"
     return None
+
+
+def _is_too_periodic(structure: Structure, shift: int) -> bool:
+    """Additivity needs 2n of the 4n pairs of entries at each shift to differ."""
+    patterns = structure.patterns()
+    assert patterns
+    literals = np.stack([2 * pattern.variable + pattern.negated for pattern in patterns])
+    return bool((literals != np.roll(literals, shift, axis=1)).sum() < 2 * structure.n)
 
 
 @lru_cache(maxsize=64)
