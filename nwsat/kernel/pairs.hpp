@@ -22,8 +22,8 @@ class Pairs {
   Spectrum spectrum(u64 row) const;
 
   // Every additive quadruple with these A and B, up to the signs and the order of C and D. The
-  // rows A must share a row sum, and so must the rows B, which are symmetric. It is fastest
-  // when neighbouring rows B have their peaks at the same frequencies.
+  // rows A must share a row sum, and so must the rows B, which are symmetric and start with +1.
+  // It is fastest when neighbouring rows B have their peaks at the same frequencies.
   std::vector<Quadruple> complete(const std::vector<u64>& rows_a, const std::vector<u64>& rows_b,
                                   const Stop& stop) const;
 
