@@ -15,8 +15,8 @@ set(kernel nwsat/kernel)
 set(flags -Wall -Wextra -Wshadow -Wconversion $<$<BOOL:${NWSAT_WERROR}>:-Werror>)
 nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS
   ${kernel}/canonical.cpp ${kernel}/cubes.cpp ${kernel}/dispatch.cpp ${kernel}/join.cpp
-  ${kernel}/module.cpp ${kernel}/pairs.cpp ${kernel}/paper.cpp ${kernel}/sieve.cpp
-  ${kernel}/walk.cpp)
+  ${kernel}/lifts.cpp ${kernel}/module.cpp ${kernel}/pairs.cpp ${kernel}/paper.cpp
+  ${kernel}/sieve.cpp ${kernel}/walk.cpp)
 target_link_libraries(_native PRIVATE Threads::Threads)
 
 # One copy of the hot loops for each instruction set; dispatch.cpp chooses at run time.

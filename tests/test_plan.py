@@ -5,6 +5,8 @@ import nwsat
 from nwsat.core.arithmetic import generated, subgroups
 from nwsat.core.obstructions import obstruction
 from nwsat.core.rowsums import cases
+from nwsat.core.structure import Structure
+from nwsat.engines.costs import LARGEST_SAMPLE_BYTES, SAMPLED_ROW_SECONDS, costs
 from nwsat.search import job
 from nwsat.search.plan import multiplier_structures, plan
 
@@ -67,3 +69,10 @@ def test_known_gives_only_valid_quadruples(cli):
     unknown = cli("known 167")
     assert (unknown.code, unknown.out) == (3, "")
     assert "no example that we know of" in unknown.err
+
+
+def test_a_time_to_find_allows_for_the_size_of_a_table():
+    """A table that holds k solutions' triples needs 1/k of the rows A streamed past it."""
+    for cost in [*costs(Structure(71)).values(), *costs(Structure(163, fix=(58,))).values()]:
+        held = cost.counts.solutions * LARGEST_SAMPLE_BYTES / cost.table_bytes
+        assert cost.seconds_to_find >= cost.counts.rows_a / held * SAMPLED_ROW_SECONDS

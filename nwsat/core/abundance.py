@@ -37,7 +37,6 @@ def abundance(structure: Structure) -> dict[int, Abundance]:
     if patterns is None:
         return {}
     n = structure.n
-    sizes, alpha, beta = _frequency_orbits(structure)
     own_symmetries = len(structure.a_shifts) * len(
         transversal(n, structure.symmetries, structure.a_group)
     )
@@ -47,17 +46,28 @@ def abundance(structure: Structure) -> dict[int, Abundance]:
         rows_a = sum(patterns[0].sum_counts[total] for total in sums) / own_symmetries
         candidates = sum(_triples_in(structure, case) for case in cases)
         fit = match = 1.0
-        if len(sizes) > 1 and a < n:
-            room, energy = 4.0 * n * sizes, n * n - a * a
-            scale = _log_dirichlet(beta, room.sum() - energy)
-            fit = exp(min(0, scale + _log_integral(np.ones_like(alpha), beta, room, energy)))
-            density = (
-                scale + _log_dirichlet(alpha, energy) + _log_integral(alpha, beta, room, energy)
+        if len(structure.shifts) > 1 and a < n:
+            fit, match = chances(
+                structure, structure.shifts > 0, n * n - a * a, log_cell(structure)
             )
-            match = min(fit, exp(min(0, density + _log_cell(structure))))
         solutions = rows_a * candidates * match * len(structure.multipliers)
         found[a] = Abundance(rows_a, candidates, candidates * fit, solutions)
     return found
+
+
+def chances(
+    structure: Structure, among: NDArray[np.bool_], energy: float, cell: float
+) -> tuple[float, float]:
+    """That a triple fits at these of the frequencies, and that an A with this energy completes it.
+
+    `cell` is the logarithm of the volume of energies that one autocorrelation stands for.
+    """
+    sizes, alpha, beta = (each[among] for each in _frequency_orbits(structure))
+    room = 4.0 * structure.n * sizes
+    scale = _log_dirichlet(beta, room.sum() - energy)
+    fit = exp(min(0, scale + _log_integral(np.ones_like(alpha), beta, room, energy)))
+    density = scale + _log_dirichlet(alpha, energy) + _log_integral(alpha, beta, room, energy)
+    return fit, min(fit, exp(min(0, density + cell)))
 
 
 def _triples_in(structure: Structure, case: Case) -> float:
@@ -72,6 +82,7 @@ def _triples_in(structure: Structure, case: Case) -> float:
     return prod(counts) / orders / len(structure.multipliers)
 
 
+@lru_cache(maxsize=8)
 def _frequency_orbits(structure: Structure) -> tuple[Reals, Reals, Reals]:
     """Each orbit's size, and half the real dimensions that A and the triple have in it."""
 
@@ -112,8 +123,8 @@ def _log_integral(alpha: Reals, beta: Reals, room: Reals, total: float) -> float
 
 
 @lru_cache(maxsize=8)
-def _log_cell(structure: Structure) -> float:
-    """The volume of energies that one autocorrelation vector stands for."""
+def log_cell(structure: Structure) -> float:
+    """The `cell` of all the frequencies."""
     n, shifts = structure.n, structure.shifts
     member = orbit_leaders(n, structure.shift_group)[:, None] == shifts
     sizes = member.sum(axis=0)

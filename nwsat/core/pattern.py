@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,7 @@ class Pattern:
     variable: NDArray[np.intp]
     negated: Bits
     size: int
+    depth: ClassVar[int] = 1  # the signs that one entry adds up
 
     def rows(self, assignments: Bits) -> Bits:
         padded = np.zeros((len(assignments), self.size + 1), np.uint8)
@@ -33,14 +35,20 @@ class Pattern:
         return Pattern(self.variable[source], self.negated[source], self.size)
 
     @cached_property
+    def affine(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Entry i has constant[i] + slope[i] * x[variable[i]] minus signs."""
+        constant = self.negated.astype(np.int64)
+        return constant, np.where(self.variable == self.size, 0, 1 - 2 * constant)
+
+    @cached_property
     def base_sum(self) -> int:
         """The row sum when every variable is 0."""
-        return len(self.negated) - 2 * int(self.negated.sum())
+        return self.depth * len(self.variable) - 2 * int(self.affine[0].sum())
 
     @cached_property
     def weights(self) -> list[int]:
         """Setting a variable lowers the row sum by twice its weight."""
-        weights = np.bincount(self.variable, 1 - 2.0 * self.negated, self.size + 1)
+        weights = np.bincount(self.variable, self.affine[1], self.size + 1)
         return [int(weight) for weight in weights[:-1]]
 
     @cached_property
@@ -51,7 +59,8 @@ class Pattern:
         for weight in self.weights:
             polynomial += polynomial << digit * abs(weight)
         top = self.base_sum - 2 * sum(min(0, weight) for weight in self.weights)
-        counts = (polynomial >> digit * k & (1 << digit) - 1 for k in range(len(self.negated) + 1))
+        most = sum(map(abs, self.weights))
+        counts = (polynomial >> digit * k & (1 << digit) - 1 for k in range(most + 1))
         return Counter({top - 2 * k: count for k, count in enumerate(counts) if count})
 
     def images(self, multipliers: Sequence[int], shifts: Sequence[int]) -> NDArray[np.uint16]:

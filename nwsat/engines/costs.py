@@ -16,6 +16,7 @@ DESCRIBE_SECONDS = 1.2e-7  # to describe one row that passes, per entry
 SAMPLED_ROW_SECONDS = 3e-8  # to hash and probe one row A
 SAMPLED_TRIPLE_SECONDS = 2.5e-7  # to sieve and store one triple of flat rows
 SET_UP_SECONDS = 0.02
+LARGEST_SAMPLE_BYTES = 1 << 32
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,10 @@ class Costs:
         triples = counts.triples * self.seconds_per_sampled_triple
         rows = counts.rows_a * SAMPLED_ROW_SECONDS
         each = sqrt(triples * rows / counts.solutions)
+        held = LARGEST_SAMPLE_BYTES / self.table_bytes  # the share of the triples in one table
+        if min(triples, max(each, each * each / rows)) > held * triples:  # the balance needs more
+            passes = 1 / (held * counts.solutions)
+            return max(1, passes) * held * triples + passes * rows
         if each > min(triples, rows):
             return SET_UP_SECONDS + min(triples, rows) + max(triples, rows) / counts.solutions
         return SET_UP_SECONDS + 2 * each

@@ -1,6 +1,7 @@
 """The join: hash the autocorrelations that sieved triples demand, and stream the rows A."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from math import ceil, log2
 
 import numpy as np
@@ -8,8 +9,9 @@ import numpy as np
 from nwsat.core.bits import Bits
 from nwsat.core.rowsums import cases_by_a, signed_sums
 from nwsat.engines.costs import SAMPLED_ROW_SECONDS
+from nwsat.engines.lifts import Lifter, LiftSearch
 from nwsat.engines.protocol import Block, Pass
-from nwsat.engines.searches import Search
+from nwsat.engines.searches import Search, seconds_to_find
 from nwsat.engines.sieve import Sieve, require_memory
 from nwsat.kernel.crew import Crew
 from nwsat.kernel.rows import Orbits
@@ -22,19 +24,29 @@ Loaded = tuple[TripleTable, list[int]]
 
 
 class JoinWorkload:
-    def __init__(self, searches: list[Search], seed: int) -> None:
+    def __init__(self, searches: Sequence[Search | LiftSearch], seed: int) -> None:
         self._searches = {search.name: search for search in searches}
         self._seed = seed
         self._sieve: Sieve | None = None
+        self._lifter: Lifter | None = None
 
     def blocks(self) -> list[Block]:
-        return [search.block() for search in self._searches.values()]
+        return [
+            replace(search.block(), seconds_to_find=seconds_to_find(search.structure))
+            for search in self._searches.values()
+        ]
 
     def close(self) -> None:
-        self._sieve = None
+        self._sieve = self._lifter = None
 
     def open(self, block: Block, slices: list[int], crew: Crew) -> Pass:
-        search, sieve = self._searches[block.name], self._sieve
+        search = self._searches[block.name]
+        if isinstance(search, LiftSearch):
+            if not self._lifter or self._lifter.structure != search.structure:
+                self.close()
+                self._lifter = Lifter(search.structure, self._seed, crew)
+            return self._lifter.open(search, block, slices[0], crew)
+        sieve, self._lifter = self._sieve, None
         if not sieve or sieve.structure != search.structure:
             sieve = self._sieve = Sieve(search.structure)
         load = self._sampled if search.seconds else _twisted if search.structure.twist else _listed
@@ -87,11 +99,8 @@ class JoinWorkload:
         fans, parts = rows.fans(cases, block.slices)
         fans = rows.flattest_first(fans[np.isin(parts, slices)])
         capacity = min(search.triples * share, crew.memory * 0.7 / BYTES_PER_TRIPLE)
-        table, done = TripleTable(rows, fans, capacity), 0
-        while done < len(fans) and len(table) < 0.9 * capacity:
-            wave = min(len(fans), done + max(2, done // 16))
-            table.fill(done, wave, crew)
-            done = wave
+        table = TripleTable(rows, fans, capacity)
+        table.fill_up(crew)
         return table, slices
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import inf
 
 from nwsat.core.errors import InputError
 from nwsat.core.family import MAX_ORDER
@@ -13,7 +12,7 @@ from nwsat.engines.join import JoinWorkload
 from nwsat.engines.pairs import PairWorkload, pairs_estimate, suits_pairs
 from nwsat.engines.protocol import Method, Task, Workload
 from nwsat.engines.sat import settle_sat
-from nwsat.engines.searches import exhaustive_searches, finding_searches
+from nwsat.engines.searches import exhaustive_searches, finding_searches, seconds_to_find
 from nwsat.engines.solvers import SolverWorkload, solver_estimate
 from nwsat.kernel import words
 
@@ -57,8 +56,7 @@ def _join(task: Task, structures: list[Structure], method: Method) -> Workload:
 def _join_estimate(structure: Structure, method: Method) -> tuple[float, float]:
     if method.pairs and suits_pairs(structure):
         return pairs_estimate(structure)
-    blocks = costs(structure).values()
-    return min((b.seconds_to_find for b in blocks), default=inf), sum(b.seconds for b in blocks)
+    return seconds_to_find(structure), sum(cost.seconds for cost in costs(structure).values())
 
 
 def _paper(_: Task, structures: list[Structure], __: Method) -> Workload:

@@ -1,18 +1,20 @@
 """The blocks of the join: one structure and one row sum of A, searched in full or sampled."""
 
-from dataclasses import dataclass, replace
-from math import ceil, log2
+from dataclasses import dataclass
+from functools import lru_cache
+from math import ceil, inf, log2
 
 from nwsat.core.rowsums import cases_by_a
 from nwsat.core.structure import Structure
-from nwsat.engines.costs import Costs, costs
+from nwsat.engines.costs import LARGEST_SAMPLE_BYTES, Costs, costs
+from nwsat.engines.lift_costs import lift_costs, seconds_to_lift
+from nwsat.engines.lifts import LiftSearch
 from nwsat.engines.protocol import Block, piece_count
 from nwsat.kernel.tables import BYTES_PER_TRIPLE
 from nwsat.kernel.triples import bytes_per_row
 from nwsat.kernel.walks import prefix_length
 
 _SLICE_BYTES = 1 << 24
-_LARGEST_SAMPLE_BYTES = 1 << 32
 _LONGEST_SAMPLE_SECONDS = 1 << 22
 
 
@@ -38,17 +40,13 @@ class Search:
         wanted = min(
             self.seconds / self.cost.seconds_per_sampled_triple, 2 * self.cost.counts.triples
         )
-        return min(wanted + 100, _LARGEST_SAMPLE_BYTES / self._triple_bytes)
+        return min(wanted + 100, LARGEST_SAMPLE_BYTES / self._triple_bytes)
 
     @property
     def _triple_bytes(self) -> float:
         return 2 * bytes_per_row(self.structure) if self.structure.twist else BYTES_PER_TRIPLE
 
     def block(self) -> Block:
-        soonest = min(cost.seconds_to_find for cost in costs(self.structure).values())
-        return replace(self._grid(), seconds_to_find=soonest)
-
-    def _grid(self) -> Block:
         cost, patterns = self.cost, self.structure.patterns()
         assert patterns
         prefixes_a, prefixes_b = (2 ** prefix_length(pattern.size) for pattern in patterns[:2])
@@ -73,17 +71,28 @@ class Search:
         )
 
 
+@lru_cache(maxsize=4096)
+def seconds_to_find(structure: Structure) -> float:
+    """The core-seconds to expect until the first find, by the best of the searches."""
+    plain = min((cost.seconds_to_find for cost in costs(structure).values()), default=inf)
+    return min(plain, seconds_to_lift(structure))
+
+
 def exhaustive_searches(structures: list[Structure]) -> list[Search]:
     return [Search(structure, a) for structure in structures for a in cases_by_a(structure)]
 
 
-def finding_searches(structures: list[Structure]) -> list[Search]:
-    """Growing samples of each block, then the whole of it, interleaved by promise.
+def finding_searches(structures: list[Structure]) -> list[Search | LiftSearch]:
+    """Growing samples of each block, then the whole of it, and any lifts, interleaved by promise.
 
     A block that is expected to take k times as long as another gets 1/k^2 of that one's time:
     enough that a wrong estimate delays a find but never prevents it.
     """
-    ranked = []
+    ranked: list[tuple[float, Search | LiftSearch]] = [
+        (cost.seconds * cost.seconds_per_solution**2, LiftSearch(structure, cost))
+        for structure in structures
+        for cost in lift_costs(structure)
+    ]
     for whole in exhaustive_searches(structures):
         expected = whole.cost.seconds_to_find
         seconds = 2.0 ** ceil(log2(min(max(0.1, expected / 32), 64)))

@@ -67,6 +67,18 @@ class Pairs:
         self, rows_a: NDArray[np.uint64], rows_b: NDArray[np.uint64], stop: Stop, /
     ) -> NDArray[np.uint64]: ...
 
+class Lifts:
+    def __init__(
+        self,
+        d: int,
+        turns_a: NDArray[np.uint64],
+        turns_b: NDArray[np.uint64],
+        shifts: list[int],
+        frequencies: list[int],
+        /,
+    ) -> None: ...
+    def complete(self, quadruples: NDArray[np.uint64], stop: Stop, /) -> NDArray[np.uint64]: ...
+
 class Completion:
     def __init__(self, n: int, candidates_b: NDArray[np.uint64], cache_bytes: int, /) -> None: ...
     def run(self, candidates_a: NDArray[np.uint64], stop: Stop, /) -> NDArray[np.uint64]: ...

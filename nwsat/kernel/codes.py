@@ -62,18 +62,17 @@ class Codes:
 
     def demand(self, pattern: Pattern) -> Lanes:
         """The code that A demands of B, C and D together, as the terms of a native Walk."""
-        n, one = self.structure.n, pattern.size
-        # Entry i, as a bit, is constant[i] + slope[i] * x[variable[i]].
-        constant = pattern.negated.astype(np.int64)
-        slope = np.where(pattern.variable == one, 0, 1 - 2 * constant)
+        n, one, depth = self.structure.n, pattern.size, pattern.depth
+        constant, slope = pattern.affine
         terms = np.zeros((one + 1, one + 1, len(self._mix)), np.int64)
         v = pattern.variable
         for lane, shift in enumerate(self.structure.shifts):
-            # n - changes = n - sum y[i] + sum y[i] y[i + shift]
+            # With y[i] minus signs in entry i, the demand is
+            # depth^2 n - depth sum y[i] + sum y[i] y[i + shift].
             j = (np.arange(n) + shift) % n
             form = terms[:, :, lane]
-            form[one, one] = n - constant.sum() + constant @ constant[j]
-            np.add.at(form, (v, v), slope * (constant[j] + np.roll(constant, shift) - 1))
+            form[one, one] = depth * (depth * n - constant.sum()) + constant @ constant[j]
+            np.add.at(form, (v, v), slope * (constant[j] + np.roll(constant, shift) - depth))
             np.add.at(form, (np.minimum(v, v[j]), np.maximum(v, v[j])), slope * slope[j])
         mixed: Lanes = np.einsum("vwk,kl->vwl", terms.astype(np.uint16), self._mix)
         mixed[one, one] += 3 * self._offsets

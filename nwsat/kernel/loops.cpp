@@ -205,10 +205,44 @@ size_t scan_tile(const Bitset* tile, const Coarse* rows, const Query* queries, c
   return kept;
 }
 
+size_t scan_rows(const Coarse* rows, size_t size, const Coarse* rooms, size_t count,
+                 size_t frequencies, Match* matches) {
+  size_t kept = 0;
+  const auto test = [&](size_t query, size_t row) {
+    if (__builtin_expect(fits(rows[row], rooms[query]), 0))
+      matches[kept++] = {static_cast<u32>(query), static_cast<u32>(row)};
+  };
+  if (size * count < 16 * (size + count) + 1024) {
+    for (size_t query = 0; query < count; ++query)
+      for (size_t row = 0; row < size; ++row) test(query, row);
+    return kept;
+  }
+  // A small tile with even levels, which a query takes at every frequency without a plan.
+  constexpr size_t kWords = kFewRows / 64, kShift = 3, kSteps = 256 >> kShift;
+  typedef u64 Few __attribute__((vector_size(8 * kWords), may_alias));
+  Few tile[32][kSteps];
+  __builtin_memset(tile, 0, frequencies * sizeof tile[0]);
+  for (size_t row = 0; row < size; ++row)
+    for (size_t k = 0; k < frequencies; ++k)
+      tile[k][rows[row].at[k] >> kShift][row / 64] |= u64{1} << row % 64;
+  for (size_t k = 0; k < frequencies; ++k)
+    for (size_t level = 1; level < kSteps; ++level) tile[k][level] |= tile[k][level - 1];
+  for (size_t query = 0; query < count; ++query) {
+    Few alive = ~Few{};
+#pragma GCC unroll 4
+    for (size_t k = 0; k < frequencies; ++k) alive &= tile[k][rooms[query].at[k] >> kShift];
+    if (!(alive[0] | alive[1] | alive[2] | alive[3])) continue;
+    for (size_t w = 0; w < kWords; ++w)
+      each_bit(alive[w], 64 * w, [&](size_t row) { test(query, row); });
+  }
+  return kept;
+}
+
 }  // namespace
 
 extern const Loops NWSAT_LOOPS;
 const Loops NWSAT_LOOPS = {NWSAT_LOOPS_NAME, fit_sums,    fit_squares,  hash_sums, probe,
-                           open_picks,       subset_sums, plan_queries, scan_tile, complete_tile};
+                           open_picks,       subset_sums, plan_queries, scan_tile, scan_rows,
+                           complete_tile};
 
 }  // namespace nwsat

@@ -39,6 +39,7 @@ constexpr size_t kTileRows = 1024;
 constexpr size_t kLevels = 16;
 constexpr size_t kTightest = 12;  // bitsets that a query intersects
 constexpr size_t kQueryBatch = 64;
+constexpr size_t kFewRows = 256, kFewRooms = 1024;
 struct alignas(64) Bitset {
   u64 word[kTileRows / 64];
 };
@@ -151,6 +152,9 @@ struct Loops {
   // `count` is at most kQueryBatch.
   size_t (*scan_tile)(const Bitset* tile, const Coarse* rows, const Query* queries,
                       const Coarse* rooms, size_t count, Match* matches);
+  // The same for up to kFewRows rows that have no tile, and up to kFewRooms rooms.
+  size_t (*scan_rows)(const Coarse* rows, size_t size, const Coarse* rooms, size_t count,
+                      size_t frequencies, Match* matches);
   // Reports every additive quadruple with A among the leads and B in the tile, up to the signs
   // and the order of C and D.
   void (*complete_tile)(const Ring& ring, const Leads& leads, const PairTile& tile, Report report);

@@ -11,6 +11,7 @@
 
 #include "canonical.hpp"
 #include "join.hpp"
+#include "lifts.hpp"
 #include "pairs.hpp"
 #include "paper.hpp"
 
@@ -157,6 +158,24 @@ void bind_pairs(nb::module_& m) {
            });
 }
 
+void bind_lifts(nb::module_& m) {
+  using Turns = nb::ndarray<const u64, nb::shape<-1, 3>, nb::c_contig, nb::device::cpu>;
+  using Words = nb::ndarray<const u64, nb::shape<-1, 12>, nb::c_contig, nb::device::cpu>;
+  nb::class_<Lifts>(m, "Lifts")
+      .def("__init__",
+           [](Lifts* self, u64 d, Turns turns_a, Turns turns_b, std::vector<u64> shifts,
+              const std::vector<u64>& frequencies) {
+             new (self) Lifts(d, copied<Lifts::Turn>(turns_a), copied<Lifts::Turn>(turns_b),
+                              std::move(shifts), frequencies);
+           })
+      .def("complete", [](const Lifts& lifts, Words quadruples, const Stop& stop) {
+        return records<u64, Lifts::Rows>([&](auto& found) {
+          for (const Lifts::Rows& rows : copied<Lifts::Rows>(quadruples))
+            if (!stop) lifts.complete(rows, stop, found);
+        });
+      });
+}
+
 void bind_paper(nb::module_& m) {
   m.def("necklaces", [](int n, int a, u64 prefix, int prefix_bits) {
     return records<u64, u64>(
@@ -205,5 +224,6 @@ NB_MODULE(_native, m) {
   bind_sieve(m);
   bind_join(m);
   bind_pairs(m);
+  bind_lifts(m);
   bind_paper(m);
 }

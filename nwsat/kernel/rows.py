@@ -33,12 +33,13 @@ class Orbits:
         return len(self.rows)
 
     def __getitem__(self, index: NDArray[np.intp] | NDArray[np.bool_]) -> "Orbits":
-        return Orbits(*(getattr(self, field.name)[index] for field in fields(self)))
+        return type(self)(*(getattr(self, field.name)[index] for field in fields(self)))
 
     @staticmethod
     def concatenated(parts: list["Orbits"]) -> "Orbits":
         names = [field.name for field in fields(Orbits)]
-        return Orbits(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+        arrays = (np.concatenate([getattr(part, name) for part in parts]) for name in names)
+        return type(parts[0])(*arrays)
 
     @staticmethod
     def union(parts: list["Orbits"]) -> "Orbits":

@@ -22,7 +22,8 @@ struct Sieve::Scratch {
   std::vector<Query> queries;
   std::vector<Bitset> tile;
   std::vector<Pick> triples;
-  std::unique_ptr<Match[]> matches{new Match[kQueryBatch * kTileRows + 1]};
+  std::unique_ptr<Match[]> matches{
+      new Match[std::max(kQueryBatch * kTileRows + 1, kFewRooms* kFewRows)]};
 };
 
 Sieve::Sieve(const u16* spectra, size_t rows, size_t width, size_t frequencies)
@@ -89,26 +90,32 @@ bool Sieve::run_fan(Scratch& s, const Fan& fan, const Stop& stop, const Sink& si
   if (!same) rows_beside(s, room, fan.d_first, fan.d_last, s.ds);
   const std::vector<u32>&cs = s.cs, &ds = same ? s.cs : s.ds;
 
+  // A full tile and its planned queries pay only for a long list.
+  const bool tiled = ds.size() > 3 * kFewRows;
+  const size_t most_rows = tiled ? kTileRows : kFewRows,
+               most_rooms = tiled ? kQueryBatch : kFewRooms;
   s.rooms.resize(cs.size());
   s.queries.resize(cs.size());
   for (size_t c = 0; c < cs.size(); ++c) s.rooms[c] = minus(room, coarse_[cs[c]]);
-  for (size_t c = 0; c < cs.size(); c += kQueryBatch)
+  for (size_t c = 0; tiled && c < cs.size(); c += kQueryBatch)
     s.loop.plan_queries(&s.rooms[c], std::min(kQueryBatch, cs.size() - c), level_of_,
                         &s.queries[c]);
 
-  for (size_t start = 0; start < ds.size(); start += kTileRows) {
+  for (size_t start = 0; start < ds.size(); start += most_rows) {
     if (stop) return false;
-    const size_t size = std::min(kTileRows, ds.size() - start);
+    const size_t size = std::min(most_rows, ds.size() - start);
     for (size_t d = 0; d < size; ++d) s.rows[d] = coarse_[ds[start + d]];
-    build_tile(s.rows.data(), size, s.tile.data());
+    if (tiled) build_tile(s.rows.data(), size, s.tile.data());
     const size_t queries = same ? start + size : cs.size();
-    for (size_t batch = 0; batch < queries; batch += kQueryBatch) {
-      const size_t found =
-          s.loop.scan_tile(s.tile.data(), s.rows.data(), &s.queries[batch], &s.rooms[batch],
-                           std::min(kQueryBatch, queries - batch), s.matches.get());
+    for (size_t batch = 0; batch < queries; batch += most_rooms) {
+      const size_t rooms = std::min(most_rooms, queries - batch);
+      const size_t found = tiled ? s.loop.scan_tile(s.tile.data(), s.rows.data(), &s.queries[batch],
+                                                    &s.rooms[batch], rooms, s.matches.get())
+                                 : s.loop.scan_rows(s.rows.data(), size, &s.rooms[batch], rooms,
+                                                    frequencies_, s.matches.get());
       if (s.triples.size() < found) s.triples.resize(found);
       size_t count = 0;
-      const bool diagonal = same && batch + kQueryBatch > start;
+      const bool diagonal = same && batch + most_rooms > start;
       for (size_t at = 0; at < found; ++at) {
         const size_t c = batch + s.matches[at].query, d = start + s.matches[at].row;
         if (!diagonal || c <= d) s.triples[count++] = {fan.b, cs[c], ds[d]};

@@ -8,7 +8,7 @@ from nwsat.core.bits import Bits, no_quadruples
 from nwsat.kernel import _native
 from nwsat.kernel.crew import Crew
 from nwsat.kernel.triples import Fans, RowTable, multiples
-from nwsat.kernel.walks import CodeWalk
+from nwsat.kernel.walks import RowWalk
 
 # Past this load, full buckets make probes slow. A table overflows at 7/8.
 _LOAD = 0.62
@@ -29,7 +29,7 @@ class TripleTable:
         self._rows = rows
         buckets = int(capacity / _LOAD / _native.BUCKET_SLOTS) + 64
         self._join = _native.Join(rows.sieve, rows.index, fans, rows.codes.images, buckets)
-        self._capacity = max(1.0, capacity)
+        self._fans, self._capacity = len(fans), max(1.0, capacity)
 
     def __len__(self) -> int:
         return self._join.size()
@@ -48,7 +48,15 @@ class TripleTable:
         crew.map(store, range(len(edges) - 1))
         return fits
 
-    def complete(self, walk: CodeWalk, prefixes: Iterable[Bits], row_sum: int, crew: Crew) -> Bits:
+    def fill_up(self, crew: Crew) -> None:
+        """Store the triples of the first fans, until the table is nearly full."""
+        done = 0
+        while done < self._fans and len(self) < 0.9 * self._capacity:
+            wave = min(self._fans, done + max(2, done // 16))
+            self.fill(done, wave, crew)
+            done = wave
+
+    def complete(self, walk: RowWalk, prefixes: Iterable[Bits], row_sum: int, crew: Crew) -> Bits:
         """The quadruples of a stored triple and a multiple of a row under one of the prefixes."""
         structure = self._rows.structure
         queue_bytes = crew.memory // 32 // crew.workers

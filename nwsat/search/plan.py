@@ -9,6 +9,7 @@ from nwsat.core.family import essential, order_three
 from nwsat.core.obstructions import obstruction
 from nwsat.core.structure import Structure
 from nwsat.engines.costs import costs
+from nwsat.engines.searches import seconds_to_find
 
 # A bare find leaves out structures with fewer expected solutions than this.
 _NEGLIGIBLE = 1e-3
@@ -39,13 +40,12 @@ def multiplier_structures(n: int) -> list[Structure]:
 def prospect(structure: Structure) -> Prospect:
     if reason := obstruction(structure):
         return Prospect(structure, reason)
-    blocks = costs(structure).values()
     return Prospect(
         structure,
         None,
         _solutions(structure),
-        min(block.seconds_to_find for block in blocks),
-        sum(block.seconds for block in blocks),
+        seconds_to_find(structure),
+        sum(block.seconds for block in costs(structure).values()),
     )
 
 
