@@ -143,6 +143,19 @@ def test_auto_passes_to_the_join_when_the_solver_is_out_of_its_depth(monkeypatch
     assert (result.status, result.engine) == ("found", "join")
 
 
+def test_auto_gives_a_solver_no_sample_that_it_cannot_finish(cli, monkeypatch):
+    asked = set()
+
+    def complete(_, question, *__):
+        asked.add(str(question.structure))
+        return no_quadruples(question.structure.n)
+
+    monkeypatch.setattr(solvers.SolverWorkload, "_complete", complete)
+    outcome = cli("find 71")
+    assert asked == {"--fix 5"}
+    assert (outcome.code, outcome.out) == (3, "")
+
+
 def test_a_plan_that_runs_out_is_undecided_not_none(cli, monkeypatch):
     empty = Structure(171, fix=(64,), twist=4)
     monkeypatch.setattr(job, "promising_structures", lambda n: [empty, Structure(n)])

@@ -58,6 +58,18 @@ def _row_sum_schedule(structure: Structure) -> list[int]:
     return [a for _, a in sorted(turns)[:count]]
 
 
+def _sample_cubes(structure: Structure, a: int) -> tuple[int, float]:
+    """How many cubes share the rows A with this sum, and the seconds that one takes.
+
+    A cube fixes at most half of the variables, so at a large order it is far from small.
+    """
+    patterns = structure.patterns()
+    assert patterns
+    rows_a = max(patterns[0].sum_counts[a], patterns[0].sum_counts[-a])
+    cubes = 2 ** min(int(log2(max(1, rows_a / _ROWS_PER_SAMPLE))), patterns[0].size // 2)
+    return cubes, _SECONDS_PER_SAMPLE * max(1, rows_a / cubes / (2 * _ROWS_PER_SAMPLE))
+
+
 class SolverWorkload:
     def __init__(
         self, engine: str, structures: list[Structure], method: Method, *, every: bool
@@ -98,9 +110,9 @@ class SolverWorkload:
         if method.proof or not patterns:
             return Block(each.name, 1, 1, 0, cost.to_exhaust)
         if each.seconds:
-            pieces = len(_row_sum_schedule(structure))
-            stream = pieces * _SECONDS_PER_SAMPLE
-            return Block(each.name, 1, pieces, each.seconds, stream, exhaustive=False)
+            schedule = _row_sum_schedule(structure)
+            stream = sum(_sample_cubes(structure, a)[1] for a in schedule)
+            return Block(each.name, 1, len(schedule), each.seconds, stream, exhaustive=False)
         # Each cube translates the model again, so small models stay whole.
         variables = patterns[0].size + (0 if method.sieve else patterns[1].size)
         shared = min(4, cost.solving / (cost.translating + 0.25))
@@ -166,15 +178,13 @@ class SolverWorkload:
 
     def _solve_sample(self, each: _Round, pool: Bits, crew: Crew, piece: int) -> Bits:
         structure, key = each.structure, number(self._method.seed, each.name, piece)
-        schedule, patterns = _row_sum_schedule(structure), structure.patterns()
-        assert patterns
+        schedule = _row_sum_schedule(structure)
         a = schedule[piece % len(schedule)]
         suited = pool[(row_sums(pool) ** 2).sum(axis=1) == 4 * structure.n - a * a]
         triples = targets.flattest(
             structure, suited, self._triples_for(structure, self._cost(structure).sample)
         )
-        rows_a = max(patterns[0].sum_counts[a], patterns[0].sum_counts[-a])
-        cubes = 2 ** min(int(log2(max(1, rows_a / _ROWS_PER_SAMPLE))), patterns[0].size // 2)
+        cubes, _ = _sample_cubes(structure, a)
         method = replace(self._method, seed=key)
         question = Question(
             self._engine, method, structure, None, (key % cubes, cubes), False, False
