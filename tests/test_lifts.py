@@ -1,4 +1,6 @@
-"""The search by lifts, against the exhaustive join and the paper's rows."""
+"""The search by lifts, against the exhaustive join and the catalogue."""
+
+import re
 
 import numpy as np
 import pytest
@@ -17,6 +19,7 @@ from nwsat.kernel.lifts import Lifts, is_liftable
 from nwsat.kernel.tables import TripleTable
 from nwsat.kernel.triples import RowTable
 from nwsat.runs.units import harvest
+from nwsat.search.known import known
 
 # With and without 3 dividing d, and with multipliers that fix, mirror and rotate a column.
 STRUCTURES = [
@@ -51,6 +54,16 @@ def test_lifts_meet_every_class_where_the_draws_cover_the_folds(structure):
     assert is_liftable(structure)
     exact = nwsat.classify(structure.n, fix=structure.fix).classes
     assert len(lifted_classes(structure)) == exact > 0
+
+
+@pytest.mark.parametrize("n", [81, 105, 171])
+def test_a_large_quadruple_is_among_the_lifts_of_its_fold(n, simd):
+    """Only at such orders is a coset longer than one band of the vector loop."""
+    entry = known(n)
+    rows = (entry.quadruple().rows < 0).astype(np.uint8)
+    structure = Structure(n, fix=tuple(map(int, re.findall(r"--fix (\d+)", entry.command))))
+    found = Lifts(structure).complete(fold(rows)[None], Crew(1, 1 << 28).stop)
+    assert np.array_equal(distinct(harvest(found, classes=True)), harvest(rows[None], classes=True))
 
 
 @pytest.mark.parametrize(("n", "g"), [(15, 1), (21, 4), (21, 8), (27, 10)])

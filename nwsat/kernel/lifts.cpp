@@ -69,6 +69,7 @@ class Lifts::Solver {
     }
     const Trits start = quadratic(a);
     for (const Trits steps : kernel_) curve_.push_back(roots(start - quadratic(turned(a, steps))));
+    curve_.resize(curve_.size() + kSpareLanes);
     for (const size_t at : basis_) bends_.push_back(start - quadratic(turned(a, kernel_[at])));
   }
 

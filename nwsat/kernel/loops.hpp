@@ -130,6 +130,8 @@ struct Report {
   void* list;
 };
 
+constexpr size_t kSpareLanes = 32;  // that a vector may read past the end of a list
+
 struct Loops {
   const char* name;
   // Keeps the picks whose sum is at most kFullPower in every lane. Width: a multiple of 32.
@@ -155,6 +157,10 @@ struct Loops {
   // The same for up to kFewRows rows that have no tile, and up to kFewRooms rooms.
   size_t (*scan_rows)(const Coarse* rows, size_t size, const Coarse* rooms, size_t count,
                       size_t frequencies, Match* matches);
+  // Lists each place h * width + l at which the table holds the product of high[h] and low[l],
+  // as the Roots of trits.hpp. `low` and `table` have kSpareLanes more items.
+  size_t (*equal_products)(const u16* low, size_t width, const u16* high, size_t height,
+                           const u16* table, u32* places);
   // Reports every additive quadruple with A among the leads and B in the tile, up to the signs
   // and the order of C and D.
   void (*complete_tile)(const Ring& ring, const Leads& leads, const PairTile& tile, Report report);

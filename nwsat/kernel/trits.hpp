@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "loops.hpp"
+#include "dispatch.hpp"
 
 namespace nwsat {
 
@@ -39,28 +39,21 @@ inline Roots product(Roots a, Roots wa, Roots b) {
   return static_cast<Roots>((a & (b & 255) * 257) ^ (wa & (b >> 8) * 257));
 }
 
-// Compares an affine map on GF(3)^r with a table of 3^r values. The compiler vectorises it.
+// Compares an affine map on GF(3)^r with a table of 3^r values, and kSpareLanes more.
 class Plane {
  public:
   // Visits each place where they agree. Digit v of a place, in base 3, multiplies slopes[v].
   template <class Visit>
   void meet(Trits constant, const std::vector<Trits>& slopes, const std::vector<Roots>& table,
             Visit visit) {
-    const size_t split = std::min<size_t>(6, slopes.size());
+    const size_t split = std::min<size_t>(5, slopes.size());
     span({}, slopes.data(), split, low_);
     span(constant, slopes.data() + split, slopes.size() - split, high_);
-    turned_.resize(low_.size());
-    std::transform(low_.begin(), low_.end(), turned_.begin(), [](Roots a) { return times_w(a); });
-    for (size_t row = 0, size = low_.size(); row < high_.size(); ++row) {
-      const Roots high = high_[row], *values = &table[row * size];
-      const auto agree = [&](size_t at) {
-        return product(low_[at], turned_[at], high) == values[at];
-      };
-      u16 count = 0;
-      for (size_t at = 0; at < size; ++at) count = static_cast<u16>(count + agree(at));
-      for (size_t at = 0; count; ++at)
-        if (agree(at)) visit(row * size + at), --count;
-    }
+    const size_t width = low_.size();
+    low_.resize(width + kSpareLanes), places_.resize(table.size());
+    const size_t count = loops().equal_products(low_.data(), width, high_.data(), high_.size(),
+                                                table.data(), places_.data());
+    std::for_each_n(places_.begin(), count, visit);
   }
 
  private:
@@ -77,7 +70,8 @@ class Plane {
     }
   }
 
-  std::vector<Roots> low_, turned_, high_;
+  std::vector<Roots> low_, high_;
+  std::vector<u32> places_;
 };
 
 }  // namespace nwsat
