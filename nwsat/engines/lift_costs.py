@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache, reduce
-from math import exp, inf, log, sqrt
+from math import ceil, exp, inf, log, sqrt
 
 import numpy as np
 
@@ -20,6 +20,7 @@ _FAN_SECONDS = 2.5e-6  # for each lift of B that fits
 _SOLVE_SECONDS = 9e-7  # for each triple of lifts
 _COSET_SECONDS = 2e-10  # for each lift of A that a triple leaves
 _MOST_SOLUTIONS = 4  # a search expects no more, and then gives way to the next
+_SMALL_SLICE, _LARGE_SLICE = 4e6, 6e7  # in triples
 
 
 @dataclass(frozen=True)
@@ -34,12 +35,22 @@ class LiftCosts:
     lift_seconds: float
 
     @property
+    def slices(self) -> int:
+        """Each meets all the rows A, so they are small only while that is cheap beside lifting."""
+        cheap = min(self.triples / _SMALL_SLICE, self.lift_seconds / 4 / self._stream_seconds)
+        return min(1024, ceil(max(cheap, self.triples / _LARGE_SLICE)))
+
+    @property
+    def _stream_seconds(self) -> float:
+        return self.rows_a * _ROW_SECONDS
+
+    @property
     def build_seconds(self) -> float:
         return self.triples * _TRIPLE_SECONDS
 
     @property
     def seconds(self) -> float:
-        return self.build_seconds + self.rows_a * _ROW_SECONDS + self.lift_seconds
+        return self.build_seconds + self.slices * self._stream_seconds + self.lift_seconds
 
     @property
     def seconds_per_solution(self) -> float:

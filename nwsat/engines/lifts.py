@@ -20,8 +20,6 @@ from nwsat.kernel.scramble import random_words
 from nwsat.kernel.tables import BYTES_PER_TRIPLE, TripleTable
 from nwsat.kernel.triples import RowTable
 
-# Lifting takes far longer than the join, so small tables are enough.
-_SLICE_TRIPLES = 4e6
 _MOST_ROWS = 1 << 19
 _BYTES_PER_ROW = 4000  # with its draws and its fans
 _BATCH = 16
@@ -38,8 +36,7 @@ class LiftSearch:
 
     def block(self) -> Block:
         cost = self.cost
-        slices = min(1024, ceil(cost.triples / _SLICE_TRIPLES))
-        stream = cost.seconds - cost.build_seconds
+        slices, stream = cost.slices, cost.seconds - cost.build_seconds
         pieces = piece_count(stream / slices, 1024)
         return Block(self.name, slices, pieces, cost.build_seconds, stream, exhaustive=False)
 
