@@ -88,11 +88,11 @@ def finding_searches(structures: list[Structure]) -> list[Search | LiftSearch]:
     A block that is expected to take k times as long as another gets 1/k^2 of that one's time:
     enough that a wrong estimate delays a find but never prevents it.
     """
-    ranked: list[tuple[float, Search | LiftSearch]] = [
-        (cost.seconds * cost.seconds_per_solution**2, LiftSearch(structure, cost))
-        for structure in structures
-        for cost in lift_costs(structure)
-    ]
+    ranked: list[tuple[float, Search | LiftSearch]] = []
+    for structure in structures:
+        for cost in lift_costs(structure):
+            expected = cost.seconds_per_solution
+            ranked.append((min(cost.seconds, expected) * expected**2, LiftSearch(structure, cost)))
     for whole in exhaustive_searches(structures):
         expected = whole.cost.seconds_to_find
         seconds = 2.0 ** ceil(log2(min(max(0.1, expected / 32), 64)))
