@@ -30,6 +30,11 @@ def units_in(path):
     return 0
 
 
+def blocks_that_found(path):
+    with closing(sqlite3.connect(path)) as db:
+        return [name for (name,) in db.execute("SELECT block FROM units WHERE length(found)")]
+
+
 def session_members(leader):
     """The living processes of the session that `start` made."""
     members = []

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 
 import pytest
 from distributed import Client
-from processes import start, units_in, wait_until
+from processes import blocks_that_found, start, units_in, wait_until
 from truth import is_valid, published
 
 import nwsat
@@ -86,6 +86,13 @@ def test_a_client_runs_every_kind_of_engine(cluster):
         assert nwsat.find(35, williamson=True, engine="join", scheduler=client).status == "none"
         assert not nwsat.classify(45, timeout=1, scheduler=client).complete
         assert client.submit(abs, -1).result() == 1  # the client is still the caller's
+
+
+def test_a_worker_finds_by_lifts(cluster, tmp_path):
+    cluster.worker()
+    result = nwsat.find(117, fix=[16], scheduler=cluster.address, run=tmp_path / "r.db")
+    assert is_valid(str(result.quadruple).split())
+    assert "lifts" in blocks_that_found(tmp_path / "r.db")[0]
 
 
 def test_a_lost_scheduler_is_undecided(cluster, tmp_path):

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from processes import blocks_that_found
 from truth import is_valid, words_of_bits
 
 import nwsat
@@ -92,3 +93,10 @@ def test_a_stopped_search_by_lifts_resumes(cli):
     assert (stopped.code, stopped.json["status"]) == (3, "undecided")
     assert cli("find 171 --fix 7 --run 171.run --timeout 0.5").code == 3
     assert cli("status 171.run").code == 3
+
+
+@pytest.mark.parametrize("shard", [0, 1])
+def test_each_shard_finds_by_lifts(shard, tmp_path):
+    result = nwsat.find(117, fix=[16], shard=f"{shard}/2", workers=1, run=tmp_path / "r.db")
+    assert is_valid(str(result.quadruple).split())
+    assert "lifts" in blocks_that_found(tmp_path / "r.db")[0]
