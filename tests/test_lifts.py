@@ -57,7 +57,7 @@ def test_lifts_meet_every_class_where_the_draws_cover_the_folds(structure):
     assert len(lifted_classes(structure)) == exact > 0
 
 
-@pytest.mark.parametrize("n", [81, 105, 171])
+@pytest.mark.parametrize("n", [81, 105, 171, 189])
 def test_a_large_quadruple_is_among_the_lifts_of_its_fold(n, simd):
     """Only at such orders is a coset longer than one band of the vector loop."""
     entry = known(n)
