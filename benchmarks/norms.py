@@ -68,7 +68,7 @@ def stages(seconds: int = 4, *orders: int) -> None:
     )
     for n in orders or ORDERS:
         every, field = bands(_structure(n)), field_of(_structure(n))
-        band = next((b for b in every if b.finds > 0.5 or b.rows > 4e6), every[-1])
+        band = next((b for b in every if b.finds > 0.5 or b.rows > 1e7), every[-1])
         pieces = band.block().pieces
         loaded = LoadedBand(band, pieces, 0, Threads(2, 12 * GIB))
         start, solving, triples, ideals, finds = time.process_time(), 0.0, 0, 0, 0

@@ -55,6 +55,13 @@ void bind_demands(nb::module_& m) {
       });
 }
 
+Sieve::Sink appending_to(std::vector<Pick>& found) {
+  return [&found](const Pick* triples, size_t count) {
+    found.insert(found.end(), triples, triples + count);
+    return true;
+  };
+}
+
 void bind_sieve(nb::module_& m) {
   nb::class_<Sieve>(m, "Sieve")
       .def(
@@ -78,14 +85,18 @@ void bind_sieve(nb::module_& m) {
             return total;
           },
           nb::arg(), nb::arg().none(), nb::arg())
-      .def("triples", [](const Sieve& sieve, Fans fans, const Stop& stop) {
+      .def("triples",
+           [](const Sieve& sieve, Fans fans, const Stop& stop) {
+             return records<u32, Pick>([&](auto& found) {
+               sieve.run(
+                   reinterpret_cast<const Fan*>(fans.data()), fans.shape(0), stop, [](size_t) {},
+                   appending_to(found));
+             });
+           })
+      .def("sample", [](const Sieve& sieve, Fans fans, size_t patience, const Stop& stop) {
         return records<u32, Pick>([&](auto& found) {
-          sieve.run(
-              reinterpret_cast<const Fan*>(fans.data()), fans.shape(0), stop, [](size_t) {},
-              [&](const Pick* triples, size_t count) {
-                found.insert(found.end(), triples, triples + count);
-                return true;
-              });
+          sieve.sample(reinterpret_cast<const Fan*>(fans.data()), fans.shape(0), patience, stop,
+                       appending_to(found));
         });
       });
 }

@@ -13,9 +13,30 @@ Coarse minus(const Coarse& room, const Coarse& row) {
   return left;
 }
 
+constexpr size_t kEndless = 0;  // the patience of a sieve that tests every pair
+
+// What a sampled tile has gained: each triple earns `patience`, and each pair tested costs one.
+class Balance {
+ public:
+  explicit Balance(size_t patience) : patience_(static_cast<double>(patience)) {}
+
+  void count(size_t pairs, size_t triples) {
+    now_ += patience_ * static_cast<double>(triples) - static_cast<double>(pairs);
+    best_ = std::max(best_, now_);
+  }
+  bool is_past_its_best() const { return patience_ > 0 && now_ < best_ - kBadLuck * patience_; }
+  bool is_loss() const { return now_ < 0; }
+
+ private:
+  static constexpr double kBadLuck = 8;  // triples that may fail to come by chance
+  double patience_, now_ = 0, best_ = 0;
+};
+
 }  // namespace
 
 struct Sieve::Scratch {
+  explicit Scratch(size_t tile_size) : rows(kTileRows), tile(tile_size) {}
+
   const SieveLoops& loop = loops<SieveLoops>();
   std::vector<u32> cs, ds;
   std::vector<Coarse> rooms, rows;
@@ -80,7 +101,28 @@ void Sieve::rows_beside(Scratch& s, const Coarse& room, u32 first, u32 last,
   }
 }
 
-bool Sieve::run_fan(Scratch& s, const Fan& fan, const Stop& stop, const Sink& sink) const {
+// Sorts by the sum of the squared powers of B and the row together. The less that is, the more
+// even is the room that the two leave, and the more rows fit in it.
+void Sieve::flattest_beside(u32 b, std::vector<u32>& rows) const {
+  std::vector<u64> keys;
+  for (const u32 row : rows) {
+    u32 squares = 0;
+    for (size_t k = 0; k < width_; ++k) {
+      const u32 power = u32{spectra_[b * width_ + k]} + spectra_[row * width_ + k];
+      squares += power * power >> 8;
+    }
+    keys.push_back(u64{squares} << 32 | row);
+  }
+  std::sort(keys.begin(), keys.end());
+  std::transform(keys.begin(), keys.end(), rows.begin(), [](u64 key) { return u32(key); });
+}
+
+bool Sieve::run_fan(Scratch& s, const Fan& fan, size_t patience, const Stop& stop,
+                    const Sink& sink) const {
+  if (fan.c_last - fan.c_first == 1 && fan.d_last - fan.d_first == 1) {
+    Pick only{fan.b, fan.c_first, fan.d_first};  // as in type ii: no tile is worth building
+    return !s.loop.fit_sums({spectra_, spectra_, spectra_, width_}, &only, 1) || sink(&only, 1);
+  }
   Coarse room;
   std::fill_n(room.at, 32, u8{255});
   room = minus(room, coarse_[fan.b]);
@@ -89,6 +131,14 @@ bool Sieve::run_fan(Scratch& s, const Fan& fan, const Stop& stop, const Sink& si
   if (s.cs.empty()) return true;
   if (!same) rows_beside(s, room, fan.d_first, fan.d_last, s.ds);
   const std::vector<u32>&cs = s.cs, &ds = same ? s.cs : s.ds;
+
+  // Sorting costs about as much for one row as testing this many pairs.
+  constexpr size_t kPairsToSort = 1024;
+  if (cs.size() * ds.size() < 4 * kPairsToSort * (cs.size() + ds.size())) patience = kEndless;
+  if (patience != kEndless) {
+    flattest_beside(fan.b, s.cs);
+    if (!same) flattest_beside(fan.b, s.ds);
+  }
 
   // A full tile and its planned queries pay only for a long list.
   const bool tiled = ds.size() > 3 * kFewRows;
@@ -107,7 +157,8 @@ bool Sieve::run_fan(Scratch& s, const Fan& fan, const Stop& stop, const Sink& si
     for (size_t d = 0; d < size; ++d) s.rows[d] = coarse_[ds[start + d]];
     if (tiled) build_tile(s.rows.data(), size, s.tile.data());
     const size_t queries = same ? start + size : cs.size();
-    for (size_t batch = 0; batch < queries; batch += most_rooms) {
+    Balance balance(patience);
+    for (size_t batch = 0; batch < queries && !balance.is_past_its_best(); batch += most_rooms) {
       const size_t rooms = std::min(most_rooms, queries - batch);
       const size_t found = tiled ? s.loop.scan_tile(s.tile.data(), s.rows.data(), &s.queries[batch],
                                                     &s.rooms[batch], rooms, s.matches.get())
@@ -122,28 +173,27 @@ bool Sieve::run_fan(Scratch& s, const Fan& fan, const Stop& stop, const Sink& si
       }
       count = s.loop.fit_sums({spectra_, spectra_, spectra_, width_}, s.triples.data(), count);
       if (count && !sink(s.triples.data(), count)) return false;
+      balance.count(rooms * size, count);
     }
+    if (balance.is_past_its_best() && balance.is_loss()) break;  // later tiles are worse
   }
   return true;
 }
 
 void Sieve::run(const Fan* fans, size_t count, const Stop& stop,
                 const std::function<void(size_t)>& begin, const Sink& sink) const {
-  Scratch scratch;
-  scratch.rows.resize(kTileRows);
-  scratch.tile.resize(tile_size_);
+  Scratch scratch(tile_size_);
   for (size_t at = 0; at < count && !stop; ++at) {
-    const Fan& fan = fans[at];
     begin(at);
-    if (fan.c_last - fan.c_first == 1 && fan.d_last - fan.d_first == 1) {
-      Pick only{fan.b, fan.c_first, fan.d_first};  // as in type ii: no tile is worth building
-      if (scratch.loop.fit_sums({spectra_, spectra_, spectra_, width_}, &only, 1) &&
-          !sink(&only, 1))
-        return;
-    } else if (!run_fan(scratch, fan, stop, sink)) {
-      return;
-    }
+    if (!run_fan(scratch, fans[at], kEndless, stop, sink)) return;
   }
+}
+
+void Sieve::sample(const Fan* fans, size_t count, size_t patience, const Stop& stop,
+                   const Sink& sink) const {
+  Scratch scratch(tile_size_);
+  for (size_t at = 0; at < count && !stop; ++at)
+    if (!run_fan(scratch, fans[at], patience, stop, sink)) return;
 }
 
 }  // namespace nwsat

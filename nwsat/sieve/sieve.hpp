@@ -1,5 +1,5 @@
 // Lists the triples of symmetric rows whose power spectra add up to at most 4n everywhere.
-// Spectra are rounded down at every stage, so no true triple is lost.
+// Spectra are rounded down at every stage, so `run` loses no true triple.
 #pragma once
 
 #include <functional>
@@ -30,13 +30,19 @@ class Sieve {
   // Sieves the fans in order, and tells `begin` the number of each before its triples come.
   void run(const Fan* fans, size_t count, const Stop& stop,
            const std::function<void(size_t)>& begin, const Sink& sink) const;
+  // Lists only some triples, each once. It takes the likeliest pairs (C, D) of a long fan first,
+  // and leaves the rest when fewer than one in `patience` of them fit. A patience of 0 never ends.
+  void sample(const Fan* fans, size_t count, size_t patience, const Stop& stop,
+              const Sink& sink) const;
 
  private:
   struct Scratch;
   void build_tile(const Coarse* rows, size_t count, Bitset* tile) const;
   void rows_beside(Scratch& scratch, const Coarse& room, u32 first, u32 last,
                    std::vector<u32>& rows) const;
-  bool run_fan(Scratch& scratch, const Fan& fan, const Stop& stop, const Sink& sink) const;
+  void flattest_beside(u32 b, std::vector<u32>& rows) const;
+  bool run_fan(Scratch& scratch, const Fan& fan, size_t patience, const Stop& stop,
+               const Sink& sink) const;
 
   const u16* spectra_;
   size_t width_, frequencies_, tile_size_;

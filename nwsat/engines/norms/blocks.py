@@ -41,7 +41,8 @@ class Band:
     @property
     def triples(self) -> float:
         low, high = (costs.share_of_triples(self.structure, e) for e in (self.low, self.high))
-        return costs.all_triples(self.structure) * (high - low)
+        sampled = costs.share_sampled(field_of(self.structure))
+        return costs.all_triples(self.structure) * (high - low) * sampled
 
     @property
     def finds(self) -> float:

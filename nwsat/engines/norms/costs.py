@@ -20,8 +20,12 @@ _MEAN_IN_TRIPLES, _MEAN_SLOPE = 0.57, 0.2  # for the rows of sieved triples; it 
 # them. The scale is fitted to the finds at orders 37 to 59, and includes those that the sweeps
 # miss.
 _POINTS_PER_VOLUME, _FIND_SCALE = 2 / sqrt(2 * pi * e / 4), 2.6
-# To sieve one triple of flat rows: a floor, and a part that grows with each frequency past 29.
+# To sieve one triple of flat rows in full: a floor, and a part that grows with each place past 29.
 _SIEVE_FLOOR_SECONDS, _SIEVE_SECONDS, _SIEVE_GROWTH = 3e-7, 3.5e-7, 1.57
+# Past this time for a triple, the sieve samples. Fitted at orders 71, 83 and 89: when the full sieve
+# takes k times as long, the sample takes √k times as long and keeps one triple in the fourth root of k.
+_SAMPLING_SECONDS = 2.5e-6
+_PAIR_SECONDS = 4e-11  # to test one more pair (C, D)
 _IDEALS_PER_TRIPLE = 33  # over the bits of the norm, since the chance of a prime falls with them
 _FACTORING_SECONDS = 1.3e-7  # from a triple to its ideals, for each place
 _SMALL_BASIS_SECONDS = 2.5e-8  # for each ideal and square of the degree
@@ -70,9 +74,30 @@ def ideals_per_triple(field: Field) -> float:
     return min(1, _IDEALS_PER_TRIPLE / max(1, field.places * log2(field.n / 6)))
 
 
+def _full_sieve_seconds(field: Field) -> float:
+    return _SIEVE_FLOOR_SECONDS + _SIEVE_SECONDS * _SIEVE_GROWTH ** (field.places - 29)
+
+
+def _gain_of_sampling(field: Field) -> float:
+    return sqrt(max(1, _full_sieve_seconds(field) / _SAMPLING_SECONDS))
+
+
 def sieve_seconds(field: Field) -> float:
     """For each triple."""
-    return _SIEVE_FLOOR_SECONDS + _SIEVE_SECONDS * _SIEVE_GROWTH ** (field.places - 29)
+    return _full_sieve_seconds(field) / _gain_of_sampling(field)
+
+
+def share_sampled(field: Field) -> float:
+    """Of the triples of a band."""
+    return 1 / sqrt(_gain_of_sampling(field))
+
+
+def patience(field: Field) -> int:
+    """The most pairs (C, D) to test for one triple, or 0 to test them all.
+
+    It is time to leave a row B when its next triple would cost more than an average one.
+    """
+    return round(sieve_seconds(field) / _PAIR_SECONDS) if _gain_of_sampling(field) > 1 else 0
 
 
 def solve_seconds(field: Field) -> float:

@@ -8,7 +8,7 @@ from nwsat.core.bits import Bits, no_quadruples, pack
 from nwsat.core.rowsums import cases_by_a
 from nwsat.core.structure import Structure
 from nwsat.engines.norms.blocks import Band, bands, field_of
-from nwsat.engines.norms.costs import finds_per_ideal
+from nwsat.engines.norms.costs import finds_per_ideal, patience
 from nwsat.engines.norms.rows import flat_rows
 from nwsat.engines.norms.solver import NormSolver
 from nwsat.engines.protocol import Block, Pass
@@ -54,7 +54,7 @@ class LoadedBand:
         self._piece_of = mixed_bits(of_b.keys[in_band] ^ np.uint64(hash_of(seed))) % np.uint64(
             pieces
         )
-        self._threads = threads
+        self._threads, self._patience = threads, patience(field)
         self.chances: dict[int, float] = {}
 
     def run(self, piece: int) -> Bits:
@@ -79,7 +79,7 @@ class LoadedBand:
         """In batches, each triple once up to order and multipliers."""
         fans, batch = self._fans[self._piece_of == piece], []
         for of_one_b in np.split(fans, np.flatnonzero(np.diff(fans[:, 0])) + 1):
-            batch.append(self.rows.sieve.triples(of_one_b, self._threads.stop))
+            batch.append(self.rows.sieve.sample(of_one_b, self._patience, self._threads.stop))
             self._threads.check()
             if sum(map(len, batch)) >= _BATCH:
                 yield self._without_repeats(np.concatenate(batch))

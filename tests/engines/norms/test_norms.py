@@ -1,5 +1,6 @@
 """The search by norms, against FLINT and the exhaustive join."""
 
+from collections import Counter
 from itertools import product
 
 import numpy as np
@@ -10,6 +11,7 @@ from truth import class_key, has_structure, is_valid, paf, words_of_bits
 
 import nwsat
 from nwsat.core.bits import pack
+from nwsat.core.rowsums import cases_by_a
 from nwsat.core.structure import Structure
 from nwsat.engines.norms.blocks import Band
 from nwsat.engines.norms.field import Field
@@ -147,6 +149,26 @@ def test_no_triple_is_met_twice_in_any_band_or_piece(structure):
     padded = np.ascontiguousarray(np.pad(np.concatenate(forms), ((0, 0), (1, 0), (0, 0))))
     canonicalise(padded)
     assert len(np.unique(pack(padded))) == len(padded) > 10
+
+
+def test_a_sample_of_long_fans_is_a_part_of_their_triples(simd):
+    structure = Structure(59)
+    rows = LoadedBand(Band(structure, 0, 1050), 1, 0, Threads(2, 1 << 30)).rows
+    fans, _ = rows.fans([case for some in cases_by_a(structure).values() for case in some])
+    lengths = np.minimum(fans[:, 2] - fans[:, 1], fans[:, 4] - fans[:, 3])
+    longest = fans[np.argsort(lengths)[-8:]]
+    every = Counter(map(_unordered, rows.sieve.triples(longest, Stop())))
+    sizes = []
+    for patience in (5000, 50_000, 10**9, 0):
+        sample = Counter(map(_unordered, rows.sieve.sample(longest, patience, Stop())))
+        assert sample <= every
+        sizes.append(sample.total())
+    assert 0 < sizes[0] < sizes[1] <= sizes[2] == sizes[3] == every.total()
+
+
+def _unordered(triple):
+    b, c, d = triple.tolist()
+    return b, min(c, d), max(c, d)
 
 
 def test_it_never_says_none(cli):
