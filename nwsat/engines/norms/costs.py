@@ -22,8 +22,8 @@ _MEAN_IN_TRIPLES, _MEAN_SLOPE = 0.57, 0.2  # for the rows of sieved triples; it 
 _POINTS_PER_VOLUME, _FIND_SCALE = 2 / sqrt(2 * pi * e / 4), 2.6
 # To sieve one triple of flat rows in full: a floor, and a part that grows with each place past 29.
 _SIEVE_FLOOR_SECONDS, _SIEVE_SECONDS, _SIEVE_GROWTH = 3e-7, 3.5e-7, 1.57
-# Past this time for a triple, the sieve samples. Fitted at orders 71, 83 and 89: when the full sieve
-# takes k times as long, the sample takes √k times as long and keeps one triple in the fourth root of k.
+# Past this time for a triple, the sieve samples. Fitted at orders 71, 83 and 89: where the full
+# sieve takes k⁴ times as long, the sample takes k² times as long and keeps one triple in k.
 _SAMPLING_SECONDS = 2.5e-6
 _PAIR_SECONDS = 4e-11  # to test one more pair (C, D)
 _IDEALS_PER_TRIPLE = 33  # over the bits of the norm, since the chance of a prime falls with them
