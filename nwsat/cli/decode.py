@@ -32,10 +32,8 @@ def command(
     """Turn another solver's answer into a checked quadruple."""
     options.require_one_stdout(output, as_json)
     options.require_distinct(output, model, solution)
-    form, header = (
-        row_form(options.destination(output, as_json), form, say),
-        read_header(model, say),
-    )
+    form = row_form(options.destination(output, as_json), form, say)
+    header = read_header(model, say)
     structure, quadruple = header.structure, None
     verdict = read_verdict(solution, say, {abs(x) for row in header.rows for x in row} - {TRUE})
     if verdict.status == "found":

@@ -29,6 +29,17 @@ class Pattern:
         padded[:, :-1] = assignments
         return padded[:, self.variable] ^ self.negated
 
+    def fitting(self, rows: Bits) -> Bits:
+        """Those of the rows that have this pattern."""
+        assignments = (rows ^ self.negated)[:, self._first_positions]
+        fitting: Bits = rows[(self.rows(assignments) == rows).all(axis=1)]
+        return fitting
+
+    @cached_property
+    def _first_positions(self) -> NDArray[np.intp]:
+        """Of each variable."""
+        return np.unique(self.variable, return_index=True)[1][: self.size]
+
     def multiple(self, g: int) -> "Pattern":
         """The pattern of the row whose entry i is this row's entry g * i."""
         source = np.arange(len(self.variable)) * g % len(self.variable)
@@ -68,8 +79,7 @@ class Pattern:
 
         Entry [map, v] is 2w if variable v of the image is variable w, and 2w + 1 if its negation.
         """
-        n = len(self.variable)
-        first = np.unique(self.variable, return_index=True)[1][: self.size]
+        n, first = len(self.variable), self._first_positions
         source = (np.outer(multipliers, first)[:, None] + np.array(shifts)[:, None]) % n
         literals = 2 * self.variable[source] + (self.negated[source] ^ self.negated[first])
         return np.asarray(literals, np.uint16).reshape(len(multipliers) * len(shifts), self.size)

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nwsat.core.arithmetic import all_multipliers
-from nwsat.core.bits import Bits
+from nwsat.core.bits import Bits, row_sums
 from nwsat.core.equivalence import centres
-from nwsat.core.pattern import Pattern
 from nwsat.core.structure import Structure
 
 
@@ -66,7 +65,7 @@ def members(rows: Bits, structure: Structure) -> Iterator[list[Bits]]:
     centred = np.vstack([np.roll(rows[0], -max(centre, 0)), rows[1:]])
     orders = [order for order in permutations(range(4)) if centre >= 0 or order[0] == 0]
     if structure.row_sums:
-        sums = np.abs(n - 2 * centred.sum(axis=1, dtype=np.int64))
+        sums = np.abs(row_sums(centred))
         orders = [
             order for order in orders if (sums[list(order)] == np.abs(structure.row_sums)).all()
         ]
@@ -74,10 +73,10 @@ def members(rows: Bits, structure: Structure) -> Iterator[list[Bits]]:
     for g in all_multipliers(n):
         image = centred[:, np.arange(n) * g % n]
         signed = np.stack([image, 1 - image], axis=1)
-        fitting = [[_fitting(both, pattern) for both in signed] for pattern in of_rest]
+        fitting = [[pattern.fitting(both) for both in signed] for pattern in of_rest]
         possible = [o for o in orders if all(len(fitting[at][row]) for at, row in enumerate(o[1:]))]
         rows_a = {
-            row: np.unique(_fitting(signed[row][:, every_shift].reshape(-1, n), of_a), axis=0)
+            row: np.unique(of_a.fitting(signed[row][:, every_shift].reshape(-1, n)), axis=0)
             for row in {order[0] for order in possible}
         }
         for first, *rest in possible:
@@ -87,14 +86,6 @@ def members(rows: Bits, structure: Structure) -> Iterator[list[Bits]]:
                 if key not in seen:
                     seen.add(key)
                     yield product
-
-
-def _fitting(rows: Bits, pattern: Pattern) -> Bits:
-    values = np.pad(rows ^ pattern.negated, ((0, 0), (0, 1)))
-    first_place = np.unique(np.append(pattern.variable, pattern.size), return_index=True)[1]
-    first_place[pattern.size] = rows.shape[1]  # the constant is the padding
-    fitting: Bits = rows[(values[:, :-1] == values[:, first_place[pattern.variable]]).all(axis=1)]
-    return fitting
 
 
 def _twisted(lists: list[Bits], u: int | None) -> Iterator[list[Bits]]:

@@ -73,10 +73,8 @@ def read_verdict(path: Path, tell: Tell, wanted: set[int]) -> Verdict:
     with opened(path, tell) as source:
         for number, line in source.lines():
             line, literals = line.strip(), []
-            last_filled, gave_up = (
-                number if line else last_filled,
-                gave_up or bool(_GAVE_UP.match(line)),
-            )
+            last_filled = number if line else last_filled
+            gave_up = gave_up or bool(_GAVE_UP.match(line))
             if number - last_filled > MAX_IDLE_LINES:
                 raise source.error(
                     f"over {MAX_IDLE_LINES} blank lines on end", f"line {last_filled + 1}"

@@ -10,8 +10,8 @@ from nwsat.formats.source import Tell
 from nwsat.search.classify import classify
 from nwsat.search.crosscheck import crosscheck
 from nwsat.search.find import find
-from nwsat.search.job import Job, split_options
-from nwsat.search.resources import Resources, Watch
+from nwsat.search.job import checked_job
+from nwsat.search.resources import Watch
 from nwsat.search.verdicts import Result, verdict
 from nwsat.support.errors import InputError, located
 
@@ -50,9 +50,8 @@ def checked(path: Path, overrides: dict[str, Any], tell: Tell) -> list[Instance]
         with located(path):
             for key in sorted(_expected(instance).keys() - _EXPECTATIONS[task]):
                 raise InputError(f"the task {task} can expect {allowed_keys}, not {key}")
-            family, chosen, allowed = split_options(instance.n, instance.options() | overrides)
-            Job.of("find" if task == "find" else "classify", family, chosen)
-            Resources.of(allowed)
+            options = instance.options() | overrides
+            checked_job("find" if task == "find" else "classify", instance.n, options)
     return instances
 
 

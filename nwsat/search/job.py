@@ -16,7 +16,7 @@ from nwsat.engines.protocol import Block, Estimate, Settings, Task, Workload
 from nwsat.engines.registry import ENGINES, accepted
 from nwsat.runs.ledger import Ledger
 from nwsat.search.plan import promising_structures
-from nwsat.search.resources import ResourceOptions
+from nwsat.search.resources import ResourceOptions, Resources
 from nwsat.sieve.counts import expected_classes
 from nwsat.support.errors import InputError, shorten
 from nwsat.support.measures import DAY
@@ -99,10 +99,8 @@ class Job:
             return self._settled("join")
         if lasting or self.settings.count > 1:
             return self.without_solver(lasting=lasting)
-        patience, expected = (
-            _PLANNED_PATIENCE if self.is_planned else _PATIENCE,
-            solver.seconds_to_end(),
-        )
+        patience = _PLANNED_PATIENCE if self.is_planned else _PATIENCE
+        expected = solver.seconds_to_end()
         if expected <= patience:
             return replace(solver, patience=patience)
         other = self.without_solver()
@@ -248,3 +246,10 @@ def _settings(task: Task, options: EngineOptions) -> Settings:
         None if proof is None else Path(proof),
         count,
     )
+
+
+def checked_job(task: Task, n: object, options: dict[str, Any]) -> Job:
+    """Refuses what the search itself would, so that a batch can be checked before it starts."""
+    wanted, chosen, allowed = split_options(n, options)
+    Resources.of(allowed)
+    return Job.of(task, wanted, chosen)

@@ -6,8 +6,8 @@ from typing import Any
 from nwsat.core.bits import no_quadruples, pack
 from nwsat.formats.source import Tell
 from nwsat.search.classify import classify
-from nwsat.search.job import Job, split_options
-from nwsat.search.resources import Resources, Watch
+from nwsat.search.job import checked_job
+from nwsat.search.resources import Watch
 from nwsat.search.results import Classification
 from nwsat.support.errors import InputError
 
@@ -19,9 +19,7 @@ def table(
     jobs, refusals = [], {}
     for n in orders:
         try:
-            family, chosen, allowed = split_options(n, options)
-            Resources.of(allowed)
-            jobs.append(Job.of("classify", family, chosen))
+            jobs.append(checked_job("classify", n, options))
         except InputError as error:
             refusals[n] = error
     if not jobs:

@@ -3,6 +3,7 @@
 // A hash ignores the order of the lanes, so a code stands for those of its multiples too.
 #pragma once
 
+#include "bloom.hpp"
 #include "walk.hpp"
 
 namespace nwsat {
@@ -19,8 +20,7 @@ class Demands {
 
  private:
   Sums codes_;
-  size_t size_;
-  Pages<u64> limbs_;
+  Bloom hashes_;
 };
 
 }  // namespace nwsat

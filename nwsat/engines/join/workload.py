@@ -110,10 +110,8 @@ class JoinWorkload:
         demands = None
         if folds.pays(search.structure):
             self._filter = self._filter or folds.FoldFilter(rows)
-            demands, resident = (
-                self._filter.demands(search.a, threads),
-                resident + self._filter.bytes,
-            )
+            demands = self._filter.demands(search.a, threads)
+            resident += self._filter.bytes
         triples = estimate_triples(rows, fans[np.isin(parts, slices)], threads, demands)
         while True:
             require_memory(resident + triples * BYTES_PER_TRIPLE / len(slices) + 1, threads)

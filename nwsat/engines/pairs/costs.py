@@ -64,10 +64,8 @@ def _pair_seconds(search: PairSearch) -> float:
 def plain_block(search: PairSearch) -> Block:
     n = search.n
     rows_a, orbits_b = _rows_a(search) * _multiples(n), _symmetric_rows(n, search.b) / _multiples(n)
-    listing, stream = (
-        2 ** (n // 2) * _LISTING_SECONDS,
-        _pair_seconds(search) + rows_a * _LEAD_SECONDS,
-    )
+    listing = 2 ** (n // 2) * _LISTING_SECONDS
+    stream = _pair_seconds(search) + rows_a * _LEAD_SECONDS
     pieces = piece_count(stream, min(2 ** pair_prefix_length(n), 16 + rows_a / 1e5))
     name = PAIR_BLOCK.format(shape=search.shape, a=search.a, b=search.b)
     return Block(name, 1, pieces, listing + 0.002, listing + stream, 0, orbits_b * _BYTES_PER_ROW_B)

@@ -12,28 +12,21 @@ void FoldFilter::hash(const std::vector<Fan>& fans, const Stop& stop, Visit visi
         hashes.resize(count);
         loops<SieveLoops>().hash_sums({codes_, codes_, codes_, 32}, pairs, count, hashes.data());
         for (size_t at = 0; at < count; ++at) {
-          if (at + kAhead < count)
-            __builtin_prefetch(&limbs_[bucket_of(hashes[at + kAhead], size_)]);
-          const u64 mixed = (hashes[at] ^ hashes[at] >> 32) * 0x9e3779b97f4a7c15;
-          u64 bits = 0;
-          for (int shift = 40; shift < 64; shift += 6) bits |= u64{1} << (mixed >> shift & 63);
-          visit(pairs[at], limbs_[bucket_of(hashes[at], size_)], bits);
+          if (at + kAhead < count) hashes_.prefetch(hashes[at + kAhead]);
+          visit(pairs[at], hashes[at]);
         }
         return true;
       });
 }
 
 void FoldFilter::add(const std::vector<Fan>& fans, const Stop& stop) {
-  hash(fans, stop, [](Pick, u64& limb, u64 bits) {
-    if (~__atomic_load_n(&limb, __ATOMIC_RELAXED) & bits)
-      __atomic_fetch_or(&limb, bits, __ATOMIC_RELAXED);
-  });
+  hash(fans, stop, [&](Pick, u64 of_pair) { hashes_.add(of_pair); });
 }
 
 std::vector<Pick> FoldFilter::matches(const std::vector<Fan>& fans, const Stop& stop) const {
   std::vector<Pick> found;
-  hash(fans, stop, [&](Pick pair, u64 limb, u64 bits) {
-    if (!(~limb & bits)) found.push_back(pair);
+  hash(fans, stop, [&](Pick pair, u64 of_pair) {
+    if (hashes_.admits(of_pair)) found.push_back(pair);
   });
   return found;
 }

@@ -2,6 +2,7 @@
 // letting a pair through.
 #pragma once
 
+#include "sieve/bloom.hpp"
 #include "sieve/sieve.hpp"
 
 namespace nwsat {
@@ -12,7 +13,7 @@ class FoldFilter {
   // `codes` has 32 lanes for each. Two pairs match if the sums of their codes agree up to the order
   // of the lanes. Both must outlive the filter.
   FoldFilter(const Sieve& sieve, const u16* codes, size_t limbs)
-      : sieve_(sieve), codes_(codes), size_(limbs), limbs_(limbs) {}
+      : sieve_(sieve), codes_(codes), hashes_(limbs) {}
 
   // Takes the pairs (C, D) that pass the sieve. Threads may add at once.
   void add(const std::vector<Fan>& fans, const Stop& stop);
@@ -25,8 +26,7 @@ class FoldFilter {
 
   const Sieve& sieve_;
   const u16* codes_;
-  size_t size_;
-  Pages<u64> limbs_;  // a Bloom filter, with all the bits of an entry in one limb
+  Bloom hashes_;  // of the pairs (C, D)
 };
 
 }  // namespace nwsat

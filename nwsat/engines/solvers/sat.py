@@ -57,11 +57,8 @@ def solutions(model: Model, settings: Settings, *, every: bool) -> Iterator[set[
     from pysat.solvers import Solver
 
     assert settings.encoding
-    formula, entries, random = (
-        to_cnf(model, settings.encoding),
-        model.entries,
-        Random(settings.seed),
-    )
+    formula = to_cnf(model, settings.encoding)
+    entries, random = model.entries, Random(settings.seed)
     with Solver(name=settings.solver, bootstrap_with=formula.clauses) as solver:
         if settings.seed and not str(settings.solver).startswith("kissat"):
             with suppress(NotImplementedError):

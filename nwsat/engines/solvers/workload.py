@@ -74,11 +74,8 @@ class SolverWorkload:
     def __init__(
         self, engine: str, task: Task, structures: list[Structure], settings: Settings
     ) -> None:
-        self._engine, self._settings, self._every = (
-            engine,
-            settings,
-            task == "classify" or settings.count > 1,
-        )
+        self._engine, self._settings = engine, settings
+        self._every = task == "classify" or settings.count > 1
         self._rounds = {each.name: each for each in self._in_order(structures)}
         self._sieve: Sieve | None = None
 
@@ -149,10 +146,8 @@ class SolverWorkload:
         if not sieve or sieve.structure != structure:
             sieve = self._sieve = Sieve(structure)
         if each.seconds:
-            key, count = (
-                hash_of(self._settings.seed, each.name),
-                self._triples_for(structure, 16 * MOST_TARGETS),
-            )
+            key = hash_of(self._settings.seed, each.name)
+            count = self._triples_for(structure, 16 * MOST_TARGETS)
             pool = targets.sample_of_triples(sieve, each.seconds, count, key, threads)
             return Pass(slices, partial(self._solve_sample, each, pool, threads))
         lists: list[Bits] = []

@@ -159,10 +159,8 @@ def _batched(
 
 
 def _quadruples(source: Source, batch: list[Group], hints: Hints) -> Quadruples:
-    words, places = (
-        [word for group in batch for word in group.words],
-        [group.place for group in batch],
-    )
+    words = [word for group in batch for word in group.words]
+    places = [group.place for group in batch]
     text = "".join(words)
     if (at := max(text.find("i"), text.find("j"))) >= 0:
         place = place_text(places[at // (4 * len(words[0]))])

@@ -166,11 +166,8 @@ def _is_valid(words: list[str]) -> bool:
 
 def _family(source: Source, parameters: re.Match[str], number: int, lines: Iterator[Text]) -> Line:
     """The four sets after the parameters (n; k1, k2, k3, k4; lambda) of a difference family."""
-    n, sizes, place = (
-        int(parameters[1]),
-        [int(k) for k in parameters[2].split(",")],
-        f"line {number}",
-    )
+    n, sizes = int(parameters[1]), [int(k) for k in parameters[2].split(",")]
+    place = f"line {number}"
     text, sets = parameters.string[parameters.end() :], []
     for _ in range(12):
         lists = (
