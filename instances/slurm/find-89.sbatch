@@ -1,6 +1,6 @@
 #!/bin/bash
 #SBATCH --job-name=nwsat-89
-#SBATCH --array=0-255
+#SBATCH --array=0-63
 #SBATCH --cpus-per-task=16
 #SBATCH --mem=64G
 #SBATCH --time=24:00:00
@@ -11,6 +11,6 @@
 set -euo pipefail
 
 nwsat find 89 --engine norm \
-  --shard "$SLURM_ARRAY_TASK_ID/256" --run "89-$SLURM_ARRAY_TASK_ID.run" \
+  --shard "$SLURM_ARRAY_TASK_ID/64" --run "89-$SLURM_ARRAY_TASK_ID.run" \
   --workers "$SLURM_CPUS_PER_TASK" --memory 62G --timeout 23:55:00 -o 89.txt
 scancel "$SLURM_ARRAY_JOB_ID"

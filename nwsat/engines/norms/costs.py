@@ -23,7 +23,8 @@ _POINTS_PER_VOLUME, _FIND_SCALE = 2 / sqrt(2 * pi * e / 4), 2.6
 # To sieve one triple of flat rows in full: a floor, and a part that grows with each place past 29.
 _SIEVE_FLOOR_SECONDS, _SIEVE_SECONDS, _SIEVE_GROWTH = 3e-7, 3.5e-7, 1.57
 # Past this time for a triple, the sieve samples. Fitted at orders 71, 83 and 89: where the full
-# sieve takes k⁴ times as long, the sample takes k² times as long and keeps one triple in k.
+# sieve takes k⁴ times as long, the sample takes k² times as long, and has one in k of the triples
+# that the model counts.
 _SAMPLING_SECONDS = 2.5e-6
 _PAIR_SECONDS = 4e-11  # to test one more pair (C, D)
 _IDEALS_PER_TRIPLE = 33  # over the bits of the norm, since the chance of a prime falls with them
@@ -88,7 +89,7 @@ def sieve_seconds(field: Field) -> float:
 
 
 def share_sampled(field: Field) -> float:
-    """Of the triples of a band."""
+    """Of the triples that the model counts in a band."""
     return 1 / sqrt(_gain_of_sampling(field))
 
 
