@@ -101,7 +101,7 @@ class _Dispatch:
                 self._call_roll()
                 called = time.monotonic()
             for address, worker in self._workers.items():
-                if address in self._duties or _is_running(worker):
+                if address in self._duties or _status(worker) == "running":
                     self._advance(address)
             time.sleep(_POLL_SECONDS)
 
@@ -114,7 +114,7 @@ class _Dispatch:
             raise ConnectionError("lost the Dask scheduler") from None
         for address in self._duties.keys() - self._workers.keys():
             self._lose(address)
-        self._relieve_paused()
+        self._relieve_stopped()
         portions = [*self._queue, *(duty.portion for duty in self._duties.values())]
         seconds = sum(
             cost(each) * self._assignment.coverage.missing_share(each) for each in portions
@@ -131,16 +131,21 @@ class _Dispatch:
             keys = [f"nwsat_demand-{uuid4().hex}" for _ in range(missing)]
             self._demand += self._client.map(abs, [0] * missing, key=keys, resources={self.name: 1})
 
-    def _relieve_paused(self) -> None:
-        """Dask pauses a worker that is short of memory, and it would hold its table for ever."""
-        paused = [address for address, worker in self._workers.items() if not _is_running(worker)]
-        for address in self._duties.keys() & paused:
-            future = self._duties[address].future
+    def _relieve_stopped(self) -> None:
+        """A worker that Dask has paused for memory, or is closing, may hold its work for ever."""
+        is_stuck = not self._duties and set(map(_status, self._workers.values())) == {"paused"}
+        for address, duty in list(self._duties.items()):
+            status = _status(self._workers[address])
+            if status == "running" or (duty.future and duty.future.done()):
+                continue
+            if status != "paused":  # a call to one that has closed would wait for Dask's timeout
+                self._take_back(address)
+                continue
             with suppress(OSError):
-                if not (future and future.done()) and self._release(address):
+                if self._release(address):
                     self._pauses[address] += 1
                     self._take_back(address)
-        if self._duties or len(paused) < len(self._workers) or not paused:
+        if not is_stuck:
             self._last_running = time.monotonic()
         elif time.monotonic() > self._last_running + _PAUSE_SECONDS:
             raise ConnectionError("Dask has paused every worker; raise their memory limit")
@@ -258,5 +263,5 @@ class _Dispatch:
         return left - 2 * portion.build_seconds
 
 
-def _is_running(worker: dict[str, Any]) -> bool:
-    return bool(worker.get("status", "running") == "running")
+def _status(worker: dict[str, Any]) -> str:
+    return str(worker.get("status", "running"))

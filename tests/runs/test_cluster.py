@@ -162,14 +162,19 @@ def test_an_allocation_may_end_and_take_all_its_workers(tmp_path):
         assert json.loads(process.communicate()[0])["complete"]
 
 
-def test_a_paused_worker_gives_up_its_work(cluster, tmp_path, monkeypatch):
+@pytest.mark.parametrize("status", [Status.paused, Status.closing_gracefully], ids=str)
+def test_a_stopped_worker_gives_up_its_work(cluster, tmp_path, monkeypatch, status):
     cluster.worker("--memory-limit", "0")
     path = tmp_path / "r.db"
     process = start(f"classify 35 --json --scheduler {cluster.address} --run", path)
     wait_until(lambda: units_in(path))
     with Client(cluster.address, set_as_default=False) as client:
-        client.run(lambda dask_worker: setattr(dask_worker, "status", Status.paused))
-        monkeypatch.setattr("nwsat.runs.cluster._PAUSE_SECONDS", 1)
-        assert "paused every worker" in nwsat.classify(21, scheduler=client).reason
+        client.run(lambda dask_worker: setattr(dask_worker, "status", status))
+        wait_until(lambda: status.name in str(client.scheduler_info()["workers"]))
+        monkeypatch.setattr("nwsat.runs.cluster._PAUSE_SECONDS", 0.1)
+        is_paused = status is Status.paused
+        result = nwsat.classify(21, scheduler=client, timeout=60 if is_paused else 2)
+        assert not result.complete
+        assert ("paused every worker" in result.reason) == is_paused
     cluster.worker()
     assert json.loads(process.communicate()[0])["classes"] == published(35)[0]
