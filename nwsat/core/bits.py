@@ -5,12 +5,14 @@ sort as their text does.
 """
 
 from collections.abc import Iterator, Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Bits = NDArray[np.uint8]
 Packed = NDArray[np.bytes_]
+_Key = TypeVar("_Key", np.bytes_, np.uint64)
 
 ROW_NAMES = "ABCD"
 
@@ -20,7 +22,7 @@ def signs_of(bits: Bits) -> NDArray[np.int8]:
 
 
 def bits_of(words: Sequence[str]) -> Bits:
-    """Uint64s of equal length over + and -, one to a row."""
+    """Words of equal length over + and -, one to a row."""
     letters = np.frombuffer("".join(words).encode(), np.uint8)
     return np.asarray(letters == ord("-")).view(np.uint8).reshape(len(words), -1)
 
@@ -63,7 +65,8 @@ def batches(packed: Packed, n: int) -> Iterator[Bits]:
         yield unpack(packed[start : start + step], n)
 
 
-def distinct(packed: Packed) -> Packed:
-    """Sorted, and each quadruple once."""
-    ordered = np.sort(packed, kind="stable")
+def distinct(keys: NDArray[_Key]) -> NDArray[_Key]:
+    """Sorted, and each once. `np.unique` hashes them, which is far slower on a long list."""
+    # Packed quadruples come in sorted runs, which a stable sort merges.
+    ordered = np.sort(keys, kind="stable" if keys.dtype.kind == "S" else None)
     return ordered.compress(np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)])

@@ -7,6 +7,7 @@ Rows of low energy have flat spectra, so their triples pass the sieve far more o
 import numpy as np
 from numpy.typing import NDArray
 
+from nwsat.core.bits import distinct
 from nwsat.core.structure import Structure
 from nwsat.engines.norms import _kernel
 from nwsat.engines.norms.field import Field
@@ -28,12 +29,12 @@ def flat_rows(structure: Structure, field: Field, energy: int, threads: Threads)
     def walk(task: int) -> Uint64s:
         starts = random_uint64s(_WALKS, "flat rows", task) >> np.uint64(64 - places)
         found = _kernel.flat_rows(waves, places, starts, _STEPS, fourth_powers)
-        return _least_rotations(np.unique(found), places)
+        return _least_rotations(distinct(found), places)
 
     masks, done, before = np.zeros(0, np.uint64), 0, -1
     while len(masks) > (1 + _SETTLED) * before:
         tasks, before = range(done, done + 2 + done // 4), len(masks)
-        masks, done = np.unique(np.concatenate([masks, *threads.map(walk, tasks)])), tasks.stop
+        masks, done = distinct(np.concatenate([masks, *threads.map(walk, tasks)])), tasks.stop
 
     pattern = structure.patterns[1]
     assignments = np.zeros((len(masks), places), np.uint8)
