@@ -5,6 +5,7 @@ what is streamed past that table. The block is covered once every piece has met 
 in whatever groups; so the record of a run does not depend on memory or on workers.
 """
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -89,6 +90,8 @@ class Pass:
     run: Callable[[int], Bits]
     # For the pieces that have run, if the method counts them: the finds that were to be expected.
     chances: dict[int, float] = field(default_factory=dict)
+    # Times a piece. Processor time leaves out a suspension, but also the work of another process.
+    clock: Callable[[], float] = time.thread_time
 
 
 class Workload(Protocol):

@@ -1,13 +1,12 @@
 """The default executor: threads of this process."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
 from nwsat.engines.protocol import Workload
 from nwsat.native.threads import Threads
-from nwsat.runs.units import Coverage, Portion, Unit, run_unit
+from nwsat.runs.units import Coverage, Portion, Unit, open_pass, run_unit
 
 
 @dataclass
@@ -39,15 +38,15 @@ def run_locally(assignment: Assignment) -> None:
 
 
 def _run_pass(assignment: Assignment, portion: Portion, slices: list[int]) -> None:
-    threads, block, start = assignment.threads, portion.block, time.monotonic()
+    threads, block = assignment.threads, portion.block
     threads.check()
     per_slice, threads.built = block.build_seconds / block.slices, 0.0
     passes = block.passes(threads.memory, len(slices) / block.slices)
     assignment.in_hand["local"] = per_slice * len(slices) / passes
-    loaded = assignment.workload.open(block, slices, threads)
+    loaded, opening = open_pass(assignment.workload, block, slices, threads)
     assignment.in_hand["local"], threads.built = per_slice * len(loaded.slices), 1.0
     pieces = assignment.coverage.missing_pieces(portion, loaded.slices)
-    overhead = (time.monotonic() - start) * threads.count / len(pieces)
+    overhead = opening / len(pieces)
 
     def run(piece: int) -> None:
         unit = run_unit(block, loaded, piece, overhead, classes=assignment.classes)

@@ -1,6 +1,5 @@
 """What runs on a Dask worker. It keeps its table between tasks, so tasks stay short and small."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from threading import Lock
@@ -10,7 +9,7 @@ from distributed import get_worker
 from nwsat.engines.protocol import Block, Pass, Workload
 from nwsat.native import select_simd
 from nwsat.native.threads import Stopped, Threads
-from nwsat.runs.units import Unit, run_unit
+from nwsat.runs.units import Unit, open_pass, run_unit
 
 
 @dataclass(frozen=True)
@@ -37,9 +36,11 @@ class _Bench:
 
     def take(self, step: Step) -> tuple[list[int], list[Unit]]:
         if not self._loaded or (self._block, self._loaded.slices) != (step.block.name, step.slices):
-            start, self._loaded = time.monotonic(), None  # free one table before the next is built
-            self._loaded = self.workload.open(step.block, step.slices, self.threads)
-            self._block, self._unbilled = step.block.name, (time.monotonic() - start) * step.threads
+            self._loaded = None  # free one table before the next is built
+            self._loaded, self._unbilled = open_pass(
+                self.workload, step.block, step.slices, self.threads
+            )
+            self._block = step.block.name
         loaded, overhead = self._loaded, self._unbilled / max(1, len(step.pieces))
         self._unbilled *= not step.pieces
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from nwsat.core.bits import Bits, Packed, distinct, pack
 from nwsat.core.check import require_valid
-from nwsat.engines.protocol import Block, Pass
+from nwsat.engines.protocol import Block, Pass, Workload
 from nwsat.native import canonicalise
+from nwsat.native.threads import Threads
 from nwsat.support.version import VERSION
 
 
@@ -105,8 +106,18 @@ def harvest(quadruples: Bits, *, classes: bool) -> Packed:
     return distinct(pack(quadruples))
 
 
+def open_pass(
+    workload: Workload, block: Block, slices: list[int], threads: Threads
+) -> tuple[Pass, float]:
+    """Also returns the core-seconds that it took."""
+    wall, processor = time.monotonic(), time.process_time()
+    loaded = workload.open(block, slices, threads)
+    # The first bound counts a suspension too, and the second counts the process's other jobs.
+    return loaded, min((time.monotonic() - wall) * threads.count, time.process_time() - processor)
+
+
 def run_unit(block: Block, loaded: Pass, piece: int, overhead: float, *, classes: bool) -> Unit:
-    start = time.monotonic()
+    start = loaded.clock()
     found = harvest(loaded.run(piece), classes=classes)
-    seconds, slices = time.monotonic() - start + overhead, mask_of(loaded.slices)
+    seconds, slices = loaded.clock() - start + overhead, mask_of(loaded.slices)
     return Unit(block.name, piece, slices, found, seconds, chances=loaded.chances.get(piece))

@@ -10,6 +10,8 @@ import time
 import pytest
 from processes import session_members, start, units_in, wait_until
 
+from nwsat.search.stored import status
+
 JOB = "classify 33"
 
 
@@ -46,6 +48,17 @@ def test_a_signal_leaves_a_run_that_resumes(tmp_path, undisturbed, number):
     assert process.returncode == 130
     assert list(tmp_path.iterdir()) == [path]
     assert finish(path) == undisturbed
+
+
+def test_a_suspension_does_not_count_as_work(tmp_path):
+    path = tmp_path / "r.db"
+    with start(f"{JOB} --workers 2 --run", path) as process:
+        wait_until(lambda: units_in(path))
+        process.send_signal(signal.SIGSTOP)
+        time.sleep(1)
+        process.send_signal(signal.SIGCONT)
+        usage = os.wait4(process.pid, 0)[2]
+    assert 0 < status(path).result.seconds < usage.ru_utime + usage.ru_stime
 
 
 def test_a_full_disk_leaves_a_run_that_resumes(tmp_path, undisturbed):

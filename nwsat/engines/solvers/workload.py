@@ -7,6 +7,8 @@ solver repeats more of its work the longer it runs.
 """
 
 import re
+import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from math import ceil, log2
@@ -68,6 +70,11 @@ def _sample_cubes(structure: Structure, a: int) -> tuple[int, float]:
     rows_a = max(patterns[0].sum_counts[a], patterns[0].sum_counts[-a])
     cubes = 2 ** min(int(log2(max(1, rows_a / _ROWS_PER_SAMPLE))), patterns[0].size // 2)
     return cubes, _SECONDS_PER_SAMPLE * max(1, rows_a / cubes / (2 * _ROWS_PER_SAMPLE))
+
+
+def _waiting_pass(slices: list[int], run: Callable[[int], Bits]) -> Pass:
+    """A piece's thread only waits for a solver's process, so the wall clock times it."""
+    return Pass(slices, run, clock=time.monotonic)
 
 
 class SolverWorkload:
@@ -142,21 +149,21 @@ class SolverWorkload:
         structure, sieve = each.structure, self._sieve
         self._pool.warm(min(threads.count, block.pieces))
         if not self._settings.sieve:
-            return Pass(slices, partial(self._solve_whole, structure, block, threads))
+            return _waiting_pass(slices, partial(self._solve_whole, structure, block, threads))
         if not sieve or sieve.structure != structure:
             sieve = self._sieve = Sieve(structure)
         if each.seconds:
             key = hash_of(self._settings.seed, each.name)
             count = self._triples_for(structure, 16 * MOST_TARGETS)
             pool = targets.sample_of_triples(sieve, each.seconds, count, key, threads)
-            return Pass(slices, partial(self._solve_sample, each, pool, threads))
+            return _waiting_pass(slices, partial(self._solve_sample, each, pool, threads))
         lists: list[Bits] = []
         while len(lists) < len(slices) and sum(map(len, lists)) < self._triples_for(
             structure, MOST_TARGETS
         ):
             lists.append(targets.slice_of_triples(sieve, slices[len(lists)], block.slices, threads))
         triples = np.concatenate(lists)
-        return Pass(
+        return _waiting_pass(
             slices[: len(lists)],
             lambda piece: self._complete(self._request(structure, block, piece), triples, threads),
         )
