@@ -10,7 +10,7 @@ from measure import heading, main, row
 
 from nwsat.core.rowsums import cases_by_a, signed_sums
 from nwsat.core.structure import Structure
-from nwsat.engines.join.folds import FoldFilter, pays
+from nwsat.engines.join.folds import FoldFilter, suits
 from nwsat.engines.protocol import Division
 from nwsat.native.threads import Threads
 from nwsat.search.resources import table_memory
@@ -52,7 +52,7 @@ def _block(
     structure, patterns = rows.structure, rows.structure.patterns
     fans = random.permutation(rows.fans(cases_by_a(structure)[a])[0])
     table = TripleTable(rows, fans, TABLE_BYTES / BYTES_PER_TRIPLE)
-    demands = FoldFilter(rows).demands(a, THREADS) if pays(structure) else None
+    demands = FoldFilter(rows).demands(a, THREADS) if suits(structure) else None
     table.fill(
         0, warm := len(fans) // 400, THREADS, demands
     )  # the first stores pay for the table's pages
@@ -82,7 +82,7 @@ def unconstrained(seconds: int = 1, *orders: int) -> None:
         structure, random = Structure(n), np.random.default_rng(n)
         rows, share = _sampled_rows(structure, random)
         blocks = [_block(rows, share, a, seconds, random) for a in cases_by_a(structure)]
-        resident = rows.size / share * (bytes_per_row(structure) + 64 * pays(structure))
+        resident = rows.size / share * (bytes_per_row(structure) + 64 * suits(structure))
         room = table_memory(12 * GIB) - resident
         tables = [triples * BYTES_PER_TRIPLE for triples, _, _ in blocks]
         hours = sum(build + stream for _, build, stream in blocks) / 3600

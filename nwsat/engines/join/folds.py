@@ -27,10 +27,25 @@ _MOST_WITH_ONE_SUM = 1 / 8  # of the folds
 _PARTS = 63  # of the walk over the folds; an odd number divides it evenly
 
 
-def pays(structure: Structure) -> bool:
+def suits(structure: Structure) -> bool:
     n = structure.n
     is_plain = structure == Structure(n, row_sums=structure.row_sums)
     return is_plain and n % 3 == 0 and _LEAST_ORDER <= n <= _LARGEST_ORDER
+
+
+def pays(rows: RowTable, table_bytes: float, room: float) -> bool:
+    """Only by saving passes: the table must not fit, and the filter must leave it half the room."""
+    return suits(rows.structure) and table_bytes > room > 2 * filter_bytes(rows)
+
+
+def filter_bytes(rows: RowTable) -> int:
+    d = rows.structure.n // 3
+    codes: int = 2 * Codes(Structure(d)).width * rows.size
+    return codes + 8 * _limbs(d)
+
+
+def _limbs(d: int) -> int:
+    return ceil(4**d * _MOST_WITH_ONE_SUM / len(_symmetries(d)) / _FOLDS_PER_LIMB)
 
 
 def _one_row_of_each_fold(d: int) -> Pattern:
@@ -63,10 +78,8 @@ class FoldFilter:
         self._codes = rows.mapped(lambda changes: codes.of(changes @ adding), images)
         pattern = _one_row_of_each_fold(d)
         terms = codes.of_demand(demanded_changes(pattern, structure.shifts) @ adding)
-        symmetries = _symmetries(d)
-        self._walk = RowWalk(pattern, terms, symmetries, folded.shifts[None], sampled=False)
-        self._limbs = ceil(4**d * _MOST_WITH_ONE_SUM / len(symmetries) / _FOLDS_PER_LIMB)
-        self.bytes = self._codes.nbytes + 8 * self._limbs
+        self._walk = RowWalk(pattern, terms, _symmetries(d), folded.shifts[None], sampled=False)
+        self._limbs = _limbs(d)
 
     def demands(self, a: int, threads: Threads) -> _kernel.Demands:
         """Of every fold with the absolute row sum a. Negating a row keeps its changes."""

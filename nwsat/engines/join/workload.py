@@ -107,12 +107,15 @@ class JoinWorkload:
         rows = sieve.all_rows(threads)
         fans, parts = rows.fans(cases_by_a(search.structure)[search.a], block.slices)
         resident = rows.size * bytes_per_row(search.structure)
-        demands = None
-        if folds.pays(search.structure):
+        wanted, demands = fans[np.isin(parts, slices)], None
+        triples = estimate_triples(rows, wanted, threads)
+        if folds.pays(rows, triples * BYTES_PER_TRIPLE, threads.memory - resident):
             self._filter = self._filter or folds.FoldFilter(rows)
             demands = self._filter.demands(search.a, threads)
-            resident += self._filter.bytes
-        triples = estimate_triples(rows, fans[np.isin(parts, slices)], threads, demands)
+            resident += folds.filter_bytes(rows)
+            triples = estimate_triples(rows, wanted, threads, demands)
+        else:
+            self._filter = None
         while True:
             require_memory(resident + triples * BYTES_PER_TRIPLE / len(slices) + 1, threads)
             capacity = min((threads.memory - resident) / BYTES_PER_TRIPLE, MOST_TRIPLES)
