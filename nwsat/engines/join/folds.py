@@ -40,12 +40,12 @@ def pays(rows: RowTable, table_bytes: float, room: float) -> bool:
 
 def filter_bytes(rows: RowTable) -> int:
     d = rows.structure.n // 3
-    codes: int = 2 * Codes(Structure(d)).width * rows.size
-    return codes + 8 * _limbs(d)
+    return 2 * Codes(Structure(d)).width * rows.size + 8 * _limbs(d)
 
 
 def _limbs(d: int) -> int:
-    return ceil(4**d * _MOST_WITH_ONE_SUM / len(_symmetries(d)) / _FOLDS_PER_LIMB)
+    folds: int = 4**d
+    return ceil(folds * _MOST_WITH_ONE_SUM / len(_symmetries(d)) / _FOLDS_PER_LIMB)
 
 
 def _one_row_of_each_fold(d: int) -> Pattern:
