@@ -1,11 +1,10 @@
-import shutil
 import sqlite3
 from contextlib import closing
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from truth import ROOT, is_valid, published
+from truth import is_valid, published
 
 import nwsat
 from nwsat.core.structure import Structure
@@ -158,25 +157,3 @@ def test_a_name_with_odd_characters_is_just_a_name(cli, tmp_path):
     assert nwsat.classify(9, run=tmp_path / name).complete
     assert [path.name for path in tmp_path.iterdir()] == [name]
     assert cli("status", name).code == 0
-
-
-@pytest.mark.parametrize(
-    ("name", "job"),
-    [
-        ("join", "27"),
-        ("twist", "61 --type ii"),
-        ("paper", "21 --engine paper"),
-        ("sat", "37 --type ii --engine sat"),
-        ("pairs", "35 --almost-symmetric"),
-        ("ruled-out", "45 --type i"),
-        ("shaped-triples", "27 --almost-symmetric"),
-    ],
-)
-def test_unfinished_files_of_format_1_resume_to_the_right_list(cli, name, job):
-    """The stored units only fit with new ones while slices and pieces keep their meaning."""
-    shutil.copy(ROOT / f"tests/data/format-1-{name}.db", "old.db")
-    assert 0 < cli("status old.db --json").json["covered"] < 1
-    assert (
-        cli(f"classify {job} --run old.db -o -").out
-        == cli(f"classify {job.split(' --engine')[0]} -o -").out
-    )

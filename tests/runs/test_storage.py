@@ -118,7 +118,7 @@ def test_a_merge_keeps_a_find_in_a_unit_that_is_covered_twice(cli, line):
 
 
 def test_status_says_which_versions_wrote_the_units(cli):
-    shutil.copy(ROOT / "tests/data/format-1-join.db", "old.db")
+    shutil.copy(ROOT / "tests/data/runs/format-1-join.db", "old.db")
     old = cli("status old.db --json").json
     assert old["versions"] == {"0.1.0": old["units"]}
     cli("classify 27 --run old.db")

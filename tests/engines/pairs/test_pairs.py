@@ -229,3 +229,15 @@ def test_masks_of_two_limbs_list_the_rows_of_their_shape(shape):
         has_structure([word], {shape.replace("-", "_"): True, "row_sums": [size]}) for word in words
     )
     assert len(next(rows.multiples(leaders[:3]))) == len(leaders[:3]) * 33
+
+
+@pytest.mark.parametrize(
+    ("n", "shape"), [(33, "almost_symmetric"), (35, "good"), (39, "williamson")]
+)
+def test_groups_of_two_limbs_give_the_lists_of_one(simd, monkeypatch, n, shape):
+    narrow = list(nwsat.classify(n, **{shape: True}))
+    for module in ("folds", "grouped", "masks", "rows"):
+        monkeypatch.setattr(f"nwsat.engines.pairs.{module}.limbs_for", lambda _: 2)
+    monkeypatch.setattr("nwsat.engines.pairs.grouped.native_pairs", native_pairs.__wrapped__)
+    monkeypatch.delattr(_kernel, "Groups")
+    assert list(nwsat.classify(n, **{shape: True})) == narrow != []

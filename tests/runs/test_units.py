@@ -1,0 +1,210 @@
+"""What a unit covers and finds is part of the run file's format.
+
+If a test here fails, stored runs would resume to a false "complete". Undo the change, or give the
+new division of the work new block names.
+"""
+
+import shutil
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import replace
+from hashlib import sha256
+from pkgutil import resolve_name
+
+import numpy as np
+import pytest
+from truth import ROOT
+
+from nwsat.core.family import family
+from nwsat.engines.solvers.request import SolverRequest
+from nwsat.native.threads import Threads
+from nwsat.runs.store import RunFile
+from nwsat.runs.units import harvest
+from nwsat.search.job import Job
+from nwsat.search.resume import as_begun
+
+RUNS = ROOT / "tests/data/runs"
+CLASSIFICATIONS = sorted(path.stem for path in RUNS.glob("*.db") if "hunt" not in path.stem)
+
+
+def threads():
+    return Threads(1, 1 << 30)
+
+
+@pytest.mark.parametrize("name", [*CLASSIFICATIONS, "0.2.0-hunt"])
+def test_each_stored_unit_finds_today_what_it_found_then(name):
+    with closing(RunFile(RUNS / f"{name}.db")) as file:
+        job, units = as_begun(file, Job.of_record(file.job)), list(file.units())
+        blocks = {block.name: block for block in file.blocks}
+    assert any(len(unit.found) for unit in units)
+    with closing(job.workload()) as workload:
+        for unit in sorted(units, key=lambda unit: not len(unit.found))[:12]:
+            block, found = blocks[unit.block], []
+            slices = [number for number in range(block.slices) if unit.slices >> number & 1]
+            while slices:
+                loaded = workload.open(block, slices, threads())
+                found.append(loaded.run(unit.piece))
+                slices = slices[len(loaded.slices) :]
+            today = harvest(np.concatenate(found), classes=job.task == "classify")
+            assert today.tolist() == unit.found.tolist(), (unit.block, unit.piece)
+
+
+@pytest.mark.parametrize("name", CLASSIFICATIONS)
+def test_a_partly_done_file_of_each_release_resumes_to_the_right_list(cli, tmp_path, name):
+    shutil.copy(RUNS / f"{name}.db", "old.db")
+    before = cli("status old.db --json").json
+    assert 0 < before["covered"] < 1
+    job = {key: value for key, value in before["job"].items() if key not in ("engine", "sieve")}
+    (tmp_path / "old.yaml").write_text(repr(before["job"]))
+    (tmp_path / "new.yaml").write_text(repr(job))
+    resumed = cli("classify old.yaml --run old.db -o -").out
+    assert resumed == cli("classify new.yaml -o -").out != ""
+
+
+class Recorder:
+    """Digests every array that goes into or comes out of the functions that it watches."""
+
+    def __init__(self):
+        self.digest, self.arrays = sha256(), 0
+
+    def note(self, value):
+        if isinstance(value, np.ndarray):
+            self.digest.update(repr(value.shape).encode() + value.astype(np.uint64).tobytes())
+            self.arrays += value.size > 0
+        elif isinstance(value, SolverRequest):
+            self.note(np.array([x for clause in value.model().clauses for x in clause]))
+            self.note(value.targets)
+        elif isinstance(value, list | tuple):
+            for item in value:
+                self.note(item)
+
+    def watching(self, function, *, result=True):
+        def watched(*arguments):
+            self.note(arguments)
+            value = function(*arguments)
+            if isinstance(value, Generator):
+                value = list(value)
+                self.note(value)
+                return iter(value)
+            self.note(value if result else None)
+            return value
+
+        return watched
+
+
+def calls(path, *, result=True):
+    def watch(recorder, monkeypatch):
+        owner, name = _resolve(path)
+        monkeypatch.setattr(owner, name, recorder.watching(getattr(owner, name), result=result))
+
+    return watch
+
+
+def methods_of(path, *names):
+    """Native objects take no patch, so the function that makes one gives a stand-in."""
+
+    class StandIn:
+        def __init__(self, native, recorder):
+            self.native, self.recorder = native, recorder
+
+        def __getattr__(self, name):
+            method = getattr(self.native, name)
+            return self.recorder.watching(method, result=False) if name in names else method
+
+    def watch(recorder, monkeypatch):
+        owner, name = _resolve(path)
+        make = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *given: StandIn(make(*given), recorder))
+
+    return watch
+
+
+def _resolve(path):
+    owner, _, name = f"nwsat.{path}".rpartition(".")
+    return resolve_name(owner), name
+
+
+FANS = calls("sieve.table.TripleTable.__init__")
+PREFIXES = calls("sieve.walks.RowWalk.prefixes")
+JOIN = [FANS, PREFIXES]
+PAIRS = [methods_of("engines.pairs.rows.native_pairs", "complete")]
+GROUPS = [methods_of("engines.pairs.grouped._native_groups", "load", "complete")]
+PAPER = [calls("engines.paper.workload.candidates_a"), calls("engines.paper.workload.candidates_b")]
+SOLVER = [calls("engines.solvers.processes.SolverPool.ask", result=False)]
+JOINED = {"engine": "join"}
+
+# For each kind of block: a job, a part of a block's name, its counts of slices and pieces, and the watchers.
+KINDS = {
+    "triples": (29, {}, JOINED, "unconstrained, a=3", 8, 7, JOIN),
+    "triples, long walk": (43, {}, JOINED, "unconstrained, a=11", 512, 4095, JOIN),
+    "triples, fixed": (49, {"fix": 18}, JOINED, "", 2, 3, JOIN),
+    "triples, type ii": (61, {"type": "ii"}, JOINED, "--type ii --u 13, a=1", 7, 7, JOIN),
+    "triples, pinned": (21, {"rows": {"C": "+-" + "?" * 19}}, JOINED, "pinned, a=1", 8, 3, JOIN),
+    "pairs": (31, {"almost_symmetric": True}, JOINED, "", 1, 3, PAIRS),
+    "pairs, unordered": (
+        37,
+        {"williamson": True},
+        JOINED,
+        "williamson pairs, a=3, b=3",
+        1,
+        3,
+        PAIRS,
+    ),
+    "pairs, good": (31, {"good": True}, JOINED, "", 1, 3, PAIRS),
+    "folds": (33, {"almost_symmetric": True}, JOINED, "", 2, 3, GROUPS),
+    "folds, two divisors": (35, {"good": True}, JOINED, "", 2, 3, GROUPS),
+    "folds, wide": (65, {"williamson": True}, JOINED, "", 64, 255, GROUPS),
+    "paper": (23, {}, {"engine": "paper"}, "", 1, 7, PAPER),
+    "paper, fixed": (31, {"fix": 5}, {"engine": "paper"}, "", 1, 3, PAPER),
+    "solver": (17, {}, {"engine": "sat"}, "unconstrained", 3, 4, SOLVER),
+    "solver, no sieve": (11, {}, {"engine": "sat", "sieve": False}, "unconstrained", 1, 4, SOLVER),
+}
+SAMPLES = {
+    "triples, sample": (43, {"row_sums": [1, 1, 1, 13]}, JOINED, "sample", 64, 63, JOIN),
+    "solver, sample": (61, {"type": "ii"}, {"engine": "sat"}, "sample", 1, 12, SOLVER),
+    "lifts": (117, {"fix": 16}, JOINED, "lifts", 2, 63, JOIN),
+}
+# Taken with nwsat 0.2.0: the block, what its unit covers, and the classes that it finds.
+DIGESTS = {
+    "triples": ("unconstrained, a=3", "397116138d53", "26 f8ded3c2"),
+    "triples, long walk": ("unconstrained, a=11", "9b1a0211cc50", "0 e3b0c442"),
+    "triples, fixed": ("--fix 18, a=5", "4e11ed4956ba", "3 22ee34e0"),
+    "triples, type ii": ("--type ii --u 13, a=1", "01956ad5c8a4", "1 013a3500"),
+    "triples, pinned": ("pinned, a=1", "3da5ba650c9d", "89 71765daa"),
+    "pairs": ("almost-symmetric pairs, a=5, b=7", "b613fe5fa515", "5 6b888ce6"),
+    "pairs, unordered": ("williamson pairs, a=3, b=3", "5bb17c9eb76f", "2 8fad5392"),
+    "pairs, good": ("good pairs, a=1, b=7", "422d943e1141", "0 e3b0c442"),
+    "folds": ("almost-symmetric pairs by folds to 11, a=1, b=9", "c7d035d02b1a", "4 62812f42"),
+    "folds, two divisors": ("good pairs by folds to 7, a=1, b=3", "084e4299b077", "1 574c04fc"),
+    "folds, wide": ("williamson pairs by folds to 13, a=9, b=3", "d48eac9c364e", "0 e3b0c442"),
+    "paper": ("unconstrained, a=1, b=-9", "5b7172157696", "76 18ec4cda"),
+    "paper, fixed": ("--fix 5, a=1, b=7", "8dcd68f6f351", "15 bdf8f65d"),
+    "solver": ("unconstrained", "cfb6d4c8cc5c", "16 b00da7dd"),
+    "solver, no sieve": ("unconstrained", "0d29fbfbe119", "5 6a7bc120"),
+    "triples, sample": ("--row-sums 1,1,1,13, a=1, sample 0.125", "c6970b6177ab", None),
+    "solver, sample": ("--type ii --u 13, sample 0.5", "7ba01923d6dc", None),
+    "lifts": ("--fix 16, lifts, 3 solid", "41b613c5a9b9", None),
+}
+
+
+def digests(kind, monkeypatch):
+    """Of what the unit (slice 1, piece 1) covers, and of what it finds."""
+    n, options, method, name, slices, pieces, watchers = (KINDS | SAMPLES)[kind]
+    job = Job.of("classify" if kind in KINDS else "find", family(n, **options), method)
+    recorder = Recorder()
+    with closing(job.workload()) as workload:
+        block = next(block for block in workload.blocks() if name in block.name)
+        for watch in watchers:
+            watch(recorder, monkeypatch)
+        loaded = workload.open(
+            replace(block, slices=slices, pieces=pieces), [1 % slices], threads()
+        )
+        found = harvest(loaded.run(1), classes=True)
+    assert recorder.arrays
+    finds = f"{len(found)} {sha256(found.tobytes()).hexdigest()[:8]}" if kind in KINDS else None
+    return block.name, recorder.digest.hexdigest()[:12], finds
+
+
+@pytest.mark.parametrize("kind", KINDS | SAMPLES)
+def test_a_unit_of_each_kind_covers_and_finds_what_it_did(kind, monkeypatch):
+    assert digests(kind, monkeypatch) == DIGESTS[kind]
