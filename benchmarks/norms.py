@@ -1,7 +1,9 @@
 """The search by norms: whole finds beside the join, its stages, and its model against the truth."""
 
 import time
-from statistics import median
+from itertools import accumulate
+from resource import RUSAGE_SELF, getrusage
+from statistics import mean, median
 
 import numpy as np
 from measure import heading, main, measure, row
@@ -10,7 +12,7 @@ from nwsat.core.structure import Structure
 from nwsat.engines.norms import costs
 from nwsat.engines.norms.blocks import bands, estimate, field_of
 from nwsat.engines.norms.solver import NormSolver, sweeps
-from nwsat.engines.norms.workload import LoadedBand
+from nwsat.engines.norms.workload import BandSearch
 from nwsat.native import Stop
 from nwsat.native.threads import Threads
 from nwsat.sieve.codes import changes
@@ -70,9 +72,9 @@ def stages(seconds: int = 4, *orders: int) -> None:
         every, field = bands(_structure(n)), field_of(_structure(n))
         band = next((b for b in every if b.finds > 0.5 or b.rows > 1e7), every[-1])
         pieces = band.block().pieces
-        loaded = LoadedBand(band, pieces, 0, Threads(2, 12 * GIB))
+        loaded = BandSearch(band, pieces, 0, Threads(2, 12 * GIB))
         start, solving, triples, ideals, finds = time.process_time(), 0.0, 0, 0, 0
-        for batch in (batch for piece in range(pieces) for batch in loaded.triples(piece)):
+        for batch in (batch for piece in range(pieces) for batch in loaded.triples.of_piece(piece)):
             sieved = time.process_time()
             found, reached = loaded.complete(batch)
             solving += time.process_time() - sieved
@@ -90,15 +92,42 @@ def stages(seconds: int = 4, *orders: int) -> None:
         )
 
 
+def peak(n: int = 83, chances: int = 10, pieces: int = 16) -> None:
+    """The band that brings the search to so many chances: its memory, and the time of its units."""
+    heading("Job", "Chances to there", "Rows", "Core-s to list", "Peak GiB", "A unit: mean, most s")
+    every = bands(_structure(n))
+    totals = zip(every, accumulate(band.finds for band in every), strict=True)
+    band, total = next((band, total) for band, total in totals if total >= chances)
+    threads, start = Threads(2, 20 * GIB), time.process_time()
+    search = BandSearch(band, band.pieces, 0, threads)
+    listing = time.process_time() - start
+
+    def timed(piece: int) -> float:
+        start = time.thread_time()
+        search.run(piece)
+        return time.thread_time() - start
+
+    seconds = threads.map(timed, range(pieces))
+    by_pieces = sum(search.chances.values()) * band.pieces / pieces
+    row(
+        f"`{_job(n)}`",
+        f"{total:.0f} ({band.finds:.0f} in this band; its pieces gave {by_pieces:.0f})",
+        f"{search.triples.orbits.distinct.sum():.2g}",
+        listing,
+        getrusage(RUSAGE_SELF).ru_maxrss * 1024 / GIB,
+        f"{mean(seconds):.1f}, {max(seconds):.1f}",
+    )
+
+
 def first_bands(*orders: int) -> None:
     heading("Job", "Rows (model)", "Triples (model)", "Seconds to list")
     for n in orders or ORDERS:
         band, start = bands(_structure(n))[0], time.process_time()
-        loaded = LoadedBand(band, 200, 0, Threads(1, 12 * GIB))
-        listing, triples = time.process_time() - start, 200 * sum(map(len, loaded.triples(0)))
+        listed = BandSearch(band, 200, 0, Threads(1, 12 * GIB)).triples
+        listing, triples = time.process_time() - start, 200 * sum(map(len, listed.of_piece(0)))
         row(
             f"`{_job(n)}`",
-            f"{loaded.rows.size} ({band.rows:.2g})",
+            f"{listed.orbits.distinct.sum()} ({band.rows:.2g})",
             f"{triples:.2g} ({band.triples:.2g})",
             listing,
         )
@@ -126,4 +155,4 @@ def recovery(count: int = 3000, *orders: int) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, beside_the_join, bare, stages, first_bands, recovery)
+    main(__doc__, beside_the_join, bare, stages, peak, first_bands, recovery)

@@ -12,6 +12,7 @@ from nwsat.core.quadruple import Quadruple
 from nwsat.formats.write import output, write_rows
 from nwsat.search.crosscheck import Comparison
 from nwsat.search.results import Classification, Finding
+from nwsat.search.stored import RunStatus
 from nwsat.search.verdicts import Result, verdict
 from nwsat.support.errors import InputError, StorageError
 from nwsat.support.measures import duration_text
@@ -61,6 +62,12 @@ def record(result: Result) -> dict[str, Any]:
         **extra,
         "seconds": round(result.seconds, 3),
     }
+
+
+def stored_record(run: RunStatus) -> dict[str, Any]:
+    """The keys that the run's own command would give."""
+    result, is_list = run.result, run.job.settings.count > 1
+    return record(result) | (several(result) if is_list and isinstance(result, Finding) else {})
 
 
 def several(result: Finding) -> dict[str, Any]:

@@ -1,3 +1,4 @@
+from math import expm1, log
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,7 @@ from nwsat.search.stored import RunStatus, status
 from nwsat.support.measures import duration_text
 
 _LISTED = 24
+_NEARLY_SURE = log(100)  # the chances after which a find is 99% likely
 
 
 def command(
@@ -24,7 +26,7 @@ def show(run: RunStatus, as_json: bool) -> int:
     result, units = run.result, sum(run.versions.values())
     if as_json:
         print_json(
-            reports.record(result)
+            reports.stored_record(run)
             | {
                 "job": run.job.record(),
                 "units": units,
@@ -34,6 +36,7 @@ def show(run: RunStatus, as_json: bool) -> int:
                 "core_seconds_left": run.core_seconds_left,
                 "chances": run.chances,
                 "core_seconds_to_find": run.core_seconds_to_find,
+                "sampled": run.sampled,
             }
         )
         return reports.exit_code(result)
@@ -46,19 +49,29 @@ def show(run: RunStatus, as_json: bool) -> int:
     work = f"in {counted(units, 'unit')} and {duration_text(result.seconds)} of one core"
     undecided = reports.exit_code(result) == Exit.UNDECIDED
     if run.chances is not None and (run.missing or not run.covered):
-        _show_chances(run.chances, work, run.core_seconds_to_find if undecided else None)
+        _show_hunt(run, run.chances, work, undecided)
     else:
         _show_coverage(run, work, undecided)
     if isinstance(result, Classification):
         print(reports.counts_text(result))
     else:
-        print(reports.summary(result), *(reports.words(result.quadruple) or ()), sep="\n")
+        print(reports.summary(result))
+        if result:
+            print(*result.quadruples, sep="\n\n")
     return reports.exit_code(result)
 
 
-def _show_chances(chances: float, work: str, wait: float | None) -> None:
+def _show_hunt(run: RunStatus, chances: float, work: str, undecided: bool) -> None:
+    if not run.sampled:
+        print("sampled: nothing yet; a run builds its first table before it can store a unit")
+    for structure, own in run.sampled.items():
+        print(f"sampled: {structure}, for an estimated {own:.3g} chances")
     print(f"chances spent: an estimated {chances:.3g} of the 1 expected for a find, {work}")
-    if wait:
+    likelihood = f"{-100 * expm1(-chances):.3g}%" if chances < _NEARLY_SURE else "over 99%"
+    print(f"the probability of a find by now was an estimated {likelihood}")
+    if undecided:
+        print("a sample proves nothing: there may be quadruples with any of these structures")
+    if undecided and (wait := run.core_seconds_to_find):
         print(f"to expect at the latest pace: an estimated {duration_text(wait)} of one core")
 
 

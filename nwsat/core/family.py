@@ -57,13 +57,22 @@ class Family:
 
     @cached_property
     def structures(self) -> list[Structure]:
-        """The family is their union."""
+        """Those to search: between them they have a member of each of the family's classes."""
+        if self.type == "i" or (self.type and not any(self.base.pins[1:])):
+            return self._with(essential(self.n, self._choices, self.base.fix))
+        return self.every_structure
+
+    @property
+    def every_structure(self) -> list[Structure]:
+        """The family is their union. In type ii, u and its square give different quadruples."""
+        return self._with(self._choices) if self.type else [self.base]
+
+    @property
+    def _choices(self) -> list[int]:
+        return [self.u] if self.u else order_three(self.n, str(self.type), self.base.fix)
+
+    def _with(self, choices: list[int]) -> list[Structure]:
         base = self.base
-        if not self.type:
-            return [base]
-        choices = [self.u] if self.u else order_three(self.n, self.type, base.fix)
-        if self.type == "i" or not any(base.pins[1:]):
-            choices = essential(self.n, choices, base.fix)
         if self.type == "i":
             return [replace(base, fix=(*base.fix, u)) for u in choices]
         return [replace(base, twist=u) for u in choices]

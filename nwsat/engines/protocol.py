@@ -25,14 +25,12 @@ _PIECES_TO_SHARE = 64  # among cores and shards, even if the block is short
 
 
 class Division(Enum):
-    """How the join divides a family with a shaped A, the fastest way first.
+    """A way to divide a job into blocks. A run file is finished in the way that it was begun."""
 
-    A new run takes the first that suits. A run file is finished in the way that it was begun.
-    """
-
-    FOLDED_PAIRS = auto()
-    PAIRS = auto()
-    TRIPLES = auto()
+    NEWEST = auto()
+    FOLDED_PAIRS = auto()  # as 0.2.0 did, where a row B of the norms is one part
+    PAIRS = auto()  # the same, with no folds for a shaped A
+    TRIPLES = auto()  # the same, with no pairs
 
 
 @dataclass(frozen=True)
@@ -42,10 +40,10 @@ class Settings:
     sieve: bool = True
     solver: str | None = None
     encoding: str | None = None
-    seed: int = 0
+    seed: int = 0  # draws the samples, and so is part of what a unit covers
     proof: Path | None = None  # the folder for the CNF and the proof of a "none"
     count: int = 1  # of inequivalent quadruples to find
-    division: Division = Division.FOLDED_PAIRS
+    division: Division = Division.NEWEST
 
 
 @dataclass(frozen=True)

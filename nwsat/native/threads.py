@@ -21,6 +21,7 @@ class Threads:
         self.stop = Stop()
         # How much of the table in the making is built, from 0 to 1; for the progress bar.
         self.built = 0.0
+        self.doing = ""  # what is being built, in words, while no piece can run
 
     def check(self) -> None:
         """Call this after native work and before its result is believed."""

@@ -6,11 +6,12 @@ Everything travels through the scheduler, so no disk is shared.
 import pickle
 import time
 from collections import Counter, deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from math import ceil
+from itertools import islice
+from math import ceil, inf
 from typing import Any
 from uuid import uuid4
 
@@ -31,7 +32,8 @@ _MOST_LOSSES = 8  # of one generation of workers after another, with no unit bet
 _PAUSE_SECONDS = 15  # after which a worker that holds no table is not expected to resume
 # An adaptive cluster grows by one thread for each ten tasks of unknown length that wait.
 _TASKS_PER_THREAD = 10
-_SECONDS_PER_THREAD, _MOST_THREADS = 10, 256  # it is asked for a thread for so much work
+# It is asked for a thread for so much work: a new worker waits in a queue and builds its tables.
+_SECONDS_PER_THREAD, _MOST_THREADS = 60, 1024
 
 
 @dataclass
@@ -67,8 +69,13 @@ class Cluster:
             with suppress(Exception):
                 self._client.close(timeout=1)
 
-    def cores(self) -> int:
-        return sum(self._client.nthreads().values())
+    def cores(self) -> float:
+        """The most that it can have. Of a cluster with no workers yet, no limit may be known."""
+        threads = list(self._client.nthreads().values())
+        adaptive = getattr(self._client.cluster, "_adaptive", None)
+        if not threads or (adaptive and adaptive.maximum == inf):
+            return inf
+        return float(max(sum(threads), max(threads) * adaptive.maximum if adaptive else 0))
 
     def __call__(self, assignment: Assignment, /) -> None:
         dispatch = _Dispatch(self._client, assignment, self._memory)
@@ -119,7 +126,10 @@ class _Dispatch:
         seconds = sum(
             cost(each) * self._assignment.coverage.missing_share(each) for each in portions
         )
-        self.ask_for_threads(min(_MOST_THREADS, ceil(seconds / _SECONDS_PER_THREAD) or 1))
+        cells = sum(len(each.slices) * len(each.pieces) for each in portions)
+        usable = min(_MOST_THREADS, cells, ceil(seconds / _SECONDS_PER_THREAD))
+        # Until a worker has shown how many threads it has, Dask starts a whole one for each.
+        self.ask_for_threads(max(1, usable) if self._workers else 1)
 
     def ask_for_threads(self, count: int) -> None:
         """An adaptive cluster grows only for tasks that wait, so keep some that no worker takes."""
@@ -178,8 +188,9 @@ class _Dispatch:
             return
         coverage = self._assignment.coverage
         while duty := self._duties.get(address) or self._new_duty(address):
-            if duty.loaded and (pieces := coverage.missing_pieces(duty.portion, duty.loaded)):
-                self._submit(address, duty, duty.loaded, pieces)
+            done = coverage.done_pieces(duty.portion, duty.loaded or ())
+            if duty.loaded and len(done) < len(duty.portion.pieces):
+                self._submit(address, duty, duty.loaded, duty.portion.pieces_besides(done))
                 return
             self._assignment.in_hand.pop(address, None)
             if slices := coverage.missing_slices(duty.portion):
@@ -214,7 +225,7 @@ class _Dispatch:
             self._assignment.report(unit)
         return True
 
-    def _submit(self, address: str, duty: _Duty, slices: list[int], pieces: list[int]) -> None:
+    def _submit(self, address: str, duty: _Duty, slices: list[int], pieces: Iterable[int]) -> None:
         assignment, worker, block = self._assignment, self._workers[address], duty.portion.block
         count = worker["nthreads"] * ceil(
             _STEP_SECONDS * block.pieces / max(block.stream_seconds, 1e-3)
@@ -225,7 +236,7 @@ class _Dispatch:
             assignment.workload,
             block,
             slices,
-            pieces[:count],
+            list(islice(pieces, count)),
             assignment.classes,
             worker["nthreads"],
             memory,

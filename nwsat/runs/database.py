@@ -1,11 +1,13 @@
-"""Opens a run file's SQLite database, on file systems with locks and without.
+"""Opens a run file's SQLite database, whatever the file system's locks do.
 
-Without locks, SQLite cannot tell a live writer's journal from one that a crash left, and a reader
-would roll it back. So there a reader works on a copy, and the one writer takes no locks.
+When SQLite opens a file that it believes has no writer, even to read, it rolls the journal back.
+Where locks bind one node only, that would undo a live writer's commit. So a reader never gives
+SQLite the file itself: it works on a copy, which is where any journal is rolled back.
 """
 
 import errno
 import fcntl
+import os
 import shutil
 import sqlite3
 import time
@@ -14,17 +16,19 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from nwsat.support.errors import InputError
+from nwsat.support.files import staged
 
 WAIT_SECONDS = 10  # for another process's transaction
+_RETRY_SECONDS = 0.005
 
 
 def connect(path: Path, stack: ExitStack, *, writing: bool) -> sqlite3.Connection:
     """The stack closes it. A writer must hold `locked(path)`."""
     path, options = path.resolve(), "mode=rw"
+    if not writing:
+        path = _steady_copy(path, Path(stack.enter_context(TemporaryDirectory())))
     if not _has_locks(path):
-        options += "&nolock=1"
-        if not writing:
-            path = _steady_copy(path, Path(stack.enter_context(TemporaryDirectory())))
+        options += "&vfs=unix-none"  # with `nolock=1`, a rollback would still ask for a lock
     uri = f"{path.as_uri()}?{options}"
     db = sqlite3.connect(uri, uri=True, timeout=WAIT_SECONDS, isolation_level=None)
     return stack.enter_context(closing(db))
@@ -34,6 +38,16 @@ def remove_journals(path: Path) -> None:
     """Before a new file takes this name: SQLite would roll an old file's journal into it."""
     for suffix in ("-journal", "-wal", "-shm"):
         Path(f"{path.resolve()}{suffix}").unlink(missing_ok=True)
+
+
+def move_to_new_inode(path: Path) -> None:
+    """The same bytes under the same names, out of the reach of a process that has them open."""
+    for name in (path.resolve(), Path(f"{path.resolve()}-journal")):
+        if name.is_file():
+            with staged(name) as scratch, scratch.open("wb") as new, name.open("rb") as old:
+                shutil.copyfileobj(old, new)
+                new.flush()
+                os.fsync(new.fileno())
 
 
 def is_busy(error: Exception) -> bool:
@@ -76,6 +90,7 @@ def _steady_copy(path: Path, folder: Path) -> Path:
             shutil.copyfile(journal, folder / "copy-journal")
         if _stamps(path, journal) == before:
             return folder / "copy"
+        time.sleep(_RETRY_SECONDS)
     raise InputError(f"{path} is in use: it changes faster than it can be read; try again")
 
 

@@ -23,10 +23,11 @@ class Ledger:
         self._found = [pack(no_quadruples(n))]
 
     def add(self, unit: Unit) -> None:
+        is_repeat = self.coverage.holds(unit)
         self.coverage.add(unit)
         self.versions[unit.version] += 1
         self._seconds[unit.block] = self._seconds.pop(unit.block, 0) + unit.seconds
-        if unit.chances is not None:
+        if unit.chances is not None and not is_repeat:
             self._counted_chances[unit.block] += unit.chances
         if len(unit.found):
             self._found.append(unit.found)
@@ -38,6 +39,9 @@ class Ledger:
     @property
     def has_found(self) -> bool:
         return any(map(len, self._found))
+
+    def has_begun(self, block: Block) -> bool:
+        return block.name in self._seconds
 
     def found(self) -> Packed:
         """Sorted, each once."""

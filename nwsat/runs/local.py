@@ -43,10 +43,12 @@ def _run_pass(assignment: Assignment, portion: Portion, slices: list[int]) -> No
     per_slice, threads.built = block.build_seconds / block.slices, 0.0
     passes = block.passes(threads.memory, len(slices) / block.slices)
     assignment.in_hand["local"] = per_slice * len(slices) / passes
+    threads.doing = "building its table"
     loaded, opening = open_pass(assignment.workload, block, slices, threads)
+    threads.doing = ""
     assignment.in_hand["local"], threads.built = per_slice * len(loaded.slices), 1.0
-    pieces = assignment.coverage.missing_pieces(portion, loaded.slices)
-    overhead = opening / len(pieces)
+    done = assignment.coverage.done_pieces(portion, loaded.slices)
+    overhead = opening / (len(portion.pieces) - len(done))
 
     def run(piece: int) -> None:
         unit = run_unit(block, loaded, piece, overhead, classes=assignment.classes)
@@ -54,5 +56,5 @@ def _run_pass(assignment: Assignment, portion: Portion, slices: list[int]) -> No
         assignment.coverage.add(unit)
         assignment.report(unit)
 
-    threads.map(run, pieces)
+    threads.map(run, portion.pieces_besides(done))
     assignment.in_hand.clear()

@@ -1,77 +1,119 @@
-"""Keeps a second process from writing a run file.
+"""Keeps a second process from writing a run file, whatever the file system's locks claim.
 
-The lock is a file of its own, because on NFS a lock on the database would clash with SQLite's. The
-system's lock on it dies with its process. Where the file system has no locks, the holder signs the
-file instead, and keeps touching it.
+A lock call may be real, may fail, or may succeed and bind one node only; a process cannot tell
+the last from the first. So a writer holds FILE by having *created* FILE.lock, which is atomic
+even across nodes. It signs that file and keeps touching it. The system's lock is taken as well,
+but only its refusal is believed.
+
+A lock is abandoned if its signer is seen to be dead, or has not touched it for a while. That signer
+may be only suspended, so it is fenced off twice: it checks its lock before each commit, and its
+successor moves the run to a new inode, where a commit that was already begun cannot reach.
 """
 
 import fcntl
 import os
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from threading import Event, Thread
 
-from nwsat.support.errors import InputError
+from nwsat.runs.database import move_to_new_inode
+from nwsat.support.errors import InputError, StorageError
 from nwsat.support.machine import is_alive, process_tag
 
 _TOUCH_SECONDS = 10
 _LAPSE_SECONDS = 120  # NFS may show a time that is a minute old
+_SIGNING_SECONDS = 1  # from creating a lock to signing it, at most
+_SIGNATURE_BYTES = 64
+
+Fence = Callable[[], None]  # raises StorageError once another writer has taken over
 
 
 @contextmanager
-def locked(path: Path) -> Iterator[None]:
+def locked(path: Path) -> Iterator[Fence]:
     lock, released = Path(f"{path.resolve()}.lock"), Event()
-    descriptor, is_locked = _acquire(path, lock)
-    try:
-        if not is_locked:
-            _sign(path, descriptor)
-            Thread(target=_keep_touching, args=(lock, released), daemon=True).start()
+    with ExitStack() as stack:
         try:
-            yield
-        finally:
-            released.set()
-            with suppress(OSError):
-                lock.unlink()
-    finally:
-        os.close(descriptor)
-
-
-def _acquire(path: Path, lock: Path) -> tuple[int, bool]:
-    """The open lock file, and whether the system could lock it."""
-    while True:
-        try:
-            descriptor = os.open(lock, os.O_RDWR | os.O_CREAT, 0o666)
+            descriptor = stack.enter_context(_created(lock, path))
         except OSError as error:
             raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+        def fence() -> None:
+            if not _is_held(lock, descriptor):
+                raise StorageError.of(path, "another process has taken the run over")
+
+        def keep_touching() -> None:
+            while not released.wait(_TOUCH_SECONDS):
+                with suppress(OSError):
+                    fence()
+                    os.utime(lock)
+
+        Thread(target=keep_touching, daemon=True).start()
+        stack.callback(released.set)
+        yield fence
+
+
+@contextmanager
+def _created(lock: Path, run: Path) -> Iterator[int]:
+    """Holds the lock, and gives its open file."""
+    while True:
         try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            os.close(descriptor)
-            raise InputError(f"{path} is in use by another process") from None
-        except OSError:
-            return descriptor, False
-        # The last holder may have removed the file between our opening and our locking it.
-        with suppress(FileNotFoundError):
-            if os.path.samestat(os.fstat(descriptor), lock.stat()):
-                return descriptor, True
+            descriptor = os.open(lock, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666)
+            break
+        except FileExistsError:
+            # Two processes may find the same abandoned lock. Removing it is guarded by a lock of
+            # the same kind, so that the slower cannot remove the new lock of the quicker.
+            with _created(Path(f"{lock}.lock"), run) as guard, suppress(FileNotFoundError):
+                _remove_abandoned(lock, run, now=os.fstat(guard).st_mtime)
+    try:
+        os.write(descriptor, process_tag().ljust(_SIGNATURE_BYTES).encode())
+        _system_refuses(descriptor)
+        os.fsync(descriptor)
+        yield descriptor
+    finally:
+        with suppress(OSError):
+            if _is_held(lock, descriptor):
+                lock.unlink()
         os.close(descriptor)
 
 
-def _sign(path: Path, descriptor: int) -> None:
-    if holder := os.read(descriptor, 64).decode(errors="replace").strip():
-        is_fresh = time.time() - os.fstat(descriptor).st_mtime < _LAPSE_SECONDS
-        if is_fresh and is_alive(holder) is not False:
-            raise InputError(
-                f"{path} is in use by another process; if that was killed, "
-                f"try again in {_LAPSE_SECONDS} s"
-            )
-    os.pwrite(descriptor, process_tag().ljust(64).encode(), 0)
-    os.fsync(descriptor)
+def _remove_abandoned(lock: Path, run: Path, now: float) -> None:
+    """`now` is by the file system's clock, since those of two nodes may differ."""
+    with lock.open("r+b") as file:
+        if _system_refuses(file.fileno()):
+            raise InputError(f"{run} is in use by another process")
+        if not (signer := _signer(lock)):
+            time.sleep(_SIGNING_SECONDS)
+            signer = _signer(lock)
+        if not signer or is_alive(signer) is not False:
+            wait = _LAPSE_SECONDS - (now - os.fstat(file.fileno()).st_mtime)
+            if signer and wait > 0:
+                raise InputError(
+                    f"{run} is in use by another process; if that was killed, "
+                    f"try again in {wait + 1:.0f} s"
+                )
+            move_to_new_inode(run)
+        if _is_held(lock, file.fileno()):
+            lock.unlink()
 
 
-def _keep_touching(lock: Path, released: Event) -> None:
-    while not released.wait(_TOUCH_SECONDS):
-        with suppress(OSError):
-            os.utime(lock)
+def _signer(lock: Path) -> str:
+    with lock.open("rb") as file:
+        return file.read(_SIGNATURE_BYTES).decode(errors="replace").strip()
+
+
+def _system_refuses(descriptor: int) -> bool:
+    """Asks for the system's lock, and returns whether another process has it."""
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
+
+
+def _is_held(lock: Path, descriptor: int) -> bool:
+    """Whether the name still leads to this open file. Opening it makes NFS look afresh."""
+    with suppress(OSError), lock.open("rb") as file:
+        return os.path.samestat(os.fstat(descriptor), os.fstat(file.fileno()))
+    return False

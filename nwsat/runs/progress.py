@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import inf
 
 from nwsat.runs.ledger import Ledger
 from nwsat.runs.local import Assignment
@@ -10,6 +11,7 @@ from nwsat.runs.units import Portion
 from nwsat.support.measures import duration_text
 
 _SETTLING_SECONDS = 2  # before the pace means anything
+_LONG_STEP_SECONDS = 3
 
 
 @dataclass(frozen=True)
@@ -19,9 +21,12 @@ class Progress:
     seconds_left: float | None  # of a classification, at the pace so far
     chances: float | None = None  # of a find: how many the work so far was expected to give
     seconds_to_find: float | None = None  # the mean wait from now, at the pace so far
+    doing: str = ""  # what is being built, while no unit can be
 
     @property
     def outlook(self) -> str:
+        if self.doing and not self.seconds_left:
+            return f"{self.doing}, before its first unit"
         if self.chances is None:
             return (
                 f"about {duration_text(max(1, self.seconds_left))} left"
@@ -41,13 +46,18 @@ class Progress:
 
 
 def occasional(show: Callable[[Progress], None], seconds: float) -> Callable[[Progress], None]:
-    """Shows progress once in so many seconds."""
+    """Shows progress once in so many seconds, and sooner for each long step that stores nothing."""
     due = time.monotonic() + seconds
+    step, step_due = "", inf
 
     def watch(progress: Progress) -> None:
-        nonlocal due
-        if time.monotonic() >= due:
-            due = time.monotonic() + seconds
+        nonlocal due, step, step_due
+        now = time.monotonic()
+        if progress.doing != step:
+            step = progress.doing
+            step_due = now + _LONG_STEP_SECONDS if step and progress.chances is not None else inf
+        if now >= min(due, step_due):
+            due, step_due = now + seconds, inf
             show(progress)
 
     return watch
@@ -76,12 +86,12 @@ class Meter:
         fraction = min(1.0, max(0.0, 1 - (sum(self._left.values()) - built) / (self._total or 1)))
         name = next((portion.block.name for portion, left in self._left.items() if left), "")
         elapsed = time.monotonic() - self._start
-        settled = elapsed > _SETTLING_SECONDS
+        settled, doing = elapsed > _SETTLING_SECONDS, self._assignment.threads.doing
         if self._assignment.classes:
             left = elapsed * (1 - fraction) / fraction if settled and fraction else None
-            return Progress(name, fraction, left)
+            return Progress(name, fraction, left, doing=doing)
         blocks = list({portion.block: None for portion in self._left})
         cores = (self._ledger.core_seconds - self._earlier_core_seconds) / elapsed
         core_seconds = self._ledger.core_seconds_to_find(blocks)
         wait = core_seconds / cores if settled and core_seconds and cores else None
-        return Progress(name, fraction, None, self._ledger.chances(blocks), wait)
+        return Progress(name, fraction, None, self._ledger.chances(blocks), wait, doing)

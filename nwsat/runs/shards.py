@@ -5,6 +5,7 @@ whole portions are dealt out where that balances, and the cuts fall on the deare
 """
 
 import heapq
+from dataclasses import replace
 from math import ceil, sqrt
 
 from nwsat.runs.units import Portion
@@ -23,8 +24,10 @@ def cut(portion: Portion, parts: int) -> list[Portion]:
     """At most so many portions, the largest of them as cheap as it can be, and first."""
 
     def part(rows: int, row: int = 0, column: int = 0) -> Portion:
-        return Portion(
-            portion.block, portion.slices[row::rows], portion.pieces[column :: parts // rows]
+        return replace(
+            portion,
+            slices=portion.slices[row::rows],
+            pieces=portion.pieces[column :: parts // rows],
         )
 
     rows = min(range(1, min(parts, len(portion.slices)) + 1), key=lambda rows: cost(part(rows)))

@@ -1,7 +1,7 @@
 """The run file: SQLite, with the job, its blocks, and one row for each unit done.
 
-docs/runs.md states the format. A unit is one transaction, so a run that is killed at any
-moment leaves a file that opens and holds only whole units.
+docs/runs.md states the format. A transaction adds whole units, so a run that is killed at any
+moment leaves a file that opens and holds no part of one.
 """
 
 import json
@@ -19,13 +19,16 @@ from nwsat.core.check import are_valid
 from nwsat.engines.protocol import Block
 from nwsat.runs import database
 from nwsat.runs.ledger import Ledger
+from nwsat.runs.lock import Fence
 from nwsat.runs.units import Unit
 from nwsat.support.errors import InputError, StorageError
 from nwsat.support.files import replacing, run_file_format
 from nwsat.support.released import RUN_APPLICATION_ID, RUN_FORMAT, STORED_BLOCK_FIELDS
 
 _NO_NOTE = ("0.1.0", None)  # that release wrote no notes on its units
-_LAST_WAIT_SECONDS = 600  # for a reader to let go, at the end of a run
+_LAST_WAIT_SECONDS = 600  # for another program to let go, at the end of a run
+# After a commit the writer rests for as long as a reader needs to copy the file, at this pace.
+_COPIED_BYTES_PER_SECOND = 30e6
 _SCHEMA = f"""
     PRAGMA application_id = {int.from_bytes(RUN_APPLICATION_ID)};
     PRAGMA user_version = {RUN_FORMAT};
@@ -35,6 +38,7 @@ _SCHEMA = f"""
         seconds REAL NOT NULL, digest BLOB NOT NULL
     );
 """
+_WANTED = "CREATE TABLE IF NOT EXISTS wanted (count INTEGER NOT NULL)"
 # By digest, since a tool that compacts the file may number the units anew.
 _NOTES = (
     "CREATE TABLE IF NOT EXISTS notes (unit BLOB NOT NULL, version TEXT NOT NULL, chances REAL)"
@@ -52,13 +56,17 @@ def _digest(*parts: object) -> bytes:
 class RunFile:
     """An open run file. Opening it checks its header and its job, and changes nothing."""
 
-    def __init__(self, path: Path, *, writing: bool = False) -> None:
-        self.path = path
-        self._waiting: list[Unit] = []  # while a reader holds the file
+    def __init__(self, path: Path, fence: Fence | None = None) -> None:
+        """A writer gives the fence of its lock. Without one, the file is only read."""
+        self.path, self._fence = path, fence
+        self._waiting: list[Unit] = []  # while the writer rests, or another program holds the file
+        self._new_count: int | None = None
+        self._rests_until = 0.0
         with ExitStack() as stack, self._reading():
             self._check_format()
-            self._db = database.connect(path, stack, writing=writing)
+            self._db = database.connect(path, stack, writing=bool(fence))
             self.job, self.blocks = self._read_job()
+            self.count = self._read_count()
             self.close = stack.pop_all().close
 
     @staticmethod
@@ -111,25 +119,31 @@ class RunFile:
             self._digest = digest
             return json.loads(job), [Block(*fields) for fields in json.loads(blocks)]
 
+    def _has_table(self, name: str) -> bool:
+        return any(self._db.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (name,)))
+
+    def _read_count(self) -> int:
+        """The most quadruples that a find on this file has asked for."""
+        rows = self._db.execute("SELECT count FROM wanted") if self._has_table("wanted") else ()
+        return max([1, *(int(count) for (count,) in rows)])
+
     def units(self) -> Iterator[Unit]:
-        """Each unit, with its quadruples checked again. Short reads let a run go on writing."""
-        n, last = self.job["n"], 0
-        query = "SELECT rowid, * FROM units WHERE rowid > ? AND rowid <= ? ORDER BY rowid LIMIT 64"
+        """Each unit, with its quadruples checked again."""
+        n = self.job["n"]
         with self._reading():
-            ((end,),) = self._db.execute("SELECT max(rowid) FROM units")
             notes = self._notes()
-            while rows := self._db.execute(query, (last, end)).fetchall():
-                for last, block, piece, slices, found, seconds, digest in rows:
-                    if digest != _digest(self._digest, block, piece, slices, found):
-                        raise self._damaged(f"the checksum of unit {last} is wrong")
-                    packed = from_bytes(found, n)
-                    if not all(are_valid(batch).all() for batch in batches(packed, n)):
-                        raise self._damaged(f"unit {last} holds an invalid quadruple")
-                    note, mask = notes.get(digest, _NO_NOTE), int.from_bytes(slices, "little")
-                    yield Unit(block, piece, mask, packed, float(seconds), *note)
+            rows = self._db.execute("SELECT rowid, * FROM units ORDER BY rowid")
+            for number, block, piece, slices, found, seconds, digest in rows:
+                if digest != _digest(self._digest, block, piece, slices, found):
+                    raise self._damaged(f"the checksum of unit {number} is wrong")
+                packed = from_bytes(found, n)
+                if not all(are_valid(batch).all() for batch in batches(packed, n)):
+                    raise self._damaged(f"unit {number} holds an invalid quadruple")
+                note, mask = notes.get(digest, _NO_NOTE), int.from_bytes(slices, "little")
+                yield Unit(block, piece, mask, packed, float(seconds), *note)
 
     def _notes(self) -> dict[bytes, tuple[str, float | None]]:
-        if not self._db.execute("SELECT 1 FROM sqlite_master WHERE name = 'notes'").fetchall():
+        if not self._has_table("notes"):
             return {}
         return {
             unit: (str(version), chances and float(chances))
@@ -151,20 +165,37 @@ class RunFile:
         with self._reading():
             self._db.executescript("BEGIN IMMEDIATE; ROLLBACK")
 
+    def want(self, count: int) -> None:
+        """Record that a find asks for so many quadruples. The next commit stores that."""
+        self._new_count = count if count > self.count else None
+        self.count = max(count, self.count)
+
     def add(self, *units: Unit) -> None:
-        """Store the units in one transaction. If a reader holds the file, a later call will."""
+        """Store the units in one transaction. If that has to wait, a later call will."""
         self._waiting += units
-        if not self._waiting:
+        if time.monotonic() >= self._rests_until:
+            self.commit()
+
+    def commit(self) -> None:
+        if not self._waiting and not self._new_count:
             return
+        assert self._fence
+        self._fence()
         try:
             self._db.execute("PRAGMA busy_timeout = 100")
             with self._db:
                 self._db.execute("BEGIN EXCLUSIVE")
                 self._db.execute(_NOTES)
+                if self._new_count:
+                    self._db.execute(_WANTED)
+                    self._db.execute("INSERT INTO wanted VALUES (?)", (self._new_count,))
                 for unit in self._waiting:
                     self._insert(unit)
-            self._waiting.clear()
-        except sqlite3.Error as error:
+            self._waiting, self._new_count = [], None
+            self._rests_until = (
+                time.monotonic() + self.path.stat().st_size / _COPIED_BYTES_PER_SECOND
+            )
+        except (sqlite3.Error, OSError) as error:
             if not database.is_busy(error):
                 raise self._unwritten(error) from None
 
@@ -172,10 +203,10 @@ class RunFile:
         """Wait until every unit is stored. The wait outlasts the deadline by a few seconds only."""
         now = time.monotonic()
         end = min(now + _LAST_WAIT_SECONDS, max(now, deadline) + database.WAIT_SECONDS)
-        while self._waiting:
+        while self._waiting or self._new_count:
             if time.monotonic() > end:
                 raise self._unwritten("another process keeps it locked")
-            self.add()
+            self.commit()
 
     def _insert(self, unit: Unit) -> None:
         slices = unit.slices.to_bytes((unit.slices.bit_length() + 7) // 8, "little")

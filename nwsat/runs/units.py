@@ -3,6 +3,9 @@
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import reduce
+from itertools import chain
+from operator import and_
 
 import numpy as np
 
@@ -34,6 +37,7 @@ class Portion:
     block: Block
     slices: range
     pieces: range
+    turn: int = 0  # where to begin among its slices and its pieces, modulo their counts
 
     @staticmethod
     def whole(block: Block) -> "Portion":
@@ -43,6 +47,10 @@ class Portion:
     def build_seconds(self) -> float:
         return self.block.build_seconds * len(self.slices) / self.block.slices
 
+    def pieces_besides(self, done: set[int]) -> Iterator[int]:
+        """In the order to take them."""
+        return (piece for piece in _in_turn(self.pieces, self.turn) if piece not in done)
+
     def seconds(self, memory: int) -> float:
         passes = self.block.passes(memory, len(self.slices) / self.block.slices)
         stream = self.block.stream_seconds * len(self.pieces) / self.block.pieces
@@ -51,6 +59,11 @@ class Portion:
 
 def mask_of(slices: Iterable[int]) -> int:
     return sum(1 << number for number in slices)
+
+
+def _in_turn(numbers: range, turn: int) -> Iterator[int]:
+    start = turn % len(numbers)
+    return chain(numbers[start:], numbers[:start])
 
 
 class Coverage:
@@ -66,27 +79,31 @@ class Coverage:
     def holds(self, unit: Unit) -> bool:
         return not unit.slices & ~self._met.get(unit.block, {}).get(unit.piece, 0)
 
-    def _gaps(self, portion: Portion, slices: Iterable[int]) -> Iterator[tuple[int, int]]:
-        met, wanted = self._met.get(portion.block.name, {}), mask_of(slices)
-        return ((piece, gap) for piece in portion.pieces if (gap := wanted & ~met.get(piece, 0)))
+    def _begun(self, portion: Portion) -> dict[int, int]:
+        """Of the portion's pieces, those that have met a slice. A block may have millions more."""
+        met = self._met.get(portion.block.name, {})
+        if len(portion.pieces) < len(met):
+            return {piece: met[piece] for piece in portion.pieces if piece in met}
+        return {piece: slices for piece, slices in met.items() if piece in portion.pieces}
 
     def missing_slices(self, portion: Portion) -> list[int]:
-        """The slices that some piece has not met."""
-        if portion.block.name not in self._met:
-            return list(portion.slices)
-        gaps = 0
-        for _, gap in self._gaps(portion, portion.slices):
-            gaps |= gap
-        return [number for number in portion.slices if gaps >> number & 1]
+        """The slices that some piece has not met, in the order to take them."""
+        begun = self._begun(portion)
+        done = reduce(and_, begun.values(), -1) if len(begun) == len(portion.pieces) else 0
+        return [
+            number for number in _in_turn(portion.slices, portion.turn) if not done >> number & 1
+        ]
 
-    def missing_pieces(self, portion: Portion, slices: Iterable[int]) -> list[int]:
-        return [piece for piece, _ in self._gaps(portion, slices)]
+    def done_pieces(self, portion: Portion, slices: Iterable[int]) -> set[int]:
+        """Those that have met all of these slices."""
+        wanted = mask_of(slices)
+        return {piece for piece, met in self._begun(portion).items() if not wanted & ~met}
 
     def missing_share(self, portion: Portion) -> float:
-        if portion.block.name not in self._met:
-            return 1.0
-        cells = sum(gap.bit_count() for _, gap in self._gaps(portion, portion.slices))
-        return cells / len(portion.slices) / len(portion.pieces)
+        wanted, cells = mask_of(portion.slices), len(portion.slices) * len(portion.pieces)
+        return (
+            cells - sum((wanted & m).bit_count() for m in self._begun(portion).values())
+        ) / cells
 
     def seconds_left(self, portion: Portion, memory: int) -> float:
         """The cost model's core-seconds, with every unfinished slice to be built again."""

@@ -59,7 +59,7 @@ def finding(outcome: Outcome, start: float) -> Finding:
     job, ledger = outcome.job, outcome.ledger
     family, count = job.family, job.settings.count
     found = ledger.inequivalent() if count > 1 else ledger.found()
-    chosen = np.roll(found, -(hash_of(job.settings.seed) % max(1, len(found))))[:count]
+    chosen = np.roll(found, -(hash_of(job.seed) % max(1, len(found))))[:count]
     placed = [_as_asked(rows, job) for rows in unpack(chosen, family.n)]
     quadruples = tuple(Quadruple(signs_of(rows)) for rows, _ in placed)
     label = placed[0][1] if placed and count == 1 else str(family)

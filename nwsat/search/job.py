@@ -61,11 +61,13 @@ class Job:
     is_automatic: bool = False  # whether `auto` chose the engine
     patience: float = inf
     begun: tuple[Structure, ...] = ()  # searched even if ruled out, since a run file holds them
+    seed: int = 0  # the user's: it orders the work
 
     @staticmethod
     def of(task: Task, wanted: Family, options: EngineOptions, *, lasting: bool = False) -> "Job":
         """A `lasting` job has a run file or a cluster, and so keeps to one engine."""
-        job = Job(task, wanted, "auto", _settings(task, options))
+        settings = _settings(task, options)
+        job = Job(task, wanted, "auto", settings, seed=settings.seed)
         names = ["auto", *(name for name, engine in ENGINES.items() if task in engine.tasks)]
         name = str(options.get("engine") or "auto").strip().lower().replace("-", "")
         if name not in names:
@@ -129,6 +131,10 @@ class Job:
         )
         return Job.of(record["task"], wanted, settings)
 
+    def drawn_by(self, seed: int) -> "Job":
+        """The same job, with the units that this seed would make. Its own seed only orders them."""
+        return replace(self, settings=replace(self.settings, seed=seed))
+
     def record(self) -> dict[str, Any]:
         """The job as a run file stores it: the keys of an instance that shape its units."""
         record = {"task": self.task, **self.family.options(), "engine": self.engine}
@@ -166,11 +172,7 @@ class Job:
 
     def blocks(self, workload: Workload) -> list[Block]:
         """Under a plan, only the unconstrained blocks say anything about the order."""
-        blocks = (
-            _varied(workload.blocks(), self.settings.seed)
-            if self.settings.seed
-            else workload.blocks()
-        )
+        blocks = _varied(workload.blocks(), self.seed) if self.seed else workload.blocks()
         if not self.is_planned:
             return blocks
         whole = Structure(self.family.n)

@@ -44,8 +44,9 @@ def mass(classes: Packed, family: Family) -> int:
 
 
 def _mass_by_members(rows: Bits, family: Family) -> int:
-    products = [lists for structure in family.structures for lists in members(rows, structure)]
-    if len(family.structures) == 1:
+    structures = family.every_structure if family.type == "ii" else family.structures
+    products = [lists for structure in structures for lists in members(rows, structure)]
+    if len(structures) == 1:
         return sum(prod(map(len, lists)) for lists in products)
     return len({np.stack(member).tobytes() for lists in products for member in product(*lists)})
 

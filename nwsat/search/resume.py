@@ -13,25 +13,34 @@ def as_begun(file: RunFile, job: Job) -> Job:
     """The job in the form in which the file divides it.
 
     The file's own blocks rule, so that no later cost model, method or obstruction can move a
-    unit's bounds. For the same reason `auto` keeps to the engine that it chose at first.
+    unit's bounds. For the same reason `auto` keeps to the engine that it chose at first, and
+    a file of an older release to the seed that drew its samples.
     """
     stored = Job.of_record(file.job)
     if job.is_automatic and (same := job.with_engine(stored.engine)):
         job = same
+    job = job.drawn_by(stored.seed)
     if file.job != job.record():
         raise InputError(
             f"{file.path} belongs to another job, `{stored}`, not `{job}`; choose another file"
         )
     names = _exhaustive(file.blocks)
+
+    def fits(form: Job) -> bool:
+        planned = form.blocks(form.workload())
+        if names or not file.blocks:
+            return names == _exhaustive(planned)
+        return {block.name for block in file.blocks} <= {block.name for block in planned}
+
     for division in Division:
         form = replace(job, settings=replace(job.settings, division=division))
-        if names == _exhaustive(form.blocks(form.workload())):
+        if fits(form):
             return form
         # The file may hold structures that are now ruled out at once.
         every = replace(form, begun=tuple(filter(cases, job.family.structures)))
         begun = {block.structure for block in every.blocks(every.workload()) if block.name in names}
         form = replace(form, begun=tuple(filter(begun.__contains__, every.begun)))
-        if names == _exhaustive(form.blocks(form.workload())):
+        if fits(form):
             return form
     raise InputError(f"{file.path} divides its work in a way that this nwsat does not know")
 

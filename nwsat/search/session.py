@@ -1,12 +1,13 @@
 """Carries out one job: resumes its run file, takes its shard, and drives an executor."""
 
 import logging
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
 from math import inf
 
 from nwsat.engines.protocol import Block
 from nwsat.native import select_simd
+from nwsat.native.hashing import hash_of
 from nwsat.native.threads import Threads
 from nwsat.runs.drive import drive
 from nwsat.runs.ledger import Ledger
@@ -38,25 +39,35 @@ def carry_out(job: Job, resources: Resources, start: float, watch: Watch | None)
         file = None
         if path:
             require_writable(path)
-            stack.enter_context(locked(path))
+            fence = stack.enter_context(locked(path))
+            job = job.drawn_by(0)  # so that any two runs of a job can be merged
             if path.exists() and path.stat().st_size:
-                file = stack.enter_context(closing(RunFile(path, writing=True)))
+                file = stack.enter_context(closing(RunFile(path, fence)))
                 job = as_begun(file, job)
                 file.claim()
         workload = job.workload()
         blocks = job.blocks(workload)
         ledger = file.ledger() if file else Ledger(job.family.n, blocks)
         all_done = OTHER_SHARDS if resources.shard[1] > 1 else SAMPLES_SPENT
-        if not classes and job.has_enough(ledger):
+        if (
+            not classes
+            and job.has_enough(ledger)
+            and not (file and job.settings.count > file.count)
+        ):
             return Outcome(job, ledger, all_done)
-        portions = _portions(described(ledger.blocks, blocks), resources, classes)
+        portions = _portions(job, described(ledger.blocks, blocks), resources)
+        if not classes and job.has_enough(ledger):
+            portions = []  # only the larger count is to be stored
         executor, cores = _executor(resources, stack)
         _check_feasible(job, resources, ledger, portions, cores)
         portions, left_out = _worth_trying(job, resources, portions, cores)
         if path and not file:
             RunFile.create(path, job.record(), blocks)
-            file = stack.enter_context(closing(RunFile(path, writing=True)))
+            file = stack.enter_context(closing(RunFile(path, fence)))
         try:
+            if file:
+                file.want(job.settings.count)
+                stack.callback(_store_what_waits, file)
             shortfall = drive(
                 executor,
                 workload,
@@ -78,13 +89,22 @@ def carry_out(job: Job, resources: Resources, start: float, watch: Watch | None)
         return Outcome(job, ledger, shortfall or left_out or all_done)
 
 
-def _portions(blocks: list[Block], resources: Resources, classes: bool) -> list[Portion]:
+def _store_what_waits(file: RunFile) -> None:
+    """After an interruption. Any other end has stored the units, or has said why it could not."""
+    with suppress(StorageError):
+        file.commit()
+
+
+def _portions(job: Job, blocks: list[Block], resources: Resources) -> list[Portion]:
     (shard, shards), whole = resources.shard, [Portion.whole(block) for block in blocks]
-    return divide(whole, shards)[shard] if classes else share_each(whole, shards, shard)
+    if job.task == "classify":
+        return divide(whole, shards)[shard]
+    turn = 0 if job.seed == job.settings.seed else hash_of(job.seed)
+    return [replace(portion, turn=turn) for portion in share_each(whole, shards, shard)]
 
 
 def _worth_trying(
-    job: Job, resources: Resources, portions: list[Portion], cores: int
+    job: Job, resources: Resources, portions: list[Portion], cores: float
 ) -> tuple[list[Portion], Shortfall | None]:
     """What to work on, and why any is left out. Estimates decide, so a seed still repeats."""
     if job.patience < inf:
@@ -107,7 +127,7 @@ def _worth_trying(
     return portions, None
 
 
-def _executor(resources: Resources, stack: ExitStack) -> tuple[Executor, int]:
+def _executor(resources: Resources, stack: ExitStack) -> tuple[Executor, float]:
     if resources.scheduler is None:
         return run_locally, resources.workers
     try:
@@ -115,11 +135,11 @@ def _executor(resources: Resources, stack: ExitStack) -> tuple[Executor, int]:
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'nwsat[cluster]'") from None
     cluster = stack.enter_context(closing(Cluster(resources.scheduler, resources.worker_memory)))
-    return cluster, cluster.cores() or resources.workers
+    return cluster, cluster.cores()
 
 
 def _check_feasible(
-    job: Job, resources: Resources, ledger: Ledger, portions: list[Portion], cores: int
+    job: Job, resources: Resources, ledger: Ledger, portions: list[Portion], cores: float
 ) -> None:
     if resources.force:
         return
@@ -143,9 +163,9 @@ def _check_feasible(
         refuse_if_hopeless(str(job), seconds, cores)
 
 
-def refuse_if_hopeless(job: str, core_seconds: float, cores: int) -> None:
+def refuse_if_hopeless(job: str, core_seconds: float, cores: float) -> None:
     if core_seconds / cores > DAY:
         raise InputError(
-            f"`{job}` is estimated at {duration_text(core_seconds / cores)} on {cores} "
+            f"`{job}` is estimated at {duration_text(core_seconds / cores)} on {cores:.0f} "
             f"core{'s' * (cores > 1)}, which is over a day; give --timeout SECONDS or --force"
         )

@@ -1,6 +1,7 @@
 """Run files at rest: what one holds, and several joined into one."""
 
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -36,6 +37,7 @@ class RunStatus:
     core_seconds_left: float  # an estimate
     chances: float | None  # of a find that samples: how many its work was expected to give
     core_seconds_to_find: float | None  # for the same, the mean wait from here
+    sampled: dict[str, float]  # for the same, the chances of each structure that was begun
 
 
 class _Union:
@@ -50,12 +52,14 @@ class _Union:
             if self._sampled:
                 self.job = as_begun(first, self.job)
         self.ledger = Ledger(self.job.family.n, self.blocks)
+        self.count = 1  # the most quadruples that a find on any of the files asked for
 
     def new_units(self) -> Iterator[list[Unit]]:
         """Of each file in turn, the units that add to the ledger."""
         for path in self._paths:
             with closing(RunFile(path)) as file:
                 self._require_same_job(file)
+                self.count = max(self.count, file.count)
                 yield [unit for unit in file.units() if self._added(unit)]
 
     def _require_same_job(self, file: RunFile) -> None:
@@ -77,7 +81,8 @@ class _Union:
         return is_new
 
     def status(self) -> RunStatus:
-        job, ledger = self.job, self.ledger
+        count, ledger = max(self.count, self.job.settings.count), self.ledger
+        job = replace(self.job, settings=replace(self.job.settings, count=count))
         read_off = classification if job.task == "classify" else finding
         result = read_off(Outcome(job, ledger, UNITS_MISSING), time.monotonic())
         memory, missing = table_memory(default_budget()), ledger.missing()
@@ -88,11 +93,16 @@ class _Union:
             left *= ledger.core_seconds / (total - undone)  # at this run's own pace
         covered = 1 - undone / total if total else float(ledger.complete)
         chances = wait = None
+        sampled: defaultdict[str, float] = defaultdict(float)
         if self._sampled:
             blocks = described(ledger.blocks, job.blocks(job.workload()))
             chances, wait = ledger.chances(blocks), ledger.core_seconds_to_find(blocks)
-        result = replace(result, seconds=ledger.core_seconds)
-        return RunStatus(job, result, dict(ledger.versions), covered, missing, left, chances, wait)
+            for block in filter(ledger.has_begun, blocks):
+                sampled[str(block.structure)] += ledger.chances([block])
+        result, versions = replace(result, seconds=ledger.core_seconds), dict(ledger.versions)
+        return RunStatus(
+            job, result, versions, covered, missing, left, chances, wait, dict(sampled)
+        )
 
 
 def status(*paths: Path) -> RunStatus:
@@ -107,13 +117,14 @@ def merge(paths: list[Path], target: Path) -> RunStatus:
     if str(target) == "-":
         raise InputError("a run file cannot go to stdout; give -o a name")
     require_writable(target)
-    with locked(target), staged(target) as scratch:
+    with locked(target) as fence, staged(target) as scratch:
         union = _Union([*paths, *([target] if target.exists() and target.stat().st_size else [])])
         try:
             RunFile.create(scratch, union.record, union.blocks)
-            with closing(RunFile(scratch, writing=True)) as merged:
+            with closing(RunFile(scratch, fence)) as merged:
                 for units in union.new_units():
                     merged.add(*units)
+                merged.want(union.count)
                 merged.flush(0)
         except StorageError as error:
             raise StorageError.of(target, error.cause) from None
@@ -122,4 +133,6 @@ def merge(paths: list[Path], target: Path) -> RunStatus:
 
 
 def _shapes(blocks: list[Block]) -> set[tuple[str, int, int]]:
-    return {(block.name, block.slices, block.pieces) for block in blocks if block.exhaustive}
+    """Samples that only lead up to exhaustive blocks may differ from one release to the next."""
+    lasting = [block for block in blocks if block.exhaustive] or blocks
+    return {(block.name, block.slices, block.pieces) for block in lasting}

@@ -85,18 +85,11 @@ void bind_sieve(nb::module_& m) {
             return total;
           },
           nb::arg(), nb::arg().none(), nb::arg())
-      .def("triples",
-           [](const Sieve& sieve, Fans fans, const Stop& stop) {
-             return records<u32, Pick>([&](auto& found) {
-               sieve.run(
-                   reinterpret_cast<const Fan*>(fans.data()), fans.shape(0), stop, [](size_t) {},
-                   appending_to(found));
-             });
-           })
-      .def("sample", [](const Sieve& sieve, Fans fans, size_t patience, const Stop& stop) {
+      .def("triples", [](const Sieve& sieve, Fans fans, const Stop& stop) {
         return records<u32, Pick>([&](auto& found) {
-          sieve.sample(reinterpret_cast<const Fan*>(fans.data()), fans.shape(0), patience, stop,
-                       appending_to(found));
+          sieve.run(
+              reinterpret_cast<const Fan*>(fans.data()), fans.shape(0), stop, [](size_t) {},
+              appending_to(found));
         });
       });
 }

@@ -55,8 +55,8 @@ class Orbits:
 
     def energies(self) -> NDArray[np.int64]:
         """The sum of the squared autocorrelations: an exact measure of how uneven a spectrum is."""
-        correlations = self.rows.shape[1] - 4 * self.changes.astype(np.int64)
-        return np.einsum("rk,rk->r", correlations, correlations)  # type: ignore[no-any-return]
+        correlations = self.rows.shape[1] - 4 * self.changes.astype(np.int16)
+        return np.einsum("rk,rk->r", correlations, correlations, dtype=np.int64)  # type: ignore[no-any-return]
 
     def flattest(self, count: int) -> "Orbits":
         return self[np.argsort(self.energies(), kind="stable")[:count]]

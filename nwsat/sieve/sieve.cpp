@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <numeric>
 
 namespace nwsat {
 namespace {
@@ -14,6 +15,10 @@ Coarse minus(const Coarse& room, const Coarse& row) {
 }
 
 constexpr size_t kEndless = 0;  // the patience of a sieve that tests every pair
+
+bool has_one_range(const Fan& fan) {
+  return fan.c_first == fan.d_first && fan.c_last == fan.d_last;
+}
 
 // What a sampled tile has gained: each triple earns `patience`, and each pair tested costs one.
 class Balance {
@@ -47,13 +52,13 @@ struct Sieve::Scratch {
       new Match[std::max(kQueryBatch * kTileRows + 1, kFewRooms* kFewRows)]};
 };
 
-Sieve::Sieve(const u16* spectra, size_t rows, size_t width, size_t frequencies)
+Sieve::Sieve(const u16* spectra, size_t rows, size_t width, size_t frequencies, bool tiled)
     : spectra_(spectra),
       width_(width),
       frequencies_(std::clamp(frequencies, kTightest, size_t{32})),
       tile_size_(frequencies_ * kLevels),
       coarse_(rows),
-      tiles_((rows + kTileRows - 1) / kTileRows * tile_size_) {
+      tiles_(tiled ? (rows + kTileRows - 1) / kTileRows * tile_size_ : 0) {
   // A symmetric row has a real, roughly normal transform, so levels are even in amplitude.
   for (size_t power = 0; power < 256; ++power) {
     const double amplitude = std::sqrt(static_cast<double>(power) / 160);
@@ -62,7 +67,7 @@ Sieve::Sieve(const u16* spectra, size_t rows, size_t width, size_t frequencies)
   for (size_t row = 0; row < rows; ++row)
     for (size_t k = 0; k < 32; ++k)
       coarse_[row].at[k] = static_cast<u8>(spectra[row * width + k] >> 6);
-  for (size_t row = 0; row < rows; row += kTileRows)
+  for (size_t row = 0; tiled && row < rows; row += kTileRows)
     build_tile(&coarse_[row], std::min(kTileRows, rows - row),
                &tiles_[row / kTileRows * tile_size_]);
 }
@@ -101,44 +106,30 @@ void Sieve::rows_beside(Scratch& s, const Coarse& room, u32 first, u32 last,
   }
 }
 
-// Sorts by the sum of the squared powers of B and the row together. The less that is, the more
-// even is the room that the two leave, and the more rows fit in it.
-void Sieve::flattest_beside(u32 b, std::vector<u32>& rows) const {
-  std::vector<u64> keys;
-  for (const u32 row : rows) {
-    u32 squares = 0;
-    for (size_t k = 0; k < width_; ++k) {
-      const u32 power = u32{spectra_[b * width_ + k]} + spectra_[row * width_ + k];
-      squares += power * power >> 8;
-    }
-    keys.push_back(u64{squares} << 32 | row);
-  }
-  std::sort(keys.begin(), keys.end());
-  std::transform(keys.begin(), keys.end(), rows.begin(), [](u64 key) { return u32(key); });
+Coarse Sieve::room_beside(u32 b) const {
+  Coarse all;
+  std::fill_n(all.at, 32, u8{255});
+  return minus(all, coarse_[b]);
 }
 
-bool Sieve::run_fan(Scratch& s, const Fan& fan, size_t patience, const Stop& stop,
-                    const Sink& sink) const {
+bool Sieve::run_fan(Scratch& s, const Fan& fan, const Stop& stop, const Sink& sink) const {
   if (fan.c_last - fan.c_first == 1 && fan.d_last - fan.d_first == 1) {
     Pick only{fan.b, fan.c_first, fan.d_first};  // as in type ii: no tile is worth building
     return !s.loop.fit_sums({spectra_, spectra_, spectra_, width_}, &only, 1) || sink(&only, 1);
   }
-  Coarse room;
-  std::fill_n(room.at, 32, u8{255});
-  room = minus(room, coarse_[fan.b]);
-  const bool same = fan.c_first == fan.d_first && fan.c_last == fan.d_last;
+  const Coarse room = room_beside(fan.b);
   rows_beside(s, room, fan.c_first, fan.c_last, s.cs);
   if (s.cs.empty()) return true;
-  if (!same) rows_beside(s, room, fan.d_first, fan.d_last, s.ds);
-  const std::vector<u32>&cs = s.cs, &ds = same ? s.cs : s.ds;
+  if (!has_one_range(fan)) rows_beside(s, room, fan.d_first, fan.d_last, s.ds);
+  return scan_pairs(s, fan, kEndless, stop, sink);
+}
 
-  // Sorting costs about as much for one row as testing this many pairs.
-  constexpr size_t kPairsToSort = 1024;
-  if (cs.size() * ds.size() < 4 * kPairsToSort * (cs.size() + ds.size())) patience = kEndless;
-  if (patience != kEndless) {
-    flattest_beside(fan.b, s.cs);
-    if (!same) flattest_beside(fan.b, s.ds);
-  }
+// Tests the pairs of the rows that the scratch lists for C and D.
+bool Sieve::scan_pairs(Scratch& s, const Fan& fan, size_t patience, const Stop& stop,
+                       const Sink& sink) const {
+  const Coarse room = room_beside(fan.b);
+  const bool same = has_one_range(fan);
+  const std::vector<u32>&cs = s.cs, &ds = same ? s.cs : s.ds;
 
   // A full tile and its planned queries pay only for a long list.
   const bool tiled = ds.size() > 3 * kFewRows;
@@ -185,15 +176,17 @@ void Sieve::run(const Fan* fans, size_t count, const Stop& stop,
   Scratch scratch(tile_size_);
   for (size_t at = 0; at < count && !stop; ++at) {
     begin(at);
-    if (!run_fan(scratch, fans[at], kEndless, stop, sink)) return;
+    if (!run_fan(scratch, fans[at], stop, sink)) return;
   }
 }
 
-void Sieve::sample(const Fan* fans, size_t count, size_t patience, const Stop& stop,
-                   const Sink& sink) const {
+void Sieve::sample(const Fan& fan, size_t patience, const Stop& stop, const Sink& sink) const {
   Scratch scratch(tile_size_);
-  for (size_t at = 0; at < count && !stop; ++at)
-    if (!run_fan(scratch, fans[at], patience, stop, sink)) return;
+  scratch.cs.resize(fan.c_last - fan.c_first);
+  scratch.ds.resize(fan.d_last - fan.d_first);
+  std::iota(scratch.cs.begin(), scratch.cs.end(), fan.c_first);
+  std::iota(scratch.ds.begin(), scratch.ds.end(), fan.d_first);
+  scan_pairs(scratch, fan, patience, stop, sink);
 }
 
 }  // namespace nwsat

@@ -106,10 +106,7 @@ class RowTable:
         if self.structure.twist:
             yield [sums[0]]
         elif self._shared:
-            for b in sorted(set(sums)):
-                others = sorted(sums, reverse=True)
-                others.remove(b)
-                yield [b, *others]
+            yield from ([b, *rest] for b in sorted(set(sums)) for rest in partner_sums([case], b))
         else:
             yield [self._bin(list_number, total) for list_number, total in enumerate(sums)]
 
@@ -127,26 +124,6 @@ class RowTable:
             fans[:, column], fans[:, column + 1] = self._first_row[first], self._first_row[last]
         return fans
 
-    def orbits(self, numbers: NDArray[np.uint32]) -> Orbits:
-        return self._orbits[self._orbit_of[numbers]]
-
-    def changes(self, shifts: NDArray[np.integer]) -> NDArray[np.uint8]:
-        """Of every row, where there is no twist."""
-        structure, table = self.structure, np.empty((self.size, len(shifts)), np.uint8)
-        for image, g in enumerate(structure.multipliers):
-            lanes = structure.shift_images((g * shifts).tolist())[:, 0]  # of the shift 1
-            rows = np.flatnonzero(self._image_of == image)
-            table[rows] = self._orbits.changes.take(self._orbit_of[rows], axis=0).take(
-                lanes, axis=1
-            )
-        return table
-
-    def may_repeat(self, triples: Triples) -> NDArray[np.bool_]:
-        """Where a multiplier fixes B, or carries C or D to B, the fans hold a multiple too."""
-        b, c, d = self._orbit_of[triples].T
-        is_short = self._first_row[b + 1] - self._first_row[b] < len(self.structure.multipliers)
-        return np.asarray(is_short | (b == c) | (b == d))
-
     def flattest_first(self, fans: Fans) -> Fans:
         return fans[np.argsort(self._rank[self._orbit_of[fans[:, 0]]], kind="stable")]
 
@@ -161,6 +138,15 @@ class RowTable:
         return multiples(rows, self.structure.multipliers, self._image_of[numbers]).reshape(
             -1, 3, n
         )
+
+
+def partner_sums(cases: list[Case], size_b: int) -> Iterator[list[int]]:
+    """The absolute row sums of C and D, the larger first, in each case that B's can belong to."""
+    for case in cases:
+        if size_b in case[1:]:
+            others = sorted(case[1:], reverse=True)
+            others.remove(size_b)
+            yield others
 
 
 def multiples(rows: Bits, multipliers: list[int], choices: NDArray[np.integer]) -> Bits:

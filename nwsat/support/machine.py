@@ -15,12 +15,20 @@ def usable_memory() -> int:
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
     for folder in _control_groups("memory"):
         limits += _numbers(folder / "memory.max") + _numbers(folder / "memory.limit_in_bytes")
-    return min(limits)
+    return min(limits + _slurm_memory())
+
+
+def _slurm_memory() -> list[int]:
+    """Without control groups, only SLURM's variables tell a job its share. They count MiB."""
+    if per_node := _variables("SLURM_MEM_PER_NODE"):
+        return [per_node[0] << 20]
+    cores = _variables("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE") or [1]
+    return [per_core * cores[0] << 20 for per_core in _variables("SLURM_MEM_PER_CPU")]
 
 
 def usable_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    limits = [cores or 1]
+    limits = [cores or 1, *_variables("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE")]
     for folder in _control_groups("cpu"):
         share = _numbers(
             folder / "cpu.max", folder / "cpu.cfs_quota_us", folder / "cpu.cfs_period_us"
@@ -37,7 +45,16 @@ def _numbers(*paths: Path) -> list[int]:
     for path in paths:
         with suppress(OSError):
             tokens += path.read_text().split()
-    return [int(token) for token in tokens if token.isdigit() and int(token)]
+    return _positive(tokens)
+
+
+def _variables(*names: str) -> list[int]:
+    """The same of the environment, where no limit is written 0."""
+    return _positive([os.environ.get(name, "").strip() for name in names])
+
+
+def _positive(tokens: list[str]) -> list[int]:
+    return [int(token) for token in tokens if token.isdecimal() and int(token)]
 
 
 def _control_groups(controller: str) -> list[Path]:
@@ -83,4 +100,6 @@ def is_alive(tag: str) -> bool | None:
         return False
     except PermissionError:
         pass
+    with suppress(OSError):  # a zombie has ended, though its parent has not noticed
+        return Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].split()[0] != b"Z"
     return True

@@ -8,6 +8,11 @@ from nwsat.support.errors import InputError, shorten
 MIB = 1 << 20
 GIB = 1 << 30
 DAY = 86_400
+# SLURM's [H:]M:S and D-H[:M[:S]], with the seconds that each field counts.
+_CLOCKS = {
+    r"(?:(\d{1,6}):)?(\d{1,6}):([0-5]?\d)": (3600, 60, 1),
+    r"(\d{1,6})-(\d{1,6})(?::(\d{1,6})(?::([0-5]?\d))?)?": (DAY, 3600, 60, 1),
+}
 
 
 def parse_size(size: int | str) -> int:
@@ -27,17 +32,16 @@ def parse_size(size: int | str) -> int:
 def parse_duration(text: str) -> float | None:
     """Seconds, from units or from a clock as SLURM writes it. None if it is neither.
 
-    >>> [parse_duration(text) for text in ("5m", "1h 30min", "01:00:00", "05:30", "2-00:00:00")]
-    [300.0, 5400.0, 3600.0, 330.0, 172800.0]
+    >>> [parse_duration(text) for text in ("5m", "1h 30min", "01:00:00", "05:30")]
+    [300.0, 5400.0, 3600.0, 330.0]
+    >>> [parse_duration(text) / 3600 for text in ("2-12", "3-0:30", "2-00:00:00")]
+    [60.0, 72.5, 48.0]
     """
     text = text.strip().lower()
-    if clock := re.fullmatch(r"(?:(?:(\d{1,6})-)?(\d{1,6}):)?(\d{1,6}):([0-5]\d)", text):
-        return float(
-            sum(
-                int(part or 0) * scale
-                for part, scale in zip(clock.groups(), (DAY, 3600, 60, 1), strict=True)
-            )
-        )
+    for clock, units in _CLOCKS.items():
+        if match := re.fullmatch(clock, text):
+            fields = (int(field or 0) for field in match.groups())
+            return float(sum(field * unit for field, unit in zip(fields, units, strict=True)))
     names = "d(?:ays?)?|h(?:ours?|rs?)?|m(?:in(?:ute)?s?)?|s(?:ec(?:ond)?s?)?"
     term = rf"(\d{{1,12}}(?:\.\d*)?|\.\d+)\s*({names})\s*"
     if not re.fullmatch(f"(?:{term})+", text):

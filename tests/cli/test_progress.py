@@ -20,7 +20,9 @@ def test_a_slow_first_drawing_does_not_hold_the_bar_still():
     assert any(0.3 < fraction < 0.9 for fraction in seen)
 
 
-@pytest.mark.parametrize("timeout", ["5m", "01:00:00", "1h30m", "1-00:00:00", "90", "1e2"])
+@pytest.mark.parametrize(
+    "timeout", ["5m", "01:00:00", "1h30m", "1-00:00:00", "2-12", "3-0:00", "90", "1e2"]
+)
 def test_a_timeout_may_have_units(cli, timeout):
     assert cli(f"classify 3 --timeout {timeout}").code == 0
 
@@ -28,3 +30,8 @@ def test_a_timeout_may_have_units(cli, timeout):
 @pytest.mark.parametrize("timeout", ["0m", "5 parsecs", "1:99", "-3s"])
 def test_other_timeouts_are_refused(cli, timeout):
     assert cli("classify 3 --timeout", timeout).refused("--timeout")
+
+
+def test_a_log_says_what_is_being_built(cli, monkeypatch):
+    monkeypatch.setattr("nwsat.runs.progress._LONG_STEP_SECONDS", 0)
+    assert "flat rows, before its first unit" in cli("find 59 --engine norm --workers 1").err

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from contextlib import ExitStack
+from math import inf
 
 import pytest
 from distributed import Client, LocalCluster, Status
@@ -12,6 +13,12 @@ from processes import blocks_that_found, start, units_in, wait_until
 from truth import is_valid, published
 
 import nwsat
+from nwsat.core.family import family
+from nwsat.native.threads import Threads
+from nwsat.runs.cluster import Cluster, _Dispatch
+from nwsat.runs.local import Assignment
+from nwsat.runs.units import Coverage, Portion
+from nwsat.search.job import Job
 
 
 class Loopback:
@@ -138,7 +145,9 @@ def test_a_worker_without_this_version_is_refused(cluster, cli, tmp_path, source
 
 def in_process(**settings):
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
-    return LocalCluster(processes=False, threads_per_worker=1, memory_limit=0, **local, **settings)
+    return LocalCluster(
+        processes=False, memory_limit=0, **local, **{"threads_per_worker": 1} | settings
+    )
 
 
 def test_an_adaptive_cluster_with_no_workers_starts():
@@ -178,3 +187,31 @@ def test_a_stopped_worker_gives_up_its_work(cluster, tmp_path, monkeypatch, stat
         assert ("paused every worker" in result.reason) == is_paused
     cluster.worker()
     assert json.loads(process.communicate()[0])["classes"] == published(35)[0]
+
+
+@pytest.mark.parametrize(("workers", "most"), [(0, 1), (1, 3)])
+def test_an_adaptive_cluster_is_asked_for_what_the_work_can_use(workers, most):
+    """Order 47 is about half an hour of one core, and a worker here has sixteen threads."""
+    job = Job.of("classify", family(47), {})
+    with (
+        in_process(n_workers=workers, threads_per_worker=16) as local,
+        Client(local, set_as_default=False) as client,
+    ):
+        portions = list(map(Portion.whole, job.workload().blocks()))
+        assignment = Assignment(None, portions, Coverage(), True, Threads(1, 1), print)
+        dispatch = _Dispatch(client, assignment, int)
+        dispatch._call_roll()
+        wait_until(lambda: local.scheduler.unrunnable)
+        assert 1 <= local.scheduler.adaptive_target() <= most
+
+
+def test_a_job_is_judged_by_the_cores_of_the_cluster():
+    with in_process(n_workers=0) as local, Client(local, set_as_default=False) as client:
+        cluster = Cluster(client, int)
+        assert cluster.cores() == inf
+        local.scale(1)
+        client.wait_for_workers(1)
+        with pytest.raises(nwsat.InputError, match="on 1 core, which is over a day"):
+            nwsat.find(83, scheduler=client, workers=1000, engine="norm")
+        local.adapt(minimum=1, maximum=500)
+        assert cluster.cores() == 500

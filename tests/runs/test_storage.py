@@ -16,46 +16,6 @@ from truth import ROOT, published
 import nwsat
 from nwsat.runs.store import RunFile
 
-NO_LOCKS = """
-#include <dlfcn.h>
-#include <errno.h>
-#include <fcntl.h>
-int whole(int, int) asm("flock");
-int whole(int, int) { errno = CODE; return -1; }
-int call(int file, int command, void* more) {
-  if (command == F_GETLK || command == F_SETLK || command == F_SETLKW) return errno = CODE, -1;
-  return ((int (*)(int, int, void*))dlsym(RTLD_NEXT, "fcntl"))(file, command, more);
-}
-int plain(int a, int b, void* c) asm("fcntl"), wide(int a, int b, void* c) asm("fcntl64");
-int plain(int a, int b, void* c) { return call(a, b, c); }
-int wide(int a, int b, void* c) { return call(a, b, c); }
-"""
-
-
-@pytest.mark.parametrize("code", ["ENOSYS", "ENOLCK"])
-def test_runs_work_on_a_file_system_without_locks(tmp_path, code):
-    shim = tmp_path / "no-locks.so"
-    compiler = ["g++", "-shared", "-fPIC", f"-DCODE={code}", "-o", shim, "-x", "c++", "-"]
-    subprocess.run(compiler, input=NO_LOCKS, text=True, check=True)
-
-    def begin(line):
-        return start(line, cwd=tmp_path, env=os.environ | {"LD_PRELOAD": str(shim)})
-
-    def finish(line):
-        process = begin(line)
-        return "".join(process.communicate()), process.returncode
-
-    with begin("classify 43 --workers 1 --run long.db") as running:
-        wait_until((tmp_path / "long.db").exists)
-        assert finish("status long.db")[1] == 3
-        assert "in use" in finish("classify 43 --run long.db")[0]
-        running.kill()
-    assert "out of time" in finish("classify 43 --run long.db --timeout 0.2")[0]
-    for shard in (0, 1):
-        assert finish(f"classify 25 --shard {shard}/2 --run {shard}.db")[1] == 0
-    assert finish("merge 0.db 1.db -o all.db")[1] == 0
-    assert "2843 classes" in finish("export all.db -o list.txt")[0]
-
 
 def leave_a_hot_journal(path):
     program = (
@@ -77,16 +37,15 @@ def test_a_leftover_journal_does_not_spoil_a_new_file(cli, tmp_path, line):
     assert cli("status r.db --json").json["classes"] == published(21)[0]
 
 
-def test_without_locks_a_reader_leaves_the_journal_to_its_writer(cli, tmp_path, monkeypatch):
+def test_a_reader_leaves_the_journal_to_its_writer(cli, tmp_path):
     cli("classify 25 --run r.db")
     leave_a_hot_journal("r.db")
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    monkeypatch.setattr("nwsat.runs.database._has_locks", lambda _: False)
     assert cli("status r.db --json").json["classes"] == published(25)[0]
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
-def test_a_reader_delays_the_record_but_not_the_run(tmp_path):
+def test_another_program_delays_the_record_but_not_the_run(tmp_path):
     path = tmp_path / "r.db"
     process = start("classify 33 --workers 1 --run", path)
     wait_until(path.exists)
@@ -110,7 +69,7 @@ def test_a_merge_keeps_a_find_in_a_unit_that_is_covered_twice(cli, line):
     ]
     with closing(RunFile(Path("found.db"))) as found:
         RunFile.create(Path("empty.db"), found.job, found.blocks)
-        with closing(RunFile(Path("empty.db"), writing=True)) as empty:
+        with closing(RunFile(Path("empty.db"), lambda: None)) as empty:
             empty.add(*(replace(unit, found=unit.found[:0]) for unit in found.units()))
     assert cli("status empty.db").code == 3
     assert cli(f"{line} --json").json["rows"] == rows
@@ -135,3 +94,21 @@ def test_status_takes_all_the_shards(cli):
         cli(f"classify 25 --shard {shard}/3 --run {shard}.db")
     assert cli("status 0.db 1.db").code == 3
     assert cli("status 0.db 1.db 2.db 0.db --json").json["classes"] == published(25)[0]
+
+
+@pytest.mark.parametrize("engine", ["join", "sat"])
+def test_a_run_file_remembers_how_many_were_wanted(cli, engine):
+    line = f"find 15 --engine {engine} --workers 1 --run r.db"
+    cli(line)
+    five = cli(f"{line} --count 5").out if engine == "join" else cli(f"{line}5 --count 5").out
+    name = "r.db" if engine == "join" else "r.db5"
+    assert cli(f"export {name}").out == five
+    assert len(cli(f"merge {name} -o all.db --json").json["quadruples"]) == 5
+    assert cli("export all.db").out == five
+
+
+def test_a_run_with_fewer_than_were_wanted_is_undecided(cli):
+    assert cli("find 27 --engine join --count 100000 --shard 0/2 --run r.db").code == 3
+    stored = cli("status r.db --json").json
+    assert (stored["status"], len(stored["quadruples"]) > 1) == ("undecided", True)
+    assert len(cli("export r.db").out.splitlines()) == len(stored["quadruples"])

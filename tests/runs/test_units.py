@@ -133,7 +133,7 @@ PAPER = [calls("engines.paper.workload.candidates_a"), calls("engines.paper.work
 SOLVER = [calls("engines.solvers.processes.SolverPool.ask", result=False)]
 JOINED = {"engine": "join"}
 
-# For each kind of block: a job, a part of a block's name, its counts of slices and pieces, and the watchers.
+# For each kind of block: a job, part of a block's name, its slices and pieces, and what to watch.
 KINDS = {
     "triples": (29, {}, JOINED, "unconstrained, a=3", 8, 7, JOIN),
     "triples, long walk": (43, {}, JOINED, "unconstrained, a=11", 512, 4095, JOIN),
@@ -159,6 +159,7 @@ KINDS = {
     "solver": (17, {}, {"engine": "sat"}, "unconstrained", 3, 4, SOLVER),
     "solver, no sieve": (11, {}, {"engine": "sat", "sieve": False}, "unconstrained", 1, 4, SOLVER),
 }
+# The pieces of the norms are held in tests/engines/norms.
 SAMPLES = {
     "triples, sample": (43, {"row_sums": [1, 1, 1, 13]}, JOINED, "sample", 64, 63, JOIN),
     "solver, sample": (61, {"type": "ii"}, {"engine": "sat"}, "sample", 1, 12, SOLVER),

@@ -34,6 +34,24 @@ def test_mass_and_members_are_those_of_brute_force(at):
     assert all(q in result for q in result)
 
 
+@pytest.mark.parametrize(
+    ("n", "options", "multipliers"),
+    [
+        (7, {"type": "ii"}, [2, 4]),
+        (9, {"type": "ii"}, [4, 7]),
+        (7, {"type": "ii", "good": True}, [2, 4]),
+        (7, {"type": "ii", "row_sums": [1, 3, 3, 3]}, [2, 4]),
+        (7, {"type": "ii", "rows": {"A": "+??????"}}, [2, 4]),
+        (7, {"type": "ii", "rows": {"C": "?-?????"}}, [2, 4]),
+        (13, {"type": "i"}, [3, 9]),
+        (7, {"type": "ii", "fix": [6]}, [2, 3, 4, 5]),
+    ],
+)
+def test_the_mass_of_a_type_is_that_of_every_valid_multiplier(n, options, multipliers):
+    every = set().union(*(brute_force(n, options | {"u": u}) for u in multipliers))
+    assert nwsat.classify(n, **options, mass=True).mass == len(every) > 0
+
+
 def test_the_mass_of_an_order_with_periodic_rows():
     assert nwsat.classify(9, mass=True).mass == len(brute_force(9, {}))
 
@@ -43,7 +61,7 @@ def test_the_mass_of_an_order_with_periodic_rows():
     [
         "5",
         "7 --good",
-        "13 --type ii",
+        "13 --type ii --u 3",
         "9 --williamson --row-sums 3,3,3,3",
         "15 --fix 4 --williamson",
     ],

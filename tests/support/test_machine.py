@@ -28,3 +28,22 @@ def test_control_groups_limit_memory_and_cores(tmp_path, monkeypatch, groups):
     monkeypatch.setattr(machine, "OWN_CGROUPS", tmp_path / "own")
     monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64))
     assert (machine.usable_memory(), machine.usable_cores()) == (5_000_000, 1)
+
+
+@pytest.mark.parametrize(
+    ("variables", "mebibytes", "cores"),
+    [
+        ({"CPUS_PER_TASK": "3", "MEM_PER_NODE": "100"}, 100, 3),
+        ({"CPUS_PER_TASK": "3", "MEM_PER_CPU": "100"}, 300, 3),
+        ({"CPUS_ON_NODE": "2", "MEM_PER_NODE": "0", "MEM_PER_CPU": "50"}, 100, 2),
+        ({"CPUS_PER_TASK": "many", "MEM_PER_NODE": "64"}, 64, 64),
+    ],
+)
+def test_without_control_groups_slurms_variables_rule(
+    tmp_path, monkeypatch, variables, mebibytes, cores
+):
+    monkeypatch.setattr(machine, "CGROUP_ROOT", tmp_path)
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64))
+    for name, value in variables.items():
+        monkeypatch.setenv(f"SLURM_{name}", value)
+    assert (machine.usable_memory() >> 20, machine.usable_cores()) == (mebibytes, cores)

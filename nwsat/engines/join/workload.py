@@ -88,7 +88,7 @@ class JoinWorkload:
         cases = cases_by_a(structure)[search.a]
         orbits = int(threads.memory / 4 / bytes_per_row(structure))
         if structure.twist:
-            key = (self._seed, block.name, slices[0])
+            key = (self._seed, block.name, min(slices))
             rows = sieve.sampled_rows(search.a, search.seconds * share, orbits, key, threads)
             return _twisted_table(rows, search, threads), slices
         counts = search.cost.counts

@@ -90,6 +90,7 @@ class Lifter:
         self._folds, self._lifts = Folds(structure), Lifts(structure)
         worth_listing = _ROWS_PER_SECOND * search.seconds_to_find
         size = int(min(_MOST_ROWS, threads.memory / _BYTES_PER_ROW, worth_listing))
+        threads.doing = f"listing the symmetric rows folded to order {structure.n // 3}"
         orbits = self._folds.symmetric_rows(2 * size + 1, seed, threads)
         self._orbits = orbits[np.cumsum(orbits.distinct.sum(axis=1)) <= size]
         self._rows = RowTable(self._folds.codes, [self._orbits])
@@ -97,6 +98,7 @@ class Lifter:
     def open(self, search: LiftSearch, block: Block, part: int, threads: Threads) -> Pass:
         """A slice is the triples whose B hashes to it, and a piece is some of the rows A."""
         cost, key = search.cost, (self._seed, block.name)
+        threads.doing = "sieving the triples of folds into a table"
         table = self._table(cost, block, part, threads)
         sets = self._folds.solid_sets(cost.solid, key)
         # A task is one of `parts` parts of the rows that have one set of solid columns.

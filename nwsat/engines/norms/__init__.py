@@ -35,7 +35,7 @@ def _objection(structure: Structure) -> str | None:
 ENGINE = Engine(
     "norm",
     ("find",),
-    lambda _, structures, settings: NormWorkload(structures, settings.seed),
+    lambda _, structures, settings: NormWorkload(structures, settings),
     lambda structure, _: estimate(structure),
     _objection,
 )

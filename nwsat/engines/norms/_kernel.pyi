@@ -33,3 +33,15 @@ def flat_rows(
     limit: float,
     /,
 ) -> NDArray[np.uint64]: ...
+def sample_triples(
+    orbits: tuple[NDArray[np.uint16], NDArray[np.bool_], NDArray[np.uint16]],
+    frequencies: int,
+    fan: tuple[int, int, int, int, int],
+    most: int,
+    patience: int,
+    stop: Stop,
+    /,
+) -> NDArray[np.uint32]: ...
+def added_changes(
+    changes: NDArray[np.uint16], lanes: NDArray[np.uint16], triples: NDArray[np.uint32], /
+) -> NDArray[np.int16]: ...

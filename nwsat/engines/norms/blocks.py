@@ -1,23 +1,27 @@
 """The blocks of the search by norms: bands of energy, the flattest first.
 
-A triple belongs to the band of its least flat row, B, and to the piece to which B's orbit hashes.
+A triple belongs to the band of its least flat row, B, and to a piece by the hashes of its orbits.
 Both are exact, so no two units share a triple, whichever rows each machine has listed.
 """
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from math import inf
+from math import ceil, inf, log2, sqrt
 
 from nwsat.core.structure import Structure
 from nwsat.engines.norms import costs
 from nwsat.engines.norms.field import Field
-from nwsat.engines.protocol import Block, Estimate, piece_count, rank
-from nwsat.sieve.triples import bytes_per_row
-from nwsat.support.released import NORM_BLOCK
+from nwsat.engines.protocol import Block, Estimate, rank
+from nwsat.sieve.codes import padded
+from nwsat.support.released import NORM_BLOCK, PARTED_NORM_BLOCK
 
 # The first band holds so many finds that seeds lead to different ones, unless its rows are many.
 _FIRST_FINDS, _FIRST_ROWS = 16, 7e5
-_MOST_ROWS = 1 << 27
+_MOST_ROWS = 1 << 28
+# Runs merge only if they divide a band alike, so its pieces go by counts, and not by any rate.
+_TRIPLES_PER_PIECE = 1 << 17  # about 5 s at order 83
+_PIECES_PER_FIND, _PIECES_TO_SHARE, _FEWEST_TRIPLES = 2.5, 64, 1 << 10
+_UNEVEN_ROWS = 4  # times the mean: the triples of a row B that has many
 _NEARLY_ALL = 0.9  # of the triples; the band after that takes the rest
 
 
@@ -33,10 +37,37 @@ class Band:
     structure: Structure
     low: int
     high: int
+    in_parts: bool = True  # an older run file has all the triples of a row B in one piece
 
     @property
     def name(self) -> str:
-        return NORM_BLOCK.format(key=self.structure.key, low=self.low, high=self.high)
+        whole = NORM_BLOCK.format(key=self.structure.key, low=self.low, high=self.high)
+        return PARTED_NORM_BLOCK.format(whole=whole, groups=self.groups) if self.in_parts else whole
+
+    @property
+    def groups(self) -> int:
+        """Into how many the partners are dealt, so that no part of a row B outgrows a piece."""
+        below = costs.rows_below(self.structure, self.low)
+        orbits_b = max(1, (self.rows - below) / len(self.structure.multipliers))
+        parts = _UNEVEN_ROWS * self.triples / orbits_b / _TRIPLES_PER_PIECE
+        return max(1, ceil(sqrt(parts))) if self.in_parts else 1
+
+    @property
+    def pieces(self) -> int:
+        """Short ones where finds are many, and enough to share among cores."""
+        to_share = min(_PIECES_TO_SHARE, self.triples / _FEWEST_TRIPLES)
+        to_stop_soon = min(
+            _PIECES_PER_FIND * self.finds, self.rows / len(self.structure.shifts) / 2
+        )
+        wanted = max(self.triples / _TRIPLES_PER_PIECE, to_share, to_stop_soon, 2)
+        return (1 << ceil(log2(wanted))) - 1
+
+    def peak_bytes(self, threads: int) -> float:
+        """The orbits, with the copies that sorting makes, and the partners of each thread."""
+        n, lanes = self.structure.n, len(self.structure.shifts)
+        per_orbit = 3 * (n + 5 * lanes) + 2 * padded(lanes, 32)
+        partners = min(2 * costs.MOST_PARTNERS, self.rows / 8)
+        return self.rows / lanes * per_orbit + threads * partners * costs.BYTES_PER_PARTNER
 
     @property
     def triples(self) -> float:
@@ -67,12 +98,10 @@ class Band:
         return Block(
             self.name,
             1,
-            piece_count(
-                max(4 * self.stream_seconds, 20 * self.finds), self.rows / len(structure.shifts)
-            ),
+            self.pieces,
             self.build_seconds,
             self.stream_seconds,
-            resident_bytes=self.rows * bytes_per_row(structure),
+            resident_bytes=self.peak_bytes(1),
             exhaustive=False,
             seconds_to_find=soonest,
             structure=structure,
@@ -84,10 +113,10 @@ class Band:
 
 
 @lru_cache(maxsize=256)
-def bands(structure: Structure) -> list[Band]:
+def bands(structure: Structure, in_parts: bool = True) -> list[Band]:
     """Each is a sixteenth wider in energy, and has several times the triples of all before it."""
     found: list[Band] = []
-    band = Band(structure, 0, 1)
+    band = Band(structure, 0, 1, in_parts)
     while costs.share_of_triples(structure, band.high) < _NEARLY_ALL:
         if band.rows > _MOST_ROWS:
             return found

@@ -131,7 +131,7 @@ size_t flat_rows(const Waves& waves, u64 row, size_t steps, float limit, u64* fo
     size_t best = 0;
     float least = 1e30f;
     for (size_t v = 0; v < waves.variables; ++v) {
-      if (energies[v] <= limit) found[count++] = row ^ u64{1} << v;
+      if (energies[v] <= limit) found[count++] = row ^ u64 { 1 } << v;
       const float energy = free_from[v] <= step ? energies[v] : 1e30f;
       best = energy < least ? v : best, least = energy < least ? energy : least;
     }

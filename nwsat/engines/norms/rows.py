@@ -18,6 +18,7 @@ from nwsat.sieve.walks import low_bits
 
 _STEPS = 256  # of one walk
 _WALKS = 64  # in one task
+_DESCRIBED_TOGETHER = 1 << 13
 _SETTLED = 0.02  # the search ends when a quarter more work adds less than this share of orbits
 
 
@@ -36,12 +37,17 @@ def flat_rows(structure: Structure, field: Field, energy: int, threads: Threads)
         tasks, before = range(done, done + 2 + done // 4), len(masks)
         masks, done = distinct(np.concatenate([masks, *threads.map(walk, tasks)])), tasks.stop
 
-    pattern = structure.patterns[1]
-    assignments = np.zeros((len(masks), places), np.uint8)
-    assignments[:, pattern.variable[field.orbits[:places, 0]]] = low_bits(masks[:, None], places)
-    orbits = RowSource(structure, pattern, sampled=True).describe(assignments, threads.stop)
-    threads.check()
-    return orbits[orbits.energies() <= energy]
+    source = RowSource(structure, structure.patterns[1], sampled=True)
+    variables = structure.patterns[1].variable[field.orbits[:places, 0]]
+
+    def described(some: Uint64s) -> Orbits:
+        assignments = np.zeros((len(some), places), np.uint8)
+        assignments[:, variables] = low_bits(some[:, None], places)
+        orbits = source.describe(assignments, threads.stop)
+        return orbits[orbits.energies() <= energy]
+
+    batches = np.array_split(masks, 1 + len(masks) // _DESCRIBED_TOGETHER)
+    return Orbits.concatenated(threads.map(described, batches))
 
 
 def _waves(field: Field) -> NDArray[np.float32]:

@@ -49,7 +49,7 @@ def estimate(structure: Structure, settings: Settings) -> Estimate:
 class PairWorkload:
     def __init__(self, structure: Structure, settings: Settings) -> None:
         self._structure, shaped = structure, _by_shape(structure)
-        is_folded = settings.division is Division.FOLDED_PAIRS
+        is_folded = settings.division is not Division.PAIRS
         self._divisor = d = first_divisor(structure.n) if is_folded else None
         likeliest = sorted(
             pair_searches(shaped), key=lambda s: (s.shape != shaped.shape, -len(s.endings))

@@ -1,25 +1,29 @@
 """The search by norms, against FLINT and the exhaustive join."""
 
+import shutil
 from collections import Counter
+from contextlib import closing
+from hashlib import sha256
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pytest
 from flint import fmpz_mat, fmpz_poly
 from processes import blocks_that_found
-from truth import class_key, has_structure, is_valid, paf, words_of_bits
+from truth import ROOT, class_key, has_structure, is_valid, paf, words_of_bits
 
 import nwsat
 from nwsat.core.bits import pack
-from nwsat.core.rowsums import cases_by_a
 from nwsat.core.structure import Structure
 from nwsat.engines.norms.blocks import Band
 from nwsat.engines.norms.field import Field
 from nwsat.engines.norms.rows import flat_rows
 from nwsat.engines.norms.solver import NormSolver
-from nwsat.engines.norms.workload import LoadedBand
+from nwsat.engines.norms.triples import BandTriples
 from nwsat.native import Stop, canonicalise
 from nwsat.native.threads import Threads
+from nwsat.runs.store import RunFile
 from nwsat.search.job import Job, family
 from nwsat.sieve.codes import changes
 
@@ -140,30 +144,42 @@ def test_the_flat_rows_are_nearly_all_that_there_are(simd):
     assert 0.9 * wanted < orbits.distinct.sum() <= wanted
 
 
-@pytest.mark.parametrize("structure", [Structure(19), Structure(37, fix=(10,))], ids=str)
-def test_no_triple_is_met_twice_in_any_band_or_piece(structure):
-    forms = []
-    for band in (Band(structure, 0, 250), Band(structure, 250, 400), Band(structure, 400, 2000)):
-        loaded = LoadedBand(band, 3, 7, Threads(1, 1 << 28))
-        forms += [loaded.rows.rows(batch) for piece in range(3) for batch in loaded.triples(piece)]
-    padded = np.ascontiguousarray(np.pad(np.concatenate(forms), ((0, 0), (1, 0), (0, 0))))
+def canonical_forms(triples):
+    padded = np.ascontiguousarray(np.pad(triples, ((0, 0), (1, 0), (0, 0))))
     canonicalise(padded)
-    assert len(np.unique(pack(padded))) == len(padded) > 10
+    return sorted(pack(padded).tolist())
 
 
-def test_a_sample_of_long_fans_is_a_part_of_their_triples(simd):
-    structure = Structure(59)
-    rows = LoadedBand(Band(structure, 0, 1050), 1, 0, Threads(2, 1 << 30)).rows
-    fans, _ = rows.fans([case for some in cases_by_a(structure).values() for case in some])
-    lengths = np.minimum(fans[:, 2] - fans[:, 1], fans[:, 4] - fans[:, 3])
-    longest = fans[np.argsort(lengths)[-8:]]
-    every = Counter(map(_unordered, rows.sieve.triples(longest, Stop())))
-    sizes = []
-    for patience in (5000, 50_000, 10**9, 0):
-        sample = Counter(map(_unordered, rows.sieve.sample(longest, patience, Stop())))
-        assert sample <= every
-        sizes.append(sample.total())
-    assert 0 < sizes[0] < sizes[1] <= sizes[2] == sizes[3] == every.total()
+def classes_of_triples(structure, seed):
+    forms = []
+    for band in (Band(structure, 0, 250), Band(structure, 250, 400), Band(structure, 400, 9000)):
+        listed = BandTriples(band, 11, seed, Threads(1, 1 << 28))
+        forms += [listed.rows(batch) for piece in range(11) for batch in listed.of_piece(piece)]
+    return canonical_forms(np.concatenate(forms))
+
+
+@pytest.mark.parametrize("structure", [Structure(19), Structure(37, fix=(10,))], ids=str)
+def test_each_triple_is_met_once_whatever_the_groups(simd, monkeypatch, structure):
+    whole = classes_of_triples(structure, 0)
+    assert len(set(whole)) == len(whole) > 10
+    monkeypatch.setattr(Band, "groups", 3)
+    assert classes_of_triples(structure, 7) == whole
+
+
+def test_a_sample_of_a_piece_is_a_part_of_its_triples(simd):
+    listed = BandTriples(Band(Structure(59), 1030, 1050), 255, 0, Threads(2, 1 << 30))
+    samples = []
+    for listed.patience in (5000, 50_000, 10**9, 0):
+        samples.append(Counter(map(_unordered, np.concatenate([*listed.of_piece(1)]))))
+    assert Counter() < samples[0] < samples[1] <= samples[2] == samples[3]
+
+
+def test_the_parts_of_a_row_keep_their_pieces(monkeypatch):
+    """Run files depend on them."""
+    monkeypatch.setattr(Band, "groups", 3)
+    listed = BandTriples(Band(Structure(29), 0, 9000), 63, 0, Threads(1, 1 << 28))
+    forms = canonical_forms(listed.rows(np.concatenate([*listed.of_piece(1)])))
+    assert (len(forms), sha256(b"".join(forms)).hexdigest()[:12]) == (829, "8c66f2f2c30b")
 
 
 def _unordered(triple):
@@ -209,6 +225,40 @@ def test_shards_resume_and_show_their_chances(cli, tmp_path):
     assert merged["chances"] == pytest.approx(sum(each["chances"] for each in apart))
     assert "norms" in blocks_that_found(tmp_path / "all.db")[0]
     assert "chances spent" in cli("status all.db").out
+
+
+def test_runs_with_different_seeds_merge_and_count_no_chance_twice(cli):
+    def status(*names):
+        return cli("status --json", *names).json
+
+    job = "find 47 --row-sums 3,3,7,11 --engine norm"
+    for seed in (1, 2):
+        cli(f"{job} --workers 1 --seed {seed} --run {seed}.db")
+    first, second = ({(u.block, u.piece): u.chances for u in units_of(f"{k}.db")} for k in (1, 2))
+    assert first.keys() != second.keys()
+    assert status("1.db", "2.db")["chances"] == pytest.approx(sum((first | second).values()))
+    cli(f"{job} --seed 1 --count 40 --run 3.db")
+    third = {(u.block, u.piece): u.chances for u in units_of("3.db")}
+    assert third.keys() & (first | second).keys()
+    merged = cli("merge 1.db 2.db 3.db 1.db -o all.db --json").json
+    assert merged["chances"] == pytest.approx(sum((first | second | third).values()))
+    assert merged["sampled"] == {"--row-sums 3,3,7,11": pytest.approx(merged["chances"])}
+    assert "probability of a find by now" in cli("status 1.db").out
+
+
+def units_of(name):
+    with closing(RunFile(Path(name))) as file:
+        return list(file.units())
+
+
+def test_a_hunt_of_an_older_release_goes_on_with_the_seed_that_dealt_it(cli):
+    shutil.copy(ROOT / "tests/data/runs/0.2.0-hunt.db", "old.db")
+    before = cli("status old.db --json").json
+    assert cli("find 43 --seed 5 --count 9 --run old.db").code == 0
+    after = cli("status old.db --json").json
+    assert (after["job"], after["units"] > before["units"]) == (before["job"], True)
+    cli("find 43 --engine norm --run new.db")
+    assert cli("status old.db new.db").refused("another job")
 
 
 def test_auto_takes_it_where_it_is_the_best(cli):

@@ -1,7 +1,7 @@
 """The sieve of pairs, against the paper's tables, the other engines, and brute force."""
 
 from dataclasses import replace
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 import pytest
@@ -11,14 +11,17 @@ from processes import blocks_that_found
 from truth import PUBLISHED, ROWS, class_key, has_structure, is_valid, words_of_bits
 
 import nwsat
+from nwsat.core.arithmetic import all_multipliers
 from nwsat.core.bits import bits_of, distinct, row_sums
 from nwsat.core.rowsums import four_squares
 from nwsat.core.structure import Structure
 from nwsat.core.turyn import turyn
 from nwsat.engines.pairs import _kernel, folds
 from nwsat.engines.pairs import workload as pairs
-from nwsat.engines.pairs.costs import plain_block
+from nwsat.engines.pairs.costs import folded_block, plain_block
 from nwsat.engines.pairs.cover import PairSearch, pair_searches
+from nwsat.engines.pairs.folds import Folds
+from nwsat.engines.pairs.grouped import _part_of, grouped_pass
 from nwsat.engines.pairs.masks import as_masks, limbs_for, quadruples_of
 from nwsat.engines.pairs.matching import Matcher
 from nwsat.engines.pairs.ring import Ring
@@ -231,13 +234,26 @@ def test_masks_of_two_limbs_list_the_rows_of_their_shape(shape):
     assert len(next(rows.multiples(leaders[:3]))) == len(leaders[:3]) * 33
 
 
-@pytest.mark.parametrize(
-    ("n", "shape"), [(33, "almost_symmetric"), (35, "good"), (39, "williamson")]
-)
-def test_groups_of_two_limbs_give_the_lists_of_one(simd, monkeypatch, n, shape):
-    narrow = list(nwsat.classify(n, **{shape: True}))
-    for module in ("folds", "grouped", "masks", "rows"):
-        monkeypatch.setattr(f"nwsat.engines.pairs.{module}.limbs_for", lambda _: 2)
-    monkeypatch.setattr("nwsat.engines.pairs.grouped.native_pairs", native_pairs.__wrapped__)
-    monkeypatch.delattr(_kernel, "Groups")
-    assert list(nwsat.classify(n, **{shape: True})) == narrow != []
+def test_groups_of_two_limbs_find_turyns_quadruple_of_order_69():
+    """Only the units that can hold it are run: those of the folds of its own rows."""
+    n, d, structure = 69, 23, Structure(69, "williamson")
+    rows = turyn(n) ^ turyn(n)[:, :1]
+    search, a, b = next(
+        (search, a, b)
+        for search in pair_searches(structure)
+        for a, b in permutations(rows, 2)
+        if (search.a, search.b) == (abs(row_sums(a)), abs(row_sums(b)))
+    )
+    block = replace(folded_block(search, d), slices=4096, pieces=4095)
+    folds = Folds(n, d, "williamson")
+
+    def digits(row):
+        images = row[np.outer(all_multipliers(n), range(n)) % n]
+        return images.reshape(-1, n // d, d).sum(axis=1)[:, : d // 2 + 1].astype(np.uint8)
+
+    both = np.concatenate([digits(a), digits(b)])  # with equal row sums, either may serve as A
+    slices = sorted(set(_part_of(folds.orbit_keys(both), block.slices).tolist()))
+    loaded = grouped_pass(search, d, block, slices, Threads(2, 1 << 32))
+    pieces = set(_part_of(folds.keys(both), block.pieces).tolist())
+    found = np.concatenate([loaded.run(piece) for piece in pieces])
+    assert {class_key(words_of_bits(each)) for each in found} == {class_key(words_of_bits(rows))}

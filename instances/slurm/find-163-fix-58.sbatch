@@ -1,0 +1,22 @@
+#!/bin/bash
+#SBATCH --job-name=nwsat-163
+#SBATCH --array=0-3
+#SBATCH --cpus-per-task=8
+#SBATCH --mem=8G
+#SBATCH --time=01:00:00
+#
+# Searches by norms at order 163, with --fix 58. docs/results.md gives the expected cost.
+# Submit it with sbatch, with nwsat on the PATH. Submit it again from the same folder to go on.
+# `nwsat status 163-*.run` shows the chances spent. A shard with no find exits with 3.
+set -euo pipefail
+
+nwsat find 163 --fix 58 --engine norm \
+  --shard "$SLURM_ARRAY_TASK_ID/4" --run "163-$SLURM_ARRAY_TASK_ID.run" \
+  --memory 7G --timeout 00:55:00 -o 163.txt
+
+# This shard has found, so it ends the others. The array's own number would end this one too.
+others=()
+for ((task = SLURM_ARRAY_TASK_MIN; task <= SLURM_ARRAY_TASK_MAX; task++)); do
+  ((task == SLURM_ARRAY_TASK_ID)) || others+=("${SLURM_ARRAY_JOB_ID}_$task")
+done
+((${#others[@]} == 0)) || scancel --quiet "${others[@]}" || true
