@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from nwsat.api import (
+        Audit,
         Classification,
         EngineError,
         Finding,
         InputError,
         Quadruple,
         Report,
+        audit,
         classify,
         find,
         read,
@@ -24,12 +26,14 @@ if TYPE_CHECKING:
 
 __version__: str
 __all__ = [
+    "Audit",
     "Classification",
     "EngineError",
     "Finding",
     "InputError",
     "Quadruple",
     "Report",
+    "audit",
     "classify",
     "find",
     "read",

@@ -11,14 +11,16 @@ from nwsat.core.bits import signs_of
 from nwsat.core.quadruple import Quadruple
 from nwsat.formats.reading import Hints, read_quadruples
 from nwsat.runs.progress import occasional
+from nwsat.search import audit as auditing
 from nwsat.search import classify as classifying
 from nwsat.search import find as finding
+from nwsat.search.audit import Audit
 from nwsat.search.instances import Report, carried_out, checked
 from nwsat.search.resources import Watch
 from nwsat.search.results import Classification, Finding
 from nwsat.support.errors import EngineError, InputError, located
 
-__all__ = ["Classification", "EngineError", "Finding", "InputError", "Quadruple", "Report"]
+__all__ = ["Audit", "Classification", "EngineError", "Finding", "InputError", "Quadruple", "Report"]
 
 StrPath = str | os.PathLike[str]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -41,6 +43,8 @@ _SHARED_OPTIONS = """
         sieve: False gives a solver one model over all four rows.
         seed: varies a find. With one worker, the same seed repeats exactly.
         proof: a folder for the DRAT proof of a find's "none", with engine="sat" and sieve=False.
+        certificate: a folder for a proof that the list is whole, or of a find's "none". It implies
+        engine="sat" and sieve=False. `audit` checks it.
     The limits:
         timeout: seconds, or a time such as "5m". Running out is a result, not an exception.
         workers: threads or solver processes. The default is the cores that may be used.
@@ -90,6 +94,7 @@ def find(
     sieve: bool = True,
     seed: int | None = None,
     proof: StrPath | None = None,
+    certificate: StrPath | None = None,
     timeout: float | str | None = None,
     workers: int | None = None,
     memory: int | str | None = None,
@@ -128,6 +133,7 @@ def classify(
     sieve: bool = True,
     seed: int | None = None,
     proof: StrPath | None = None,
+    certificate: StrPath | None = None,
     timeout: float | str | None = None,
     workers: int | None = None,
     memory: int | str | None = None,
@@ -163,6 +169,17 @@ def run(
     instances = checked(Path(path), overrides, logging.getLogger("nwsat").warning)
     with located(path):
         return [carried_out(instance, overrides, _watch(progress)) for instance in instances]
+
+
+def audit(
+    path: StrPath,
+    *,
+    timeout: float | str | None = None,
+    workers: int | None = None,
+    progress: bool = False,
+) -> Audit:
+    """Check a certificate's folder. A folder that cannot be read raises InputError."""
+    return auditing.audit(Path(path), _given(locals()), _watch(progress))
 
 
 def read(

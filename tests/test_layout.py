@@ -12,6 +12,7 @@ LAYERS = [
     "runs",
     "engines",
     "sieve",
+    "proofs",
     "encodings",
     "formats",
     "native",

@@ -11,8 +11,8 @@ from nwsat.cli.console import guarded
 from nwsat.support.version import VERSION
 
 COMMANDS = (
-    "find", "classify", "table", "crosscheck", "run", "verify", "equivalent", "canon", "build",
-    "encode", "decode", "status", "merge", "export", "plan", "known",
+    "find", "classify", "table", "crosscheck", "run", "verify", "audit", "equivalent", "canon",
+    "build", "encode", "decode", "status", "merge", "export", "plan", "known",
 )  # fmt: skip
 
 

@@ -9,7 +9,14 @@ from nwsat.search.classify import classify
 from nwsat.support.errors import InputError
 
 
-@options.with_flags(options.STRUCTURE, options.ENGINE, options.LISTING, options.LIMITS, options.RUN)
+@options.with_flags(
+    options.STRUCTURE,
+    options.ENGINE,
+    options.LISTING,
+    options.CERTIFICATE,
+    options.LIMITS,
+    options.RUN,
+)
 def command(
     order: options.Order,
     output: options.Output = None,
@@ -34,6 +41,8 @@ def command(
         if output != options.STDOUT:
             print(reports.counts_text(result), flush=True)
         say(reports.summary(result))
+    if result.complete and "certificate" in given and not as_json:
+        say(reports.certificate_note(given["certificate"]))
     if output and result.complete:
         reports.write_classes(result, output, form)
     elif output:

@@ -11,6 +11,7 @@ from nwsat.core.quadruple import Quadruple
 from nwsat.encodings.model import TRUE, decode_rows
 from nwsat.formats.solution import read_header, read_verdict
 from nwsat.formats.write import row_form
+from nwsat.search.verdicts import scope_text
 from nwsat.support.errors import InvalidQuadruple
 
 _VERDICTS = {
@@ -54,7 +55,7 @@ def command(
             }
         )
     else:
-        scope = reports.scope_text(structure.n, str(structure), structure.pins_by_letter)
+        scope = scope_text(structure.n, str(structure), structure.pins_by_letter)
         say(f"{scope}: {_VERDICTS[verdict.status]}")
     if quadruple and (output or not as_json):
         reports.write_found([quadruple], output or options.STDOUT, form)

@@ -1,22 +1,26 @@
+from collections.abc import Iterable
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from nwsat.cli import options, reports
+from nwsat.cli import options
 from nwsat.cli.console import Exit, print_json, say
+from nwsat.core.structure import Structure
 from nwsat.encodings import NO_ORTOOLS, export
 from nwsat.encodings.additivity import whole_model
-from nwsat.encodings.cnf import choose_encoding, to_cnf
+from nwsat.encodings.cnf import choose_encoding, cube_encoding, to_cnf
 from nwsat.formats import write
 from nwsat.search.job import split_options
+from nwsat.search.verdicts import scope_text
 from nwsat.support.errors import InputError, shorten
 from nwsat.support.files import require_output
 
 _SUFFIXES = {
     ".cnf": "dimacs",
     ".dimacs": "dimacs",
+    ".icnf": "icnf",
     ".opb": "opb",
     **dict.fromkeys((".pb", ".pbtxt", ".textproto", ".proto"), "cpsat"),
 }
@@ -29,7 +33,9 @@ def command(
     form: Annotated[
         str | None,
         typer.Option(
-            "--format", metavar="FORM", help="dimacs, opb or cpsat. Default: by the suffix."
+            "--format",
+            metavar="FORM",
+            help="dimacs, icnf (with cubes), opb or cpsat. Default: by the suffix.",
         ),
     ] = None,
     output: options.Target = options.STDOUT,
@@ -42,9 +48,9 @@ def command(
     family, settings, _ = split_options(*options.order_and_options("encode", order, flags))
     name = output.name.lower().removesuffix(".gz")
     form = form.strip().lower() if form else _SUFFIXES.get(Path(name).suffix, "dimacs")
-    if form not in ("dimacs", "opb", "cpsat"):
-        raise InputError(f"--format is dimacs, opb or cpsat, not {shorten(form)}")
-    if form != "dimacs" and flags["encoding"]:
+    if form not in ("dimacs", "icnf", "opb", "cpsat"):
+        raise InputError(f"--format is dimacs, icnf, opb or cpsat, not {shorten(form)}")
+    if form not in ("dimacs", "icnf") and flags["encoding"]:
         raise InputError(f"--encoding is for dimacs; {form} has cardinality constraints of its own")
     if form == "cpsat" and not find_spec("ortools"):
         raise InputError(f"--format cpsat {NO_ORTOOLS}")
@@ -52,28 +58,32 @@ def command(
     if others:
         choices = ", ".join(str(each.twist or each.fix[-1]) for each in family.structures)
         raise InputError(f"a model holds one multiplier: give --u, one of {choices}")
-    encoding = choose_encoding(settings.get("encoding"), family.n)
+    default = cube_encoding(family.n) if form == "icnf" else None
+    encoding = choose_encoding(settings.get("encoding") or default, family.n)
     require_output(output)
     is_text = output == options.STDOUT or name.endswith(_TEXT_PROTO_SUFFIXES)
     if form == "cpsat" and not is_text:
         write.require_no_terminal(output, "the proto")
     if (suffix := Path(name).suffix) not in ("", ".txt") and _SUFFIXES.get(suffix) != form:
         say(f"{output} is written as {form}, whatever its suffix; --format chooses the form")
-    model = whole_model(structure, break_symmetry=False)
     with write.output(output) as file:
-        if form == "cpsat":
-            file.write(export.cpsat(structure, model, text=is_text))
-        elif form == "opb":
-            file.writelines(map(str.encode, export.opb(structure, model)))
-        else:
-            file.writelines(
-                map(str.encode, export.dimacs(structure, model, to_cnf(model, encoding)))
-            )
+        file.writelines(_encoded(structure, form, encoding, is_text=is_text))
     if as_json:
         print_json(
             {"n": family.n, "structure": str(structure), "format": form, "file": str(output)}
         )
     else:
-        scope = reports.scope_text(family.n, str(structure), structure.pins_by_letter)
+        scope = scope_text(family.n, str(structure), structure.pins_by_letter)
         say(f"wrote the {form} model of {scope}")
     return Exit.OK
+
+
+def _encoded(structure: Structure, form: str, encoding: str, *, is_text: bool) -> Iterable[bytes]:
+    if form == "icnf":
+        return map(str.encode, export.icnf(structure, encoding))
+    model = whole_model(structure, break_symmetry=False)
+    if form == "cpsat":
+        return [export.cpsat(structure, model, text=is_text)]
+    if form == "opb":
+        return map(str.encode, export.opb(structure, model))
+    return map(str.encode, export.dimacs(structure, model, to_cnf(model, encoding)))

@@ -8,7 +8,13 @@ from nwsat.search.find import find
 
 
 @options.with_flags(
-    options.STRUCTURE, options.ENGINE, options.COUNT, options.PROOF, options.LIMITS, options.RUN
+    options.STRUCTURE,
+    options.ENGINE,
+    options.COUNT,
+    options.PROOF,
+    options.CERTIFICATE,
+    options.LIMITS,
+    options.RUN,
 )
 def command(
     order: options.Order,
@@ -31,6 +37,8 @@ def command(
         say(reports.summary(result))
         if result.status == "none" and "proof" in given:
             say(f"the CNF and its DRAT proof are in {given['proof']}")
+        if result.status == "none" and "certificate" in given:
+            say(reports.certificate_note(given["certificate"]))
     if result and output:
         reports.write_found(result.quadruples, output, form, as_list=is_list)
     return reports.exit_code(result)

@@ -41,7 +41,7 @@ ENGINE: Flags = {
     ),
     "solver": (str, "NAME", "The PySAT solver of the engine sat, such as cadical195 or glucose42."),
     **ENCODING,
-    "no_sieve": (bool, None, "Give the solver one model over all four rows."),
+    "no_sieve": (bool, None, "Give the solver all four rows, cube by cube."),
     "seed": (int, "S", "Varies a find. With one worker, the same seed repeats exactly."),
 }
 LIMITS: Flags = {
@@ -62,6 +62,9 @@ LISTING: Flags = {
 COUNT: Flags = {"count": (int, "K", "Find K inequivalent quadruples, or all that there are.")}
 PROOF: Flags = {
     "proof": (Path, "DIR", 'With --engine sat --no-sieve, leave the DRAT proof of a "none" here.')
+}
+CERTIFICATE: Flags = {
+    "certificate": (Path, "DIR", "Search by SAT alone, and leave proofs here for `nwsat audit`.")
 }
 
 Order = Annotated[str, typer.Argument(metavar="N", help="An odd order, or a YAML instance.")]

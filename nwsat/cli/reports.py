@@ -1,5 +1,6 @@
 """How the results of searches look, as text and as JSON."""
 
+import shlex
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from nwsat.formats.write import output, write_rows
 from nwsat.search.crosscheck import Comparison
 from nwsat.search.results import Classification, Finding
 from nwsat.search.stored import RunStatus
-from nwsat.search.verdicts import Result, verdict
+from nwsat.search.verdicts import Result, scope_text, verdict
 from nwsat.support.errors import InputError, StorageError
 from nwsat.support.measures import duration_text
 
@@ -75,12 +76,6 @@ def several(result: Finding) -> dict[str, Any]:
     return {"quadruples": list(map(words, result.quadruples)), "complete": result.complete}
 
 
-def scope_text(n: int, structure: str, pins: dict[str, str] | None) -> str:
-    """All that a verdict is about."""
-    listed = ", ".join(f"{name} = {pin}" for name, pin in (pins or {}).items())
-    return f"order {n}, {structure}" + (f" ({listed})" if pins else "")
-
-
 def summary(result: Result) -> str:
     """One line, which names its whole scope."""
     scope = scope_text(result.n, result.structure, result.pins)
@@ -115,6 +110,10 @@ def _verdict(result: Comparison) -> str:
     if result.independent:
         return agreement
     return f"{agreement}, but no engine without the sieve took part, so the sieve is NOT checked"
+
+
+def certificate_note(folder: Path) -> str:
+    return f"the certificate is whole; check it with: nwsat audit {shlex.quote(str(folder))}"
 
 
 def counts_text(result: Classification) -> str:

@@ -109,6 +109,15 @@ class Structure:
         return not self.pins[0] and self.shape != "good"
 
     @property
+    def a_is_symmetric(self) -> bool:
+        return self.n - 1 in self.a_group
+
+    @property
+    def a_sum_is_signed(self) -> bool:
+        """Whether the sign of A is best fixed by its row sum, since a shift may move a[0]."""
+        return self.a_negates and self.shape == "free" and not self.a_is_symmetric
+
+    @property
     def interchangeable(self) -> bool:
         """Whether B, C and D range over the same rows, row sums apart."""
         return not any(self.pins[1:])

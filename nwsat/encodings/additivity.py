@@ -32,18 +32,14 @@ def whole_model(structure: Structure, *, break_symmetry: bool) -> Model:
         model.rows, model.clauses = [[FALSE] * n] * 4, [[FALSE]]
         return model
     patterns = structure.patterns if break_symmetry else structure.signed_patterns
-    variables: list[int] = []
-    for name, pattern in zip(ROW_NAMES, patterns, strict=True):
-        if name in "AB" or not structure.twist:
-            variables = _entry_variables(model, name, pattern)
-        model.rows.append(_literals(pattern, variables))
+    model.rows = entry_rows(model, structure, patterns)
     with model.block("pairs of entries that differ"):
-        counts = [[_differences(model, row, k) for row in model.rows] for k in structure.shifts]
+        counts = [[differences(model, row, k) for row in model.rows] for k in structure.shifts]
     model.equalities = [([own, Sum.total(rest)], 2 * n) for own, *rest in counts]
-    _row_sums(model, structure, patterns, negates=break_symmetry and structure.a_negates)
+    row_sum_table(model, structure, patterns, negates=break_symmetry and structure.a_negates)
     with model.block("parities of the congruence"):
         for shift, (own, *_) in zip(structure.shifts, counts, strict=True):
-            _congruence(model, int(shift), own)
+            congruence(model, int(shift), own)
     for row in model.rows[1 : 2 if structure.twist else 4]:
         _spectral_bounds(model, structure, row)
     if break_symmetry:
@@ -63,7 +59,7 @@ def target_model(
     row = _literals(patterns[0], _entry_variables(model, "A", patterns[0]))
     model.rows.append(row)
     with model.block("pairs of entries that differ"):
-        counts = [_differences(model, row, k) for k in structure.shifts]
+        counts = [differences(model, row, k) for k in structure.shifts]
     # The autocorrelations add up to the square of the row sum, so a target fixes that too.
     sizes = np.bincount(orbit_leaders(n, structure.shift_group))[structure.shifts]
     a = np.array([isqrt(square) for square in n * n - 2 * targets @ sizes], np.int64)
@@ -76,6 +72,18 @@ def target_model(
     return model
 
 
+def entry_rows(
+    model: Model, structure: Structure, patterns: tuple[Pattern, ...]
+) -> list[list[int]]:
+    """The literals of A, B, C and D. In type ii the last three share their variables."""
+    rows, variables = [], [FALSE]
+    for name, pattern in zip(ROW_NAMES, patterns, strict=True):
+        if name in "AB" or not structure.twist:
+            variables = _entry_variables(model, name, pattern)
+        rows.append(_literals(pattern, variables))
+    return rows
+
+
 def _entry_variables(model: Model, name: str, pattern: Pattern) -> list[int]:
     with model.block(f"entries of {name}"):
         return [*(model.variable() for _ in range(pattern.size)), FALSE]
@@ -86,11 +94,11 @@ def _literals(pattern: Pattern, variables: list[int]) -> list[int]:
     return [-variables[v] if negated else variables[v] for v, negated in pairs]
 
 
-def _differences(model: Model, row: list[int], shift: int) -> Sum:
+def differences(model: Model, row: list[int], shift: int) -> Sum:
     return Sum.count(model.xor(x, row[(i + shift) % len(row)]) for i, x in enumerate(row))
 
 
-def _row_sums(
+def row_sum_table(
     model: Model, structure: Structure, patterns: tuple[Pattern, ...], *, negates: bool
 ) -> None:
     """The squares of the row sums add up to 4n. This also imposes the sums that were asked for."""
@@ -105,7 +113,7 @@ def _row_sums(
     model.tables.append(Table([Sum.count(row) for row in model.rows], minus_signs))
 
 
-def _congruence(model: Model, shift: int, own: Sum) -> None:
+def congruence(model: Model, shift: int, own: Sum) -> None:
     """At shift 2k, half the differing pairs of a symmetric row x are odd just if x[0] != x[k].
 
     The four halves add up to n, which is odd, so A's count fixes the parity of the other rows'.

@@ -3,20 +3,23 @@
 from functools import cache
 from math import gcd
 
-from nwsat.encodings.counters import COUNTERS, Count
+from nwsat.encodings.counters import COUNTERS, Count, Unary, added_ladders
 from nwsat.encodings.gates import Formula
-from nwsat.encodings.model import FALSE, Model, Sum
+from nwsat.encodings.model import FALSE, Balance, Model, Sum
 from nwsat.encodings.trie import table_clauses
 from nwsat.support.errors import InputError, shorten
 
 DEFAULT_ENCODING = "adder"
 MAX_UNARY_ORDER = 99  # a unary model has about n^3 clauses
+_LARGEST_TOTALIZER_DEFAULT = (
+    51  # past it only multipliers give a chance, and their weights suit adders
+)
 
 
 class _Translation:
     def __init__(self, model: Model, encoding: str) -> None:
         self.formula = Formula(model.variables)
-        self._counter = COUNTERS[encoding]
+        self._encoding, self._counter = encoding, COUNTERS[encoding]
         self._count = cache(self._build_count)
 
     def _build_count(self, total: Sum) -> tuple[Count, int]:
@@ -39,6 +42,21 @@ class _Translation:
         for literal in self.equals(Sum.total(outputs), value):
             self.formula.clause([literal])
 
+    def balance(self, balance: Balance) -> None:
+        """Two unary counts are equal if they reach the same values."""
+        left, divisor = self._count(balance.left)
+        right = Sum.total(balance.ladders)
+        if not isinstance(left, Unary):
+            self.equality([balance.left, right.negated()], 0)
+            return
+        steps = [list(ladder.terms) for ladder in balance.ladders if ladder.terms]
+        total = added_ladders(self.formula, self._encoding, steps)
+        offset = balance.left.constant - sum(ladder.constant for ladder in balance.ladders)
+        for value in sorted({*total.values, *(offset + divisor * v for v in left.values)}):
+            x, y = left.reaches(-((offset - value) // divisor)), total.reaches(value)
+            self.formula.clause([-x, y])
+            self.formula.clause([x, -y])
+
     def value_literals(self, total: Sum, values: list[int]) -> dict[int, int]:
         return {value: self.formula.conjunction(self.equals(total, value)) for value in values}
 
@@ -52,10 +70,17 @@ def to_cnf(model: Model, encoding: str) -> Formula:
         translation.formula.clause(clause)
     for parts, value in model.equalities:
         translation.equality(parts, value)
+    for balance in model.balances:
+        translation.balance(balance)
     for table in model.tables:
         for clause in table_clauses(table, translation.value_literals):
             translation.formula.clause(clause)
     return translation.formula
+
+
+def cube_encoding(n: int) -> str:
+    """The default for the strong model."""
+    return "totalizer" if n <= _LARGEST_TOTALIZER_DEFAULT else "adder"
 
 
 def choose_encoding(name: str | None, n: int) -> str:

@@ -8,8 +8,8 @@ from bisect import bisect_left
 from collections import defaultdict, deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import reduce
-from itertools import pairwise
+from functools import partial, reduce
+from itertools import accumulate, pairwise
 from typing import Protocol
 
 from nwsat.encodings.gates import Formula
@@ -69,6 +69,10 @@ class Unary:
             return [FALSE]
         return [self.at_least[at], -self.at_least[at + 1]]
 
+    def reaches(self, value: int) -> int:
+        """The literal that says the sum is at least this."""
+        return self.at_least[bisect_left(self.values, value)]
+
     def terms(self) -> Terms:
         steps = zip(self.values, self.values[1:], self.at_least[1:], strict=False)
         return [(high - low, literal) for low, high, literal in steps]
@@ -93,19 +97,33 @@ def _leaves(terms: Terms) -> list[Unary]:
     return sorted(leaves, key=lambda leaf: -leaf.values[1]) or [Unary([0], [TRUE, FALSE])]
 
 
+def _tree(formula: Formula, leaves: list[Unary]) -> Unary:
+    if not (half := len(leaves) // 2):
+        return leaves[0]
+    return _merge(formula, _tree(formula, leaves[:half]), _tree(formula, leaves[half:]))
+
+
+def _chain(formula: Formula, leaves: list[Unary]) -> Unary:
+    return reduce(partial(_merge, formula), leaves)
+
+
 def totalizer(formula: Formula, terms: Terms) -> Count:
     """A balanced tree of unary sums."""
-
-    def tree(leaves: list[Unary]) -> Unary:
-        half = len(leaves) // 2
-        return _merge(formula, tree(leaves[:half]), tree(leaves[half:])) if half else leaves[0]
-
-    return tree(_leaves(terms))
+    return _tree(formula, _leaves(terms))
 
 
 def sequential(formula: Formula, terms: Terms) -> Count:
     """A chain of unary partial sums."""
-    return reduce(lambda left, right: _merge(formula, left, right), _leaves(terms))
+    return _chain(formula, _leaves(terms))
+
+
+def added_ladders(formula: Formula, encoding: str, ladders: list[Terms]) -> Unary:
+    """A ladder, in which each literal implies the one before, is a unary number already."""
+    leaves = [
+        Unary([0, *accumulate(w for w, _ in terms)], [TRUE, *(x for _, x in terms), FALSE])
+        for terms in ladders
+    ]
+    return (_tree if encoding == "totalizer" else _chain)(formula, leaves or _leaves([]))
 
 
 COUNTERS: dict[str, Callable[[Formula, Terms], Count]] = {

@@ -71,6 +71,8 @@ def to_proto(model: Model) -> CpModelProto:
         _clause(proto, clause)
     for parts, value in model.equalities:
         _between(proto, Sum.total(parts), value, value)
+    for balance in model.balances:
+        _between(proto, Sum.total([balance.left, Sum.total(balance.ladders).negated()]), 0, 0)
     for total, low, high in model.bounds:
         _between(proto, total, low, high)
     for table in model.tables:
@@ -78,3 +80,12 @@ def to_proto(model: Model) -> CpModelProto:
         for clause in table_clauses(table, partial(_value_literals, proto)):
             _clause(proto, clause)
     return proto
+
+
+def with_literals(proto: CpModelProto, literals: list[int]) -> CpModelProto:
+    """A copy in which these are true."""
+    copy = CpModelProto()
+    copy.copy_from(proto)
+    for literal in literals:
+        _clause(copy, [literal])
+    return copy

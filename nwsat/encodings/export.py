@@ -1,13 +1,16 @@
 """Models as files for other solvers. Each carries a header that `decode` reads back."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 
 from nwsat.core.bits import ROW_NAMES
 from nwsat.core.structure import Structure
+from nwsat.encodings.cnf import to_cnf
+from nwsat.encodings.cubes import cubes_of
 from nwsat.encodings.gates import Formula
-from nwsat.encodings.model import TRUE, Model, Sum
+from nwsat.encodings.model import FALSE, TRUE, Model, Sum
+from nwsat.encodings.strong import StrongModel
 from nwsat.support.released import MODEL_FORMAT
 
 
@@ -29,7 +32,24 @@ def header(structure: Structure, model: Model, variables: int) -> list[str]:
 def dimacs(structure: Structure, model: Model, formula: Formula) -> Iterator[str]:
     yield from (f"c {line}\n" for line in header(structure, model, formula.variables))
     yield f"p cnf {formula.variables} {len(formula.clauses)}\n"
-    yield from (f"{' '.join(map(str, clause))} 0\n" for clause in formula.clauses)
+    yield from map(_line, formula.clauses)
+
+
+def _line(literals: Iterable[object]) -> str:
+    return " ".join([*map(str, literals), "0\n"])
+
+
+def icnf(structure: Structure, encoding: str) -> Iterator[str]:
+    """The strong model, and then its cubes as lines of assumptions."""
+    cubes = cubes_of(structure)
+    strong = StrongModel(structure, cubes.divisors)
+    formula = to_cnf(strong.model, encoding)
+    yield from (f"c {line}\n" for line in header(structure, strong.model, formula.variables))
+    yield "p inccnf\n"
+    yield from map(_line, formula.clauses)
+    # With no cube at all, a solver would try the formula alone.
+    assumed = map(strong.literals, cubes) if len(cubes) else [[FALSE]]
+    yield from (_line(["a", *literals]) for literals in assumed)
 
 
 def opb(structure: Structure, model: Model) -> Iterator[str]:
@@ -47,8 +67,7 @@ def opb(structure: Structure, model: Model) -> Iterator[str]:
             chosen = Sum.of((-value, x) for value, x in zip(column, selectors, strict=True))
             rules.append((Sum.total([total, chosen]), "=", 0))
     for total, low, high in model.bounds:
-        opposite = Sum.of((-weight, x) for weight, x in ((total.constant, TRUE), *total.terms))
-        rules += [(total, ">=", low), (opposite, ">=", -high)]
+        rules += [(total, ">=", low), (total.negated(), ">=", -high)]
     rules += [(Sum.count(clause), ">=", 1) for clause in formula.clauses[1:]]
     yield f"* #variable= {formula.variables} #constraint= {len(rules) + 1}\n"
     yield from (f"* {line}\n" for line in header(structure, model, formula.variables))

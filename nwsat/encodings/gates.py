@@ -1,9 +1,11 @@
 """A CNF under construction, and the gates that it is made of."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import combinations, product
 from math import prod
 
-from nwsat.encodings.model import FALSE, TRUE
+from nwsat.encodings.model import FALSE, TRUE, Model
 
 
 class Formula:
@@ -50,3 +52,13 @@ class Formula:
             self.clause([-carry, -total, x])
             self.clause([carry, total, -x])
         return total, carry
+
+
+@contextmanager
+def gates(model: Model, label: str) -> Iterator[Formula]:
+    """A formula whose variables and clauses join the model, so that every translation has them."""
+    with model.block(label):
+        formula = Formula(model.variables)
+        yield formula
+        model.variables = formula.variables
+        model.clauses += formula.clauses[1:]

@@ -1,9 +1,10 @@
 """The solver-neutral language: Boolean variables, parities, clauses and weighted counts."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from nwsat.core.bits import Bits
 # Literals are numbered as in DIMACS. Variable 1 is always true.
 TRUE = 1
 FALSE = -TRUE
+_WIDEST_PARITY = 5  # that is written out in clauses, of which it takes 16
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,9 @@ class Sum:
     def count(literals: Iterable[int]) -> "Sum":
         return Sum.of((1, literal) for literal in literals)
 
+    def negated(self) -> "Sum":
+        return Sum.of((-weight, x) for weight, x in ((self.constant, TRUE), *self.terms))
+
     @staticmethod
     def total(parts: Iterable["Sum"]) -> "Sum":
         return Sum.of(term for part in parts for term in ((part.constant, TRUE), *part.terms))
@@ -53,6 +58,14 @@ class Table:
     values: NDArray[np.int64]
 
 
+@dataclass(frozen=True)
+class Balance:
+    """`left` equals the total of the ladders: sums in which each literal implies the one before."""
+
+    left: Sum
+    ladders: list[Sum]
+
+
 @dataclass
 class Model:
     variables: int = TRUE
@@ -61,6 +74,7 @@ class Model:
     xors: dict[tuple[int, int], int] = field(default_factory=dict)  # (x, y) to z = x xor y
     clauses: list[list[int]] = field(default_factory=list)
     equalities: list[tuple[list[Sum], int]] = field(default_factory=list)  # parts, and their total
+    balances: list[Balance] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     # Implied inequalities with large weights. A translation may leave them out.
     bounds: list[tuple[Sum, int, int]] = field(default_factory=list)
@@ -88,6 +102,17 @@ class Model:
             self.xors[low, high] = self.variable()
         return sign * self.xors[low, high]
 
+    def odd(self, literals: list[int]) -> None:
+        """An odd number of the literals is true. Repeats cancel; the rest are added in a tree."""
+        times = Counter(map(abs, literals))
+        negations = sum(literal < 0 for literal in literals) + times.pop(TRUE, 0)
+        left = deque(variable for variable, count in times.items() if count % 2)
+        while len(left) > _WIDEST_PARITY:
+            left.append(self.xor(left.popleft(), left.popleft()))
+        for signs in product((1, -1), repeat=len(left)):
+            if (signs.count(-1) + negations) % 2 == 0:  # the clause forbids one even assignment
+                self.clauses.append([s * x for s, x in zip(signs, left, strict=True)] or [FALSE])
+
     def no_larger(self, xs: list[int], ys: list[int]) -> None:
         """xs <= ys as words. Its variables are defined both ways, so they add no solutions."""
         equal = TRUE
@@ -108,3 +133,10 @@ def decode_rows(rows: list[list[int]], true: set[int]) -> Bits:
     return np.array(
         [[(abs(x) in true or abs(x) == TRUE) == (x > 0) for x in row] for row in rows], np.uint8
     )
+
+
+def excluding(rows: list[list[int]], solution: Bits) -> list[int]:
+    """The clause that these rows of literals differ somewhere from the solution."""
+    pairs = zip((x for row in rows for x in row), solution.ravel().tolist(), strict=True)
+    clause = dict.fromkeys(-x if is_minus else x for x, is_minus in pairs)
+    return [literal for literal in clause if literal != FALSE] or [FALSE]

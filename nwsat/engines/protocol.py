@@ -28,7 +28,7 @@ class Division(Enum):
     """A way to divide a job into blocks. A run file is finished in the way that it was begun."""
 
     NEWEST = auto()
-    FOLDED_PAIRS = auto()  # as 0.2.0 did, where a row B of the norms is one part
+    FOLDED_PAIRS = auto()  # as 0.2.0 did, with no cubes, and a row B of the norms in one part
     PAIRS = auto()  # the same, with no folds for a shaped A
     TRIPLES = auto()  # the same, with no pairs
 
@@ -42,6 +42,7 @@ class Settings:
     encoding: str | None = None
     seed: int = 0  # draws the samples, and so is part of what a unit covers
     proof: Path | None = None  # the folder for the CNF and the proof of a "none"
+    certificate: Path | None = None  # the folder for the proofs of the cubes
     count: int = 1  # of inequivalent quadruples to find
     division: Division = Division.NEWEST
 
@@ -88,6 +89,8 @@ class Pass:
     run: Callable[[int], Bits]
     # For the pieces that have run, if the method counts them: the finds that were to be expected.
     chances: dict[int, float] = field(default_factory=dict)
+    # For the same, if a certificate is wanted: the file of the piece's cube.
+    evidence: dict[int, bytes] = field(default_factory=dict)
     # Times a piece. Processor time leaves out a suspension, but also the work of another process.
     clock: Callable[[], float] = time.thread_time
 

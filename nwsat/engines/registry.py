@@ -73,6 +73,11 @@ def accepted(
     """Refuse what the engine cannot do, and fill in its defaults."""
     for objection in filter(None, map(engine.objection, structures)):
         raise InputError(f"the engine {engine.name} {objection}")
+    if settings.certificate and (engine is not SAT or settings.proof):
+        clash = "--proof" if settings.proof else f"--engine {engine.name}"
+        raise InputError(
+            f"--certificate is made by --engine sat --no-sieve, so it takes no {clash}"
+        )
     if not settings.sieve and not engine.settle:
         raise InputError(f"--no-sieve needs --engine sat or cpsat, not {engine.name}")
     if settings.proof and (engine is not SAT or settings.sieve):

@@ -27,7 +27,7 @@ def drive(
     *,
     enough: Callable[[Ledger], bool] | None,
     deadline: float,
-    store: Callable[..., None] | None,
+    store: Callable[..., None],
     watch: Callable[[Progress], None] | None,
 ) -> Shortfall | None:
     """Work until the portions are covered, or until a find has `enough`."""
@@ -57,16 +57,14 @@ def drive(
             try:
                 event = events.get(timeout=max(0, min(_TICK_SECONDS, deadline - now)))
             except Empty:
-                if store:
-                    store()
+                store()
                 continue
             if event is None:
                 return None
             if isinstance(event, BaseException):
                 return _shortfall(event)
             ledger.add(event)  # first, so that a find is not lost with a failed write
-            if store:
-                store(event)
+            store(event)
             if enough and len(event.found) and enough(ledger):
                 return None
             if meter:

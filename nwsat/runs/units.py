@@ -28,6 +28,7 @@ class Unit:
     seconds: float  # core-seconds, with a share of the table's
     version: str = VERSION  # of the nwsat that ran it
     chances: float | None = None  # the finds that were to be expected, if its method counts them
+    evidence: bytes | None = None  # for a certificate; a run file does not keep it
 
 
 @dataclass(frozen=True)
@@ -137,4 +138,5 @@ def run_unit(block: Block, loaded: Pass, piece: int, overhead: float, *, classes
     start = loaded.clock()
     found = harvest(loaded.run(piece), classes=classes)
     seconds, slices = loaded.clock() - start + overhead, mask_of(loaded.slices)
-    return Unit(block.name, piece, slices, found, seconds, chances=loaded.chances.get(piece))
+    chances, evidence = loaded.chances.get(piece), loaded.evidence.pop(piece, None)
+    return Unit(block.name, piece, slices, found, seconds, VERSION, chances, evidence)

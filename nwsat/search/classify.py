@@ -15,7 +15,8 @@ def classify(n: int, options: dict[str, Any], watch: Watch | None = None) -> Cla
     start = time.monotonic()
     searching = {key: value for key, value in options.items() if key not in ("structured", "mass")}
     family, chosen, allowed = split_options(n, searching)
-    job, resources = Job.of("classify", family, chosen), Resources.of(allowed)
+    job = Job.of("classify", family, chosen)
+    resources = Resources.of(allowed, is_kept=bool(job.settings.certificate))
     result = classification(carry_out(job, resources, start, watch), start)
     if options.get("structured"):
         result = replace(result, _members=structured(result._packed, family))

@@ -125,10 +125,7 @@ def _jobs(
             skipped[name] = str(error)
     if len(jobs) < 2:
         raise InputError("a cross-check needs two different engines")
-    seconds = {
-        name: sum(block.seconds(resources.memory) for block in job.workload().blocks())
-        for name, job in jobs.items()
-    }
+    seconds = {name: job.seconds_to_exhaust(resources.memory) for name, job in jobs.items()}
     if not names:
         chosen = _chosen(jobs, seconds)
         skipped |= {name: "not practical here" for name in jobs if name not in chosen}

@@ -26,11 +26,10 @@ from nwsat.support.files import require_writable
 def find(n: int, options: dict[str, Any], watch: Watch | None = None) -> Finding:
     start = time.monotonic()
     family, settings, allowed = split_options(n, options)
-    resources = Resources.of(allowed)
+    resources = Resources.of(allowed, is_kept=bool(settings.get("certificate")))
+    is_planned = family.is_bare and settings.get("sieve", True) and not settings.get("certificate")
     # Planning takes seconds at a large composite order, so do it where it can time out.
-    for structure in (
-        multiplier_structures(family.n) if family.is_bare and settings.get("sieve", True) else ()
-    ):
+    for structure in multiplier_structures(family.n) if is_planned else ():
         is_promising(structure)
         if (seconds := time.monotonic() - start) > resources.timeout:
             engine = str(settings.get("engine") or "auto")

@@ -39,6 +39,7 @@ class EngineOptions(TypedDict, total=False):
     seed: int | None
     count: int | None
     proof: str | os.PathLike[str] | None
+    certificate: str | os.PathLike[str] | None
 
 
 def split_options(
@@ -92,11 +93,12 @@ class Job:
             return None
 
     def _automatic(self, lasting: bool) -> "Job":
-        if self.settings.solver or self.settings.encoding or self.settings.proof:
+        settings = self.settings
+        if settings.solver or settings.encoding or settings.proof or settings.certificate:
             return self._settled("sat")
         solver = self.with_engine("cpsat") or self._settled("sat")
-        if not self.settings.sieve:
-            return solver
+        if not settings.sieve:
+            return self._settled("sat")
         if self.task == "classify":
             return self._settled("join")
         if lasting or self.settings.count > 1:
@@ -161,7 +163,7 @@ class Job:
         if self.is_planned:
             objection = ENGINES[self.engine].objection
             return [s for s in promising_structures(self.family.n) if not objection(s)]
-        if self.settings.proof:
+        if self.settings.proof or self.settings.certificate:
             return self.family.structures
         if self.task == "classify" and self.engine != "join":
             return [structure for structure in self.family.structures if cases(structure)]
@@ -206,6 +208,12 @@ class Job:
         """The same, or until the engine has nothing left to try."""
         return min(self.seconds_to_find(), sum(each.to_exhaust for each in self._estimates))
 
+    def seconds_to_exhaust(self, memory: int) -> float:
+        """Of a classification. Cubes are only estimated, since listing them can take seconds."""
+        if not self.settings.sieve:
+            return sum(each.to_exhaust for each in self._estimates)
+        return sum(block.seconds(memory) for block in self.workload().blocks())
+
     @cached_property
     def _estimates(self) -> list[Estimate]:
         return [ENGINES[self.engine].estimate(each, self.settings) for each in self.structures]
@@ -240,12 +248,15 @@ def _settings(task: Task, options: EngineOptions) -> Settings:
         raise InputError("--count belongs to find, and not to --proof")
     if proof is not None and task != "find":
         raise InputError("--proof belongs to find, not to classify")
+    if (certificate := options.get("certificate")) is not None and str(certificate) in ("", "-"):
+        raise InputError("--certificate needs the name of a folder")
     return Settings(
-        bool(options.get("sieve", True)),
+        bool(options.get("sieve", True)) and certificate is None,
         options.get("solver"),
         options.get("encoding"),
         seed if task == "find" else 0,
         None if proof is None else Path(proof),
+        None if certificate is None else Path(certificate),
         count,
     )
 

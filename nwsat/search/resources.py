@@ -48,9 +48,10 @@ class Resources:
     scheduler: Any
 
     @staticmethod
-    def of(options: ResourceOptions) -> "Resources":
+    def of(options: ResourceOptions, *, is_kept: bool = False) -> "Resources":
+        """`is_kept` says that something other than a run file keeps the work."""
         run, shard, memory = options.get("run"), options.get("shard"), options.get("memory")
-        if shard is not None and run is None:
+        if shard is not None and run is None and not is_kept:
             raise InputError("--shard needs --run FILE, to keep the shard's work for merge")
         if run is not None and str(run) in ("", "-"):
             raise InputError("--run needs the name of a file")

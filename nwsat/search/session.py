@@ -1,7 +1,7 @@
 """Carries out one job: resumes its run file, takes its shard, and drives an executor."""
 
 import logging
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from math import inf
 
@@ -12,16 +12,14 @@ from nwsat.native.threads import Threads
 from nwsat.runs.drive import drive
 from nwsat.runs.ledger import Ledger
 from nwsat.runs.local import Executor, run_locally
-from nwsat.runs.lock import locked
 from nwsat.runs.shards import divide, share_each
 from nwsat.runs.shortfall import OTHER_SHARDS, OUT_OF_PATIENCE, OVER_A_DAY, SAMPLES_SPENT, Shortfall
-from nwsat.runs.store import RunFile
 from nwsat.runs.units import Portion
 from nwsat.search.job import Job
+from nwsat.search.keeper import CertificateUnwritten, Keeper
 from nwsat.search.resources import Resources, Watch, budget_for
-from nwsat.search.resume import as_begun, described
+from nwsat.search.resume import described
 from nwsat.support.errors import InputError, StorageError
-from nwsat.support.files import require_writable
 from nwsat.support.measures import DAY, duration_text, size_text
 
 
@@ -34,40 +32,23 @@ class Outcome:
 
 def carry_out(job: Job, resources: Resources, start: float, watch: Watch | None) -> Outcome:
     select_simd()
-    classes, path, deadline = job.task == "classify", resources.run, start + resources.timeout
     with ExitStack() as stack:
-        file = None
-        if path:
-            require_writable(path)
-            fence = stack.enter_context(locked(path))
-            job = job.drawn_by(0)  # so that any two runs of a job can be merged
-            if path.exists() and path.stat().st_size:
-                file = stack.enter_context(closing(RunFile(path, fence)))
-                job = as_begun(file, job)
-                file.claim()
+        keeper = Keeper(job, resources.run, stack)
+        job, classes = keeper.job, job.task == "classify"
         workload = job.workload()
         blocks = job.blocks(workload)
-        ledger = file.ledger() if file else Ledger(job.family.n, blocks)
-        all_done = OTHER_SHARDS if resources.shard[1] > 1 else SAMPLES_SPENT
-        if (
-            not classes
-            and job.has_enough(ledger)
-            and not (file and job.settings.count > file.count)
-        ):
-            return Outcome(job, ledger, all_done)
-        portions = _portions(job, described(ledger.blocks, blocks), resources)
-        if not classes and job.has_enough(ledger):
-            portions = []  # only the larger count is to be stored
-        executor, cores = _executor(resources, stack)
-        _check_feasible(job, resources, ledger, portions, cores)
-        portions, left_out = _worth_trying(job, resources, portions, cores)
-        if path and not file:
-            RunFile.create(path, job.record(), blocks)
-            file = stack.enter_context(closing(RunFile(path, fence)))
+        ledger = keeper.ledger(blocks)
+        executor: Executor = run_locally
+        portions: list[Portion] = []
+        left_out = None
+        if classes or not job.has_enough(ledger):
+            portions = _portions(job, described(ledger.blocks, blocks), resources)
+            executor, cores = _executor(resources, stack)
+            _check_feasible(job, resources, ledger, portions, cores)
+            portions, left_out = _worth_trying(job, resources, portions, cores)
+        keeper.begin(blocks)
+        deadline = start + resources.timeout
         try:
-            if file:
-                file.want(job.settings.count)
-                stack.callback(_store_what_waits, file)
             shortfall = drive(
                 executor,
                 workload,
@@ -76,23 +57,19 @@ def carry_out(job: Job, resources: Resources, start: float, watch: Watch | None)
                 Threads(resources.workers, resources.memory),
                 enough=None if classes else job.has_enough,
                 deadline=deadline,
-                store=file.add if file else None,
+                store=keeper.store,
                 watch=watch,
             )
-            if file:
-                file.flush(deadline)
+            keeper.finish(ledger, deadline)
+        except CertificateUnwritten:
+            raise
         except StorageError as error:
-            intact = ". The units stored so far are intact" if file else ""
+            intact = ". The units stored so far are intact" if resources.run else ""
             shortfall = Shortfall(f"{error}{intact}")
             if ledger.complete or ledger.has_found:
                 logging.getLogger("nwsat").warning("%s", shortfall.text)
+        all_done = OTHER_SHARDS if resources.shard[1] > 1 else SAMPLES_SPENT
         return Outcome(job, ledger, shortfall or left_out or all_done)
-
-
-def _store_what_waits(file: RunFile) -> None:
-    """After an interruption. Any other end has stored the units, or has said why it could not."""
-    with suppress(StorageError):
-        file.commit()
 
 
 def _portions(job: Job, blocks: list[Block], resources: Resources) -> list[Portion]:

@@ -3,13 +3,14 @@
 A run file records that piece p of a named block has met slice s. So whatever decides which rows
 lie in p and in s is part of the format. A few rules are too long to stand here, and are marked
 "released" where they stand: the order of a pattern's variables, the key of an orbit of rows or
-folds, the choice of the pairs' row sums, and `Structure.key`. A new way to divide work needs new
-block names.
+folds, the choice of the pairs' row sums, the order of the cubes, and `Structure.key`. A new way to
+divide work needs new block names.
 """
 
 RUN_FORMAT = 1
 RUN_APPLICATION_ID = b"nwst"
 MODEL_FORMAT = 1  # of the header that `encode` writes and `decode` reads
+CERTIFICATE_FORMAT = 1  # of its files, and of the formula that its proofs refute
 
 # The fields of a block that a run file stores, in order.
 STORED_BLOCK_FIELDS = (
@@ -25,6 +26,7 @@ FOLDED_PAIR_BLOCK = "{shape} pairs by folds to {d}, a={a}, b={b}"
 LIFT_BLOCK = "{key}, lifts, {solid} solid"
 NORM_BLOCK = "{key}, norms, energy {low} to {high}"
 PARTED_NORM_BLOCK = "{whole}, groups {groups}"
+CUBE_BLOCK = "{key}, cubes"
 PAPER_BLOCK = "{key}, a={a}, b={b}"
 
 # The SplitMix64 finaliser, which deals orbits to slices: shifts, each followed by a factor.

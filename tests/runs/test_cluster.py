@@ -215,3 +215,9 @@ def test_a_job_is_judged_by_the_cores_of_the_cluster():
             nwsat.find(83, scheduler=client, workers=1000, engine="norm")
         local.adapt(minimum=1, maximum=500)
         assert cluster.cores() == 500
+
+
+def test_a_worker_sends_its_proofs_to_the_clients_certificate(cluster, tmp_path):
+    cluster.worker()
+    nwsat.classify(15, williamson=True, certificate=tmp_path / "proof", scheduler=cluster.address)
+    assert nwsat.audit(tmp_path / "proof").classes == published(15)[1]

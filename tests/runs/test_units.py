@@ -16,6 +16,7 @@ import pytest
 from truth import ROOT
 
 from nwsat.core.family import family
+from nwsat.engines.protocol import Division
 from nwsat.engines.solvers.request import SolverRequest
 from nwsat.native.threads import Threads
 from nwsat.runs.store import RunFile
@@ -192,6 +193,8 @@ def digests(kind, monkeypatch):
     """Of what the unit (slice 1, piece 1) covers, and of what it finds."""
     n, options, method, name, slices, pieces, watchers = (KINDS | SAMPLES)[kind]
     job = Job.of("classify" if kind in KINDS else "find", family(n, **options), method)
+    if "no sieve" in kind:
+        job = replace(job, settings=replace(job.settings, division=Division.FOLDED_PAIRS))
     recorder = Recorder()
     with closing(job.workload()) as workload:
         block = next(block for block in workload.blocks() if name in block.name)

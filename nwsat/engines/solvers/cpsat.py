@@ -2,7 +2,7 @@
 
 from ortools.sat.python import cp_model_helper as helper
 
-from nwsat.encodings.cpsat import to_proto
+from nwsat.encodings.cpsat import to_proto, with_literals
 from nwsat.encodings.model import Model
 from nwsat.engines.protocol import Settings
 from nwsat.support.errors import EngineError
@@ -20,6 +20,22 @@ class _Collector(helper.SolutionCallback):
 
 def solutions(model: Model, settings: Settings, *, every: bool) -> list[set[int]]:
     """The true entry variables of one solution, or of each."""
+    return _solve(to_proto(model), model.entries, settings, every=every)
+
+
+class Conqueror:
+    """Solves cube after cube of one model. CP-SAT keeps nothing from one to the next."""
+
+    def __init__(self, model: Model, settings: Settings) -> None:
+        self._proto, self._entries, self._settings = to_proto(model), model.entries, settings
+
+    def solutions(self, cube: list[int], *, every: bool) -> list[set[int]]:
+        return _solve(with_literals(self._proto, cube), self._entries, self._settings, every=every)
+
+
+def _solve(
+    proto: helper.CpModelProto, entries: list[int], settings: Settings, *, every: bool
+) -> list[set[int]]:
     parameters = helper.SatParameters()
     parameters.num_workers = 1  # with more, enumeration loses solutions and still says OPTIMAL
     parameters.enumerate_all_solutions = every
@@ -35,10 +51,10 @@ def solutions(model: Model, settings: Settings, *, every: bool) -> list[set[int]
     parameters.clause_cleanup_lbd_bound = 2
     parameters.random_seed = settings.seed % (1 << 31)
     parameters.initial_polarity = helper.SatParameters.POLARITY_RANDOM
-    solver, collector = helper.SolveWrapper(), _Collector(model.entries)
+    solver, collector = helper.SolveWrapper(), _Collector(entries)
     solver.set_parameters(parameters)
     solver.add_solution_callback(collector)
-    response = solver.solve(to_proto(model))
+    response = solver.solve(proto)
     if response.status not in (helper.CpSolverStatus.OPTIMAL, helper.CpSolverStatus.INFEASIBLE):
         raise EngineError(f"CP-SAT ended with {response.status.name}: {response.solution_info}")
     return collector.found

@@ -13,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 from threading import Lock
 
-from nwsat.engines.solvers.request import SolverReply, SolverRequest
+from nwsat.engines.solvers.request import Request, SolverReply
 from nwsat.native.threads import Threads
 from nwsat.support.errors import EngineError
 from nwsat.support.measures import MIB, size_text
@@ -35,7 +35,7 @@ class SolverProcess:
             process_group=0,  # Ctrl-C goes to the parent alone
         )
 
-    def ask(self, request: SolverRequest, threads: Threads) -> SolverReply:
+    def ask(self, request: Request, threads: Threads) -> SolverReply:
         requests, answers = self._process.stdin, self._process.stdout
         assert requests
         assert answers
@@ -82,7 +82,7 @@ class SolverPool:
         with self._lock:
             self._idle += [SolverProcess() for _ in range(count - len(self._idle))]
 
-    def ask(self, request: SolverRequest, threads: Threads) -> SolverReply:
+    def ask(self, request: Request, threads: Threads) -> SolverReply:
         with self._lock:
             process = self._idle.pop() if self._idle else SolverProcess()
         try:

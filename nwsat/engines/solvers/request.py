@@ -4,8 +4,10 @@ import os
 import pickle
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from heapq import nlargest
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +18,11 @@ from nwsat.encodings.additivity import target_model, whole_model
 from nwsat.encodings.cnf import to_cnf
 from nwsat.encodings.export import dimacs
 from nwsat.encodings.model import TRUE, Model, decode_rows
+from nwsat.encodings.strong import Cube, StrongModel
 from nwsat.engines.protocol import Settings
 from nwsat.engines.solvers import sat
 from nwsat.native import exit_with_parent
+from nwsat.proofs.folder import CubeRecord
 from nwsat.support.errors import EngineError, StorageError
 
 
@@ -26,6 +30,7 @@ from nwsat.support.errors import EngineError, StorageError
 class SolverReply:
     rows: Bits  # of each solution: all four, or A alone if there were targets
     proof: tuple[str, str] | None = None  # the CNF and its refutation
+    record: bytes | None = None  # a cube's file in a certificate
 
 
 @dataclass(frozen=True)
@@ -76,6 +81,50 @@ class SolverRequest:
         return np.array(rows, np.uint8).reshape(len(rows), len(model.rows), self.structure.n)
 
 
+@dataclass(frozen=True)
+class CubeRequest:
+    """One cube of the strong model. The process keeps the model, and its solver, for the next."""
+
+    engine: str
+    settings: Settings
+    structure: Structure
+    divisors: tuple[int, ...]
+    cube: Cube
+    every: bool
+
+    def answer(self) -> SolverReply:
+        strong, conqueror = _prepared(replace(self, cube=Cube()))
+        literals, rows = strong.literals(self.cube), strong.model.rows
+        if self.settings.certificate:
+            assert isinstance(conqueror, sat.Conqueror)
+            found, proof = conqueror.certified(literals, every=self.every)
+        else:
+            found, proof = conqueror.solutions(literals, every=self.every), None
+        solutions = np.array([decode_rows(rows, true) for true in found], np.uint8)
+        solutions = solutions.reshape(len(found), 4, self.structure.n)
+        if proof is None:
+            return SolverReply(solutions)
+        return SolverReply(solutions, record=CubeRecord(self.cube, solutions, proof).packed())
+
+
+class Conqueror(Protocol):
+    def solutions(self, cube: list[int], *, every: bool) -> list[set[int]]:
+        """The true entry variables of one solution with these literals, or of each."""
+
+
+@lru_cache(maxsize=1)
+def _prepared(request: CubeRequest) -> tuple[StrongModel, Conqueror]:
+    strong = StrongModel(request.structure, request.divisors)
+    if request.engine == "sat":
+        return strong, sat.Conqueror(strong.model, request.settings)
+    from nwsat.engines.solvers import cpsat
+
+    return strong, cpsat.Conqueror(strong.model, request.settings)
+
+
+Request = SolverRequest | CubeRequest
+
+
 def serve(parent: int) -> None:
     """Pickles in on stdin, pickles out on stdout. What a solver prints goes to stderr."""
     exit_with_parent(parent)
@@ -83,7 +132,7 @@ def serve(parent: int) -> None:
     os.dup2(2, 1)
     requests = os.fdopen(0, "rb")
     while requests.peek(1):
-        request: SolverRequest = pickle.load(requests)
+        request: Request = pickle.load(requests)
         reply: SolverReply | Exception
         try:
             reply = request.answer()

@@ -1,0 +1,121 @@
+"""Lists the additive folds of a structure, for its cubes.
+
+A fold is kept as the minus signs in each column. Those of a quadruple stand row after row.
+"""
+
+from collections import Counter
+from functools import lru_cache
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nwsat.core.bits import distinct
+from nwsat.core.pattern import Pattern
+from nwsat.core.rowsums import cases, signed_sums
+from nwsat.core.structure import Structure
+from nwsat.encodings.symmetries import normal_patterns
+from nwsat.native.hashing import Uint64s, random_uint64s
+
+Folds = NDArray[np.uint8]
+_ROUNDING_MARGIN = 1e-3  # it dwarfs the error of a transform in doubles
+
+
+def signed_cases(structure: Structure) -> Folds:
+    """The additive folds to 1, sorted: the minus signs of each row."""
+    of_a, *rest = normal_patterns(structure)
+    sums = {
+        signed
+        for a, *others in cases(structure)
+        for signed in product(
+            signed_sums(of_a, a, negates=structure.a_sum_is_signed), *map(signed_sums, rest, others)
+        )
+    }
+    minus = sorted(tuple((structure.n - total) // 2 for total in each) for each in sums)
+    return np.array(minus, np.uint8).reshape(-1, 4)
+
+
+def _steps(
+    patterns: tuple[Pattern, ...], d: int
+) -> tuple[NDArray[np.int16], Counter[tuple[int, ...]]]:
+    """For rows that share their variables: the fold when all are 0, and what each adds to it."""
+    steps = np.zeros((patterns[0].size + 1, len(patterns), d), np.int16)
+    for row, pattern in enumerate(patterns):
+        (constant, slope), columns = pattern.affine, np.arange(len(pattern.variable)) % d
+        np.add.at(steps[:, row], (pattern.variable, columns), slope)
+        np.add.at(steps[-1, row], columns, constant)
+    return steps[-1].ravel(), Counter(tuple(step.ravel().tolist()) for step in steps[:-1])
+
+
+def column_sizes(pattern: Pattern, d: int) -> list[int]:
+    """The sizes of the sets of variables that change the fold alike."""
+    return list(_steps((pattern,), d)[1].values())
+
+
+@lru_cache(maxsize=8)
+def _every_fold(structure: Structure, rows: tuple[int, ...], d: int) -> Folds:
+    """Of these rows, which share their variables."""
+    patterns = normal_patterns(structure)
+    start, steps = _steps(tuple(patterns[row] for row in rows), d)
+    folds = start[None]
+    for step, times in steps.items():
+        folds = np.concatenate([folds + k * np.array(step, np.int16) for k in range(times + 1)])
+    return folds.astype(np.uint8)
+
+
+def _candidates(
+    structure: Structure, rows: tuple[int, ...], d: int, minus: tuple[int, ...]
+) -> tuple[Folds, Uint64s]:
+    """The folds of some rows that have the wanted minus signs and stay below 4n, with their keys.
+
+    A key is a linear hash of the autocorrelation. If two were to collide, a cube would be wasted.
+    """
+    n, folds = structure.n, _every_fold(structure, rows, d).reshape(-1, len(rows), d)
+    folds = np.unique(
+        folds[(folds.sum(axis=2) == [minus[row] for row in rows]).all(axis=1)], axis=0
+    )
+    sums = n // d - 2 * folds.astype(np.int64)
+    fits = ((np.abs(np.fft.rfft(sums)) ** 2).sum(axis=1) <= 4 * n + _ROUNDING_MARGIN).all(axis=1)
+    folds, sums = folds[fits], sums[fits]
+    lags = np.stack([(sums * np.roll(sums, k, axis=2)).sum(axis=(1, 2)) for k in range(d)], axis=1)
+    return folds.reshape(len(folds), len(rows) * d), lags.astype(np.uint64) @ _hash_weights(d)
+
+
+def _hash_weights(d: int) -> Uint64s:
+    return random_uint64s(d, "folds")
+
+
+def additive_folds(structure: Structure, d: int, minus: tuple[int, ...]) -> Folds:
+    """Sorted: all those to d in which the rows have so many minus signs."""
+    halves: list[list[tuple[int, ...]]]
+    halves = [[(0,)], [(1, 2, 3)]] if structure.twist else [[(0,), (1,)], [(2,), (3,)]]
+    left, right = ([_candidates(structure, rows, d, minus) for rows in half] for half in halves)
+    whole = _hash_weights(d)[:1] * np.uint64(4 * structure.n)
+    offered, wanted = _added_keys(left), whole - _added_keys(right)
+    shared = np.intersect1d(distinct(offered), distinct(wanted), assume_unique=True)
+    found = [np.zeros((0, 4 * d), np.uint8)]
+    for first, second in zip(
+        _by_key(left, offered, shared), _by_key(right, wanted, shared), strict=True
+    ):
+        found.append(
+            np.hstack([np.repeat(first, len(second), 0), np.tile(second, (len(first), 1))])
+        )
+    folds = np.concatenate(found)
+    return folds[np.lexsort(folds.T[::-1])]
+
+
+def _added_keys(lists: list[tuple[Folds, Uint64s]]) -> Uint64s:
+    """Of every choice of one fold from each of the one or two lists."""
+    keys = [keys for _, keys in lists]
+    return keys[0] if len(keys) == 1 else np.add.outer(*keys).ravel()
+
+
+def _by_key(lists: list[tuple[Folds, Uint64s]], keys: Uint64s, shared: Uint64s) -> list[Folds]:
+    """For each of the shared keys, the choices that have it."""
+    if not len(shared):
+        return []
+    chosen = np.flatnonzero(shared[np.searchsorted(shared, keys) % len(shared)] == keys)
+    chosen = chosen[np.argsort(keys[chosen])]
+    picks = np.unravel_index(chosen, [len(folds) for folds, _ in lists])
+    choices = np.hstack([folds[pick] for (folds, _), pick in zip(lists, picks, strict=True)])
+    return np.split(choices, np.searchsorted(keys[chosen], shared[1:]))

@@ -1,0 +1,148 @@
+"""The strong model: additivity in a form that uses the symmetry of the rows.
+
+Its solutions have a member of each class of the structure. encodings/strong.md derives it.
+Released: a certificate's proofs refer to these very clauses and variable numbers.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from itertools import combinations
+
+from nwsat.core.structure import Structure
+from nwsat.encodings.additivity import congruence, differences, entry_rows, row_sum_table
+from nwsat.encodings.counters import Count, totalizer
+from nwsat.encodings.gates import Formula, gates
+from nwsat.encodings.model import FALSE, TRUE, Balance, Model, Sum
+from nwsat.encodings.symmetries import break_symmetry, normal_patterns
+from nwsat.encodings.williamson import PartCounts, williamson_form
+
+Fold = tuple[int, ...]  # of a quadruple: the minus signs in each column, row after row
+
+
+@dataclass(frozen=True)
+class Cube:
+    """A part of the search: the quadruples with these folds and these entries."""
+
+    folds: tuple[Fold, ...] = ()  # one for each of the model's divisors
+    entries: tuple[tuple[int, int, int], ...] = ()  # a row, a position, and 1 for a minus sign
+
+
+class StrongModel:
+    """With `divisors`, it counts the columns of the folds to them, so that a cube can fix those."""
+
+    def __init__(self, structure: Structure, divisors: tuple[int, ...]) -> None:
+        self.model = model = Model()
+        # For a divisor, by its place in the list, and a column: the counters of the minus signs.
+        self._columns: dict[tuple[int, int], PartCounts | _RowCounts] = {}
+        if not structure.is_consistent:
+            model.rows, model.clauses = [[FALSE] * structure.n] * 4, [[FALSE]]
+            return
+        patterns, shifts, positions = normal_patterns(structure), structure.shifts.tolist(), {}
+        model.rows = entry_rows(model, structure, patterns)
+        if structure.a_is_symmetric:
+            positions = williamson_form(model, shifts)
+        else:
+            _counts_by_pairs(model, shifts)
+        if not divisors or structure.row_sums:
+            row_sum_table(model, structure, patterns, negates=structure.a_sum_is_signed)
+        with gates(model, "minus signs in the columns of folds") as formula:
+            by_rows, by_parts = (
+                cache(partial(_column_count, formula)),
+                cache(partial(PartCounts, formula)),
+            )
+            for at, d in enumerate(divisors):
+                for x in range(d // 2 + 1 if positions else d):
+                    if positions and not any(structure.pins):  # every row starts with +
+                        column = tuple(positions[k] for k in range(x or d, structure.n, d))
+                        self._columns[at, x] = by_parts(column)
+                    else:
+                        counts = [by_rows(tuple(sorted(row[x::d]))) for row in model.rows]
+                        self._columns[at, x] = _RowCounts(counts)
+        with model.block("comparisons that break symmetry"):
+            break_symmetry(model, structure, divisors)
+
+    def literals(self, cube: Cube) -> list[int]:
+        """Every solution in the cube makes them all true."""
+        literals = []
+        for (at, x), counts in self._columns.items():
+            fold = cube.folds[at]
+            literals += counts.literals(fold[x :: len(fold) // 4])
+        for row, position, minus in cube.entries:
+            literals.append(self.model.rows[row][position] * (1 if minus else -1))
+        return [literal for literal in dict.fromkeys(literals) if literal != TRUE]
+
+
+@dataclass(frozen=True)
+class _RowCounts:
+    """One column of the folds: for each row, a counter and the minus signs that are constant."""
+
+    counts: list[tuple[Count, int]]
+
+    def literals(self, minus_signs: Sequence[int]) -> list[int]:
+        pairs = zip(self.counts, minus_signs, strict=True)
+        return [x for (count, constant), minus in pairs for x in count.equals(minus - constant)]
+
+
+def _column_count(formula: Formula, column: Iterable[int]) -> tuple[Count, int]:
+    minus_signs = Sum.count(column)
+    return totalizer(formula, list(minus_signs.terms)), minus_signs.constant
+
+
+def _counts_by_pairs(model: Model, shifts: list[int]) -> None:
+    """At each shift, as many pairs of A differ as 2n, less those of B, C and D that do.
+
+    In symmetric rows each pair of positions meets twice at a shift, and at two shifts. So the rows
+    that differ there are counted once, as a number from 0 to 3.
+    """
+    a, *rest = model.rows
+    n = len(a)
+    with model.block("pairs of entries that differ"):
+        own = [differences(model, a, shift) for shift in shifts]
+        pairs = [
+            Counter(
+                tuple(sorted(model.xor(row[i], row[(i + shift) % n]) for row in rest))
+                for i in range(n)
+            )
+            for shift in shifts
+        ]
+    with gates(model, "how many of B, C and D agree at a pair") as formula:
+        agreeing = cache(partial(_agreeing, formula))
+        for count, times_met in zip(own, pairs, strict=True):
+            # 2n less the differing pairs of three rows is their agreeing pairs less n.
+            ladders = [Sum.of((times, x) for x in agreeing(p)) for p, times in times_met.items()]
+            model.balances.append(Balance(count, [Sum(-n, ()), *ladders]))
+    with model.block("parities of the congruence"):
+        for shift, count in zip(shifts, own, strict=True):
+            if any(weight % 2 for weight, _ in count.terms) or count.constant % 2:
+                congruence(model, shift, count)
+            else:
+                _congruence_of_a_shape(model, shift, count)
+
+
+def _agreeing(formula: Formula, differ: tuple[int, ...]) -> list[int]:
+    """Literals for: at least one, at least two, and all three of the rows agree."""
+    agree = [-x for x in differ]
+    most = formula.variable()
+    for x, y in combinations(agree, 2):
+        formula.clause([-x, -y, most])
+        formula.clause([x, y, -most])
+    some, every = -formula.conjunction(list(differ)), formula.conjunction(agree)
+    formula.clause([-every, most])
+    formula.clause([-most, some])
+    return [some, most, every]
+
+
+def _congruence_of_a_shape(model: Model, shift: int, own: Sum) -> None:
+    """Where A's pairs differ in twos, half their number is modulo 2 a sum of a few entries.
+
+    For skew A this is the product theorem of good matrices.
+    """
+    n, operands = len(model.rows[0]), {z: xy for xy, z in model.xors.items()}
+    k = shift * (n + 1) // 2 % n
+    literals = [row[i] for row in model.rows[1:] for i in (0, k)]
+    literals += [TRUE] * (own.constant // 2)
+    for weight, x in own.terms:
+        literals += [*operands.get(abs(x), [abs(x)]), TRUE if x < 0 else FALSE] * (weight // 2)
+    model.odd(literals)

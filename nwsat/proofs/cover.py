@@ -1,0 +1,220 @@
+"""Checks that some cubes leave out no class of a structure.
+
+This lists the additive folds and the symmetries again, in Python's integers, and on purpose shares
+no code with the search. It starts from the literals of the model's entries, in which 1 is true.
+A fold is the number of minus signs in each column; those of a quadruple stand row after row.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from itertools import permutations, product
+from math import gcd, lcm
+from operator import add, itemgetter
+
+from nwsat.encodings.strong import Cube
+from nwsat.support.errors import InputError
+
+Fold = tuple[int, ...]
+Map = tuple[int, tuple[int, ...], int]  # a multiplier, an order of the rows, and a shift of A
+# Folds by their autocorrelation at the shift 0, and then by the others, as the digits of a number.
+ByLags = dict[int, dict[int, list[Fold]]]
+
+MOST_FOLDS = 1 << 20  # of one row
+_DIGIT = 1 << 20  # more than twice any sum of autocorrelations
+
+
+class Cover:
+    def __init__(
+        self,
+        rows: list[list[int]],
+        row_sums: tuple[int, ...] | None,
+        a_is_positive: bool,
+        check_time: Callable[[], None],
+    ) -> None:
+        """With `a_is_positive`, -A has the structure whenever A has, so its sum may be positive."""
+        self._rows, self._n, self._check_time = rows, len(rows[0]), check_time
+        self._sizes = tuple(map(abs, row_sums or ()))
+        self._a_is_positive = a_is_positive
+        self._folds, self._additive = cache(self._list_folds), cache(self._list_additive)
+
+    def gap(self, divisors: tuple[int, ...], cubes: list[Cube]) -> str | None:
+        """Describes quadruples that no cube holds up to symmetry, if there could be any."""
+        if not divisors:
+            return _gap_in_entries([cube.entries for cube in cubes])
+        d = divisors[0]
+        with_sums = [
+            Cube((_fold_to_one(cube.folds[0], d), *cube.folds), cube.entries) for cube in cubes
+        ]
+        return self._gap((1, *divisors), with_sums, self._symmetries(lcm(*divisors)), ())
+
+    def _gap(
+        self, divisors: tuple[int, ...], cubes: list[Cube], maps: list[Map], minus: Fold
+    ) -> str | None:
+        """Some map must carry each additive fold to a cube's.
+
+        The maps that keep that fold must then do the same at the next divisor. `minus` has the
+        minus signs of the rows, once they are known.
+        """
+        if not divisors:
+            return _gap_in_entries([cube.entries for cube in cubes])
+        self._check_time()
+        d, below, reached = divisors[0], defaultdict(list), set()
+        for cube in cubes:
+            below[cube.folds[0]].append(Cube(cube.folds[1:], cube.entries))
+        for fold, rest in below.items():
+            images = [_mover(each, d)(fold) for each in maps]
+            reached.update(images)
+            keeping = [each for each, image in zip(maps, images, strict=True) if image == fold]
+            if gap := self._gap(divisors[1:], rest, keeping, minus or fold):
+                return f"{self._described(fold, d)}, and {gap}"
+        for fold in sorted(
+            (self._additive(d, minus) if minus else self._additive_sums()) - reached
+        ):
+            if fold not in reached:
+                # A fold needs no cube if no additive folds to a later divisor have its row sums.
+                if all(self._additive(later, minus or fold) for later in divisors[1:]):
+                    return self._described(fold, d)
+                reached.update(_mover(each, d)(fold) for each in maps)
+        return None
+
+    def _described(self, fold: Fold, d: int) -> str:
+        sums = [self._n // d - 2 * minus for minus in fold]
+        rows = ", ".join(" ".join(map(str, sums[at : at + d])) for at in range(0, 4 * d, d))
+        return f"the folds ({rows}) to {d}" if d > 1 else f"the row sums ({rows})"
+
+    def _symmetries(self, modulus: int) -> list[Map]:
+        """The equivalences that keep the structure, modulo the divisors.
+
+        One that moves A keeps B, C and D symmetric only if A is, which `_keeps` sees to.
+        """
+        n, same = self._n, (0, 1, 2, 3)
+        turns = product((g for g in range(n) if gcd(g, n) == 1), permutations(same))
+        kept = {(g % modulus, order) for g, order in turns if self._keeps((g, order, 0))}
+        shifts = {t % modulus for t in range(n) if self._keeps((1, same, t))}
+        return [(g, order, t) for g, order in kept for t in shifts]
+
+    def _keeps(self, equivalence: Map) -> bool:
+        """Whether every image has the structure: entries that it ties or sets come from such."""
+        if self._sizes and tuple(self._sizes[row] for row in equivalence[1]) != self._sizes:
+            return False
+        entries = tuple(literal for row in self._rows for literal in row)
+        source = {1: 1, -1: -1}
+        return all(
+            source.setdefault(to, of) == of and source.setdefault(-to, -of) == -of
+            for to, of in zip(entries, _mover(equivalence, self._n)(entries), strict=True)
+        )
+
+    def _groups(self) -> list[tuple[int, ...]]:
+        """The rows that share variables go together."""
+        b, c = ({abs(literal) for literal in row} - {1} for row in self._rows[1:3])
+        return [(0,), (1, 2, 3)] if b & c else [(0,), (1,), (2,), (3,)]
+
+    def _list_folds(self, group: tuple[int, ...], d: int) -> dict[Fold, list[Fold]]:
+        """Every fold of these rows, by the minus signs of each row."""
+        # For each literal, the minus signs that it puts in each column when it is true.
+        columns: defaultdict[int, list[int]] = defaultdict(lambda: [0] * (len(group) * d))
+        for at, row in enumerate(group):
+            for position, literal in enumerate(self._rows[row]):
+                columns[literal][at * d + position % d] += 1
+        folds = {tuple(columns[1])}
+        for variable in sorted({abs(literal) for literal in columns} - {1}):
+            self._check_time()
+            ways = columns[variable], columns[-variable]
+            folds = {tuple(map(add, fold, way)) for fold in folds for way in ways}
+            if len(folds) > MOST_FOLDS:
+                raise InputError(f"a row has over {MOST_FOLDS} folds to {d}, which is the limit")
+        by_sums = defaultdict(list)
+        for fold in folds:
+            by_sums[_fold_to_one(fold, d)].append(fold)
+        return by_sums
+
+    def _additive_sums(self) -> set[Fold]:
+        n, found = self._n, set()
+        small = [
+            [minus for minus in self._folds(group, 1) if (n - 2 * minus[0]) ** 2 <= 4 * n]
+            for group in self._groups()
+        ]
+        for choice in product(*small):
+            sums = [n - 2 * minus for each in choice for minus in each]
+            is_wanted = self._sizes in ((), tuple(map(abs, sums)))
+            if is_wanted and sum(s * s for s in sums) == 4 * n:
+                found.add(sum(choice, ()))
+        return {minus for minus in found if 2 * minus[0] < n or not self._a_is_positive}
+
+    def _list_additive(self, d: int, minus: Fold) -> set[Fold]:
+        """The folds to d with these minus signs, whose autocorrelations add up to 4n, 0, 0, ..."""
+        lists = [
+            self._by_lags(self._folds(group, d).get(tuple(minus[row] for row in group), []), d)
+            for group in self._groups()
+        ]
+        left, right = lists[: len(lists) // 2], lists[len(lists) // 2 :]
+        found: set[Fold] = set()
+        for squares in range(4 * self._n + 1):
+            self._check_time()
+            offers = _choices(right, 4 * self._n - squares)
+            shared = {-lags for lags, _ in offers}.intersection(
+                lags for lags, _ in _choices(left, squares)
+            )
+            matches = defaultdict(list)
+            for lags, choice in _choices(right, 4 * self._n - squares):
+                if -lags in shared:
+                    matches[-lags].append(choice)
+            for lags, choice in _choices(left, squares) if matches else ():
+                for other in matches.get(lags, ()):
+                    found.update(sum(folds, ()) for folds in product(*choice, *other))
+        return found
+
+    def _by_lags(self, folds: Iterable[Fold], d: int) -> ByLags:
+        found: ByLags = defaultdict(lambda: defaultdict(list))
+        for fold in folds:
+            sums = [self._n // d - 2 * minus for minus in fold]
+            rows = [sums[at : at + d] for at in range(0, len(sums), d)]
+            squares, *others = (
+                sum(row[i] * row[i - k] for row in rows for i in range(d))
+                for k in range(d // 2 + 1)
+            )
+            found[squares][sum(value * _DIGIT**at for at, value in enumerate(others))].append(fold)
+        return dict(found)
+
+
+def _choices(lists: list[ByLags], squares: int) -> Iterator[tuple[int, tuple[list[Fold], ...]]]:
+    """The ways to take folds from one list or two so that their squares add up to this."""
+    if len(lists) == 1:
+        yield from ((lags, (folds,)) for lags, folds in lists[0].get(squares, {}).items())
+        return
+    for own, firsts in lists[0].items():
+        for (x, first), (y, second) in product(
+            firsts.items(), lists[1].get(squares - own, {}).items()
+        ):
+            yield x + y, (first, second)
+
+
+def _fold_to_one(fold: Fold, d: int) -> Fold:
+    return tuple(sum(fold[at : at + d]) for at in range(0, len(fold), d))
+
+
+@cache
+def _mover(equivalence: Map, length: int) -> Callable[[Fold], Fold]:
+    """Applies the map to four rows, or four folds, of this length."""
+    g, order, shift = equivalence
+    return itemgetter(
+        *(
+            source * length + (g * k + (shift if row == 0 else 0)) % length
+            for row, source in enumerate(order)
+            for k in range(length)
+        )
+    )
+
+
+def _gap_in_entries(paths: list[tuple[tuple[int, int, int], ...]]) -> str | None:
+    """The paths must be a whole tree: each node splits on one entry, and has both its signs."""
+    if not paths:
+        return "any further entries"
+    if () in paths:
+        return None
+    row, position, _ = paths[0][0]
+    for minus in (0, 1):
+        if gap := _gap_in_entries([p[1:] for p in paths if p[0] == (row, position, minus)]):
+            return f"{'abcd'[row]}[{position}] = {'+-'[minus]}, and {gap}"
+    return None
