@@ -7,10 +7,10 @@ from math import ceil, log
 import numpy as np
 from folds import timed
 from measure import heading, main, row
+from nwsat.engines.triples.folds import FoldFilter, suits
 
 from nwsat.core.rowsums import cases_by_a, signed_sums
 from nwsat.core.structure import Structure
-from nwsat.engines.join.folds import FoldFilter, suits
 from nwsat.engines.protocol import Division
 from nwsat.native.threads import Threads
 from nwsat.search.resources import table_memory

@@ -10,12 +10,12 @@ from collections.abc import Iterable
 from measure import heading, main, measure, row
 
 from nwsat.core.structure import Structure
-from nwsat.engines.join import JoinWorkload
 from nwsat.engines.lifts import LiftWorkload
 from nwsat.engines.pairs import PairWorkload
 from nwsat.engines.paper.workload import PaperWorkload
 from nwsat.engines.protocol import Block, Division, Settings, Workload
 from nwsat.engines.solvers.costs import solver_costs
+from nwsat.engines.triples.workload import JoinWorkload
 from nwsat.native.threads import Threads
 from nwsat.sieve.costs import sieve_costs
 from nwsat.sieve.listing import Sieve

@@ -38,7 +38,8 @@ _SHARED_OPTIONS = """
         rows: pins by letter, such as {"A": "+-???"}. A pin may be an array, with 0 where it is
         free.
     The engine:
-        engine: "auto", "cpsat", "sat" or "join"; "norm" for find, and "paper" for classify.
+        engine: "auto", "cpsat", "sat", "join", or one method of the join: "parity", "triples",
+        "pairs". "lifts" and "norm" are for find, and "paper" is for classify.
         solver, encoding: the PySAT solver and the cardinality encoding of the engine "sat".
         sieve: False gives a solver one model over all four rows.
         seed: varies a find. With one worker, the same seed repeats exactly.

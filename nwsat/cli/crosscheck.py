@@ -5,7 +5,8 @@ import typer
 from nwsat.cli import options, reports
 from nwsat.cli.console import print_json
 from nwsat.cli.progress import progress_bar
-from nwsat.search.crosscheck import WITNESSES, crosscheck
+from nwsat.engines.choice import WITNESSES
+from nwsat.search.crosscheck import crosscheck
 from nwsat.support.measures import duration_text
 
 Engines = Annotated[

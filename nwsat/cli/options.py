@@ -37,7 +37,8 @@ ENGINE: Flags = {
     "engine": (
         str,
         "NAME",
-        "auto (the default), cpsat, sat, join; norm for find; paper for classify.",
+        "auto (the default), cpsat, sat, join, or one method of the join: parity, triples, pairs; "
+        "lifts and norm for find; paper for classify.",
     ),
     "solver": (str, "NAME", "The PySAT solver of the engine sat, such as cadical195 or glucose42."),
     **ENCODING,

@@ -33,12 +33,12 @@ def words(quadruple: Quadruple | None) -> list[str] | None:
 def record(result: Result) -> dict[str, Any]:
     """The JSON keys are public."""
     if isinstance(result, Finding):
-        keys: tuple[str, ...] = ("status", "engine", "reason")
+        keys: tuple[str, ...] = ("status", "engine", "method", "reason")
         extra: dict[str, Any] = {"rows": words(result.quadruple)}
         if len(result.quadruples) > 1:
             extra |= several(result)
     elif isinstance(result, Classification):
-        keys = ("engine", "complete", "classes", "williamson", "good", "reason")
+        keys = ("engine", "method", "complete", "classes", "williamson", "good", "reason")
         extra = {
             "row_sums": [
                 {"sums": sums, "classes": count} for sums, count in result.row_sums.items()
@@ -81,7 +81,8 @@ def summary(result: Result) -> str:
     scope = scope_text(result.n, result.structure, result.pins)
     if isinstance(result, Comparison):
         return f"{scope}: {_verdict(result)}"
-    cost = f"({result.engine}, {duration_text(result.seconds)})"
+    by = result.engine + f" by {result.method}" * (result.method != result.engine)
+    cost = f"({by}, {duration_text(result.seconds)})"
     if isinstance(result, Classification):
         classes = counted(result.classes, "class", "classes")
         counts = f"{classes}, {result.williamson} Williamson, {result.good} good"

@@ -2,12 +2,29 @@
 
 from collections.abc import Iterable
 from functools import cache
-from math import gcd
+from math import gcd, isqrt
 
 import numpy as np
 from numpy.typing import NDArray
 
 Group = frozenset[int]
+
+
+def is_prime(number: int) -> bool:
+    return number > 1 and all(number % d for d in range(2, isqrt(number) + 1))
+
+
+def prime_factors(number: int) -> list[int]:
+    """
+    >>> prime_factors(45)
+    [3, 5]
+    """
+    factors = []
+    while number > 1:
+        factors.append(next((d for d in range(2, isqrt(number) + 1) if number % d == 0), number))
+        while number % factors[-1] == 0:
+            number //= factors[-1]
+    return factors
 
 
 @cache

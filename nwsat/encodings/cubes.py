@@ -15,6 +15,7 @@ from math import e, lcm, log2, pi, prod
 import numpy as np
 from numpy.typing import NDArray
 
+from nwsat.core.arithmetic import prime_factors
 from nwsat.core.structure import Structure
 from nwsat.encodings.folds import Folds, additive_folds, column_sizes, signed_cases
 from nwsat.encodings.strong import Cube
@@ -37,7 +38,7 @@ _MOST_ENTRIES, _MOST_CUBE_BITS = 16, 20
 def divisors_of(structure: Structure) -> tuple[int, ...]:
     """The divisors n / p, for primes p, whose folds can be listed. The largest comes first."""
     n = structure.n
-    primes = [p for p in range(3, n) if n % p == 0 and all(p % q for q in range(3, p))]
+    primes = [p for p in prime_factors(n) if p < n]
     return tuple(n // p for p in primes if structure.is_consistent and _can_list(structure, n // p))
 
 

@@ -28,7 +28,7 @@ class Division(Enum):
     """A way to divide a job into blocks. A run file is finished in the way that it was begun."""
 
     NEWEST = auto()
-    FOLDED_PAIRS = auto()  # as 0.2.0 did, with no cubes, and a row B of the norms in one part
+    FOLDED_PAIRS = auto()  # as 0.2.0 did, with no cubes or parity, and no parts in the norms
     PAIRS = auto()  # the same, with no folds for a shaped A
     TRIPLES = auto()  # the same, with no pairs
 
@@ -45,6 +45,8 @@ class Settings:
     certificate: Path | None = None  # the folder for the proofs of the cubes
     count: int = 1  # of inequivalent quadruples to find
     division: Division = Division.NEWEST
+    # For a method that only samples beside another: what that one needs to find in each structure.
+    seconds_to_beat: tuple[tuple[Structure, float], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -110,7 +112,7 @@ class Workload(Protocol):
 
 @dataclass(frozen=True)
 class Engine:
-    """What `--engine` names."""
+    """What `--engine` names: a method, or the best of several."""
 
     name: str
     tasks: tuple[Task, ...]
@@ -121,6 +123,9 @@ class Engine:
     # Checks the solver's settings and fills in their defaults. Other engines take none of them.
     settle: Callable[[Task, int, Settings], Settings] | None = None
     sieves: bool = True  # whether its verdict rests on the sieve, unless --no-sieve is given
+    # Whether it classifies without the structures that are ruled out at once. A witness does not.
+    prunes: bool = False
+    block_mark: str = ""  # in its blocks' names, which tells them from those of the triples
 
 
 def piece_count(seconds: float, limit: float) -> int:

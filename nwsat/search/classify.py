@@ -42,5 +42,6 @@ def classification(outcome: Outcome, start: float) -> Classification:
         packed,
         str(job.family),
         job.family.base.pins_by_letter,
+        method=job.method(ledger),
         _shortfall=shortfall,
     )

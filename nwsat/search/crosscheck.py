@@ -11,8 +11,8 @@ import numpy as np
 from nwsat.core.bits import Packed, signs_of, unpack
 from nwsat.core.family import Family
 from nwsat.core.quadruple import Quadruple
-from nwsat.engines.registry import ENGINES
-from nwsat.search.job import EngineOptions, Job, split_options
+from nwsat.engines.choice import ENGINES, JOIN, WITNESSES, methods_of
+from nwsat.search.job import Job, split_options
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.session import carry_out, refuse_if_hopeless
 from nwsat.support.errors import InputError, shorten
@@ -20,14 +20,6 @@ from nwsat.support.errors import InputError, shorten
 # An engine is practical if it is expected to need at most so many core-seconds.
 PRACTICAL_SECONDS = 60
 _INDEPENDENT_SECONDS = 600  # the same for the cheapest one that uses no sieve
-WITNESSES: dict[str, EngineOptions] = {
-    "join": {"engine": "join"},
-    "paper": {"engine": "paper"},
-    "cpsat": {"engine": "cpsat"},
-    "sat": {"engine": "sat"},
-    "cpsat-no-sieve": {"engine": "cpsat", "sieve": False},
-    "sat-no-sieve": {"engine": "sat", "sieve": False},
-}
 
 
 @dataclass(frozen=True)
@@ -99,6 +91,11 @@ def _is_independent(job: Job) -> bool:
     return not (ENGINES[job.engine].sieves and job.settings.sieve)
 
 
+def _method(job: Job) -> tuple[str, bool]:
+    blocks = job.workload().blocks() if job.engine == JOIN.name else []
+    return methods_of(job.engine, (block.name for block in blocks)), job.settings.sieve
+
+
 def _chosen(jobs: dict[str, Job], seconds: dict[str, float]) -> set[str]:
     """The practical engines, and two at least. One without the sieve is worth a longer wait."""
     by_time = sorted(jobs, key=seconds.__getitem__)
@@ -114,11 +111,17 @@ def _jobs(
 ) -> tuple[dict[str, Job], dict[str, str]]:
     """Those named, or else the practical ones; and two at least, however long they take."""
     jobs, skipped = {}, {}
+    methods: dict[tuple[str, bool], str] = {}
     for name in names or WITNESSES:
         if name not in WITNESSES:
             raise InputError(f"the engines are {', '.join(WITNESSES)}, not {shorten(name)}")
+        engine, sieve = WITNESSES[name]
         try:
-            jobs[name] = Job.of("classify", family, WITNESSES[name])
+            job = Job.of("classify", family, {"engine": engine, "sieve": sieve})
+            # A method that agrees with itself shows nothing.
+            if (first := methods.setdefault(_method(job), name)) != name:
+                raise InputError(f"here {first} and {name} are the same method")
+            jobs[name] = job
         except InputError as error:
             if names:
                 raise

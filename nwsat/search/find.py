@@ -12,6 +12,7 @@ from nwsat.core.bits import Bits, row_sums, signs_of, unpack
 from nwsat.core.obstructions import obstruction
 from nwsat.core.quadruple import Quadruple
 from nwsat.core.structure import Structure
+from nwsat.engines.choice import AUTO, after_samples, without_solver
 from nwsat.native.hashing import hash_of
 from nwsat.runs.shortfall import OUT_OF_PATIENCE, OUT_OF_TIME, SAMPLES_SPENT
 from nwsat.search.job import Job, split_options
@@ -32,9 +33,16 @@ def find(n: int, options: dict[str, Any], watch: Watch | None = None) -> Finding
     for structure in multiplier_structures(family.n) if is_planned else ():
         is_promising(structure)
         if (seconds := time.monotonic() - start) > resources.timeout:
-            engine = str(settings.get("engine") or "auto")
+            engine = str(settings.get("engine") or AUTO)
             return Finding(
-                family.n, "undecided", engine, None, seconds, str(family), OUT_OF_TIME.text
+                family.n,
+                "undecided",
+                engine,
+                None,
+                seconds,
+                str(family),
+                OUT_OF_TIME.text,
+                method=engine,
             )
     job = Job.of(
         "find", family, settings, lasting=bool(resources.run) or resources.scheduler is not None
@@ -44,11 +52,11 @@ def find(n: int, options: dict[str, Any], watch: Watch | None = None) -> Finding
     outcome = carry_out(job, resources, start, watch)
     # `auto` passes from a solver to another engine, and from the norms to the join.
     if outcome.shortfall is OUT_OF_PATIENCE and not outcome.ledger.has_found:
-        outcome = carry_out(job.without_solver(), resources, start, watch)
+        outcome = carry_out(without_solver(job), resources, start, watch)
     is_spent = outcome.shortfall is SAMPLES_SPENT and not (
         outcome.ledger.complete or job.has_enough(outcome.ledger)
     )
-    if is_spent and job.is_automatic and not resources.run and (join := job.with_engine("join")):
+    if is_spent and job.is_automatic and not resources.run and (join := after_samples(job)):
         with suppress(InputError):  # if the join is hopeless, the search stays undecided
             outcome = carry_out(join, resources, start, watch)
     return finding(outcome, start)
@@ -81,6 +89,7 @@ def finding(outcome: Outcome, start: float) -> Finding:
         family.base.pins_by_letter,
         quadruples,
         are_all,
+        job.method(ledger),
     )
 
 

@@ -12,23 +12,17 @@ from nwsat.core.family import Family, StructureOptions, family, whole_number
 from nwsat.core.obstructions import obstruction
 from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
+from nwsat.engines.choice import AUTO, ENGINES, accepted, automatic, engine_named, methods_of
 from nwsat.engines.protocol import Block, Estimate, Settings, Task, Workload
-from nwsat.engines.registry import ENGINES, accepted
 from nwsat.runs.ledger import Ledger
 from nwsat.search.plan import promising_structures
 from nwsat.search.resources import ResourceOptions, Resources
 from nwsat.sieve.counts import expected_classes
 from nwsat.support.errors import InputError, shorten
-from nwsat.support.measures import DAY
 
-# The core-seconds that `auto` grants a solver, by the cost model, before it turns to the join.
-_PATIENCE = 60
-_PLANNED_PATIENCE = 15  # a plan may rest on a structure that turns out to be empty
-# A small structure that the join settles at once goes first, unless the norms are quick too.
-_QUICK_TRY, _WORTH_A_TRY = 100, 1200
 _MOST_FINDS = 1_000_000
 _INSTANT_SECONDS = 0.3  # blocks that differ by less are as good as each other
-_LIKELY, _NEARLY_SURE = 4, 15  # expected finds
+_LIKELY = 4  # expected finds
 
 
 class EngineOptions(TypedDict, total=False):
@@ -68,63 +62,25 @@ class Job:
     def of(task: Task, wanted: Family, options: EngineOptions, *, lasting: bool = False) -> "Job":
         """A `lasting` job has a run file or a cluster, and so keeps to one engine."""
         settings = _settings(task, options)
-        job = Job(task, wanted, "auto", settings, seed=settings.seed)
-        names = ["auto", *(name for name, engine in ENGINES.items() if task in engine.tasks)]
-        name = str(options.get("engine") or "auto").strip().lower().replace("-", "")
-        if name not in names:
-            given = shorten(options.get("engine"))
-            raise InputError(f"the engines of {task} are {', '.join(names)}, not {given}")
-        if name == "auto":
-            return replace(job._automatic(lasting), is_automatic=True)
-        return job._settled(name)
+        job = Job(task, wanted, AUTO, settings, seed=settings.seed)
+        if (engine := engine_named(options.get("engine"), task)) == AUTO:
+            return replace(automatic(job, lasting=lasting), is_automatic=True)
+        return job.settled(engine)
 
-    def _settled(self, name: str) -> "Job":
-        job = replace(self, engine=name, patience=inf)
+    def settled(self, engine: str, patience: float = inf) -> "Job":
+        """The same job for this engine, which may refuse it."""
+        job = replace(self, engine=engine, patience=patience)
         # A plan needs only one structure that the engine takes.
         asked = job.structures if self.is_planned else self.family.structures
-        settings = accepted(ENGINES[name], self.task, asked or [self.family.base], self.settings)
+        settings = accepted(ENGINES[engine], self.task, asked or [self.family.base], self.settings)
         return replace(job, settings=settings)
 
-    def with_engine(self, name: str) -> "Job | None":
-        """The same job for another engine, if that takes it."""
+    def with_engine(self, engine: str) -> "Job | None":
+        """The same, or None if the engine refuses."""
         try:
-            return self._settled(name)
+            return self.settled(engine)
         except InputError:
             return None
-
-    def _automatic(self, lasting: bool) -> "Job":
-        settings = self.settings
-        if settings.solver or settings.encoding or settings.proof or settings.certificate:
-            return self._settled("sat")
-        solver = self.with_engine("cpsat") or self._settled("sat")
-        if not settings.sieve:
-            return self._settled("sat")
-        if self.task == "classify":
-            return self._settled("join")
-        if lasting or self.settings.count > 1:
-            return self.without_solver(lasting=lasting)
-        patience = _PLANNED_PATIENCE if self.is_planned else _PATIENCE
-        expected = solver.seconds_to_end()
-        if expected <= patience:
-            return replace(solver, patience=patience)
-        other = self.without_solver()
-        return solver if expected < other.seconds_to_end() else other
-
-    def without_solver(self, *, lasting: bool = False) -> "Job":
-        """The norms where they are faster than the join. A lasting job cannot pass from one to the
-        other, so it takes them only if they are nearly sure to find, or the join is out of reach.
-        """
-        join, norm = self._settled("join"), self.with_engine("norm")
-        if not norm:
-            return join
-        by_join = join.seconds_to_be_sure() if self.is_planned else join.seconds_to_end()
-        has_quick_try = (
-            _QUICK_TRY * join.seconds_to_find() < norm.seconds_to_be_sure() > _WORTH_A_TRY
-        )
-        if has_quick_try or norm.seconds_to_be_sure() > by_join:
-            return join
-        finds = sum(block.expected_finds for block in norm.workload().blocks())
-        return join if lasting and finds < _NEARLY_SURE and by_join < DAY else norm
 
     @staticmethod
     def of_record(record: dict[str, Any]) -> "Job":
@@ -165,7 +121,7 @@ class Job:
             return [s for s in promising_structures(self.family.n) if not objection(s)]
         if self.settings.proof or self.settings.certificate:
             return self.family.structures
-        if self.task == "classify" and self.engine != "join":
+        if self.task == "classify" and not ENGINES[self.engine].prunes:
             return [structure for structure in self.family.structures if cases(structure)]
         return [s for s in self.family.structures if s in self.begun or not obstruction(s)]
 
@@ -182,6 +138,11 @@ class Job:
             block if block.structure == whole else replace(block, exhaustive=False)
             for block in blocks
         ]
+
+    def method(self, ledger: Ledger) -> str:
+        """Those that did the work, or before any is done, those that are to."""
+        begun = [block for block in ledger.blocks if ledger.has_begun(block)]
+        return methods_of(self.engine, (block.name for block in begun or ledger.blocks))
 
     def has_enough(self, ledger: Ledger) -> bool:
         """Whether a find may stop."""

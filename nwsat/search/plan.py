@@ -8,8 +8,7 @@ from nwsat.core.arithmetic import generators, subgroups
 from nwsat.core.family import essential, order_three
 from nwsat.core.obstructions import obstruction
 from nwsat.core.structure import Structure
-from nwsat.engines.protocol import Settings
-from nwsat.engines.registry import ENGINES
+from nwsat.engines.choice import fastest_to_find
 from nwsat.sieve.counts import expected_classes
 
 # A bare find leaves out structures with fewer expected solutions than this.
@@ -42,14 +41,9 @@ def multiplier_structures(n: int) -> list[Structure]:
 def prospect(structure: Structure) -> Prospect:
     if reason := obstruction(structure):
         return Prospect(structure, reason)
-    estimates = {
-        name: ENGINES[name].estimate(structure, Settings())
-        for name in ("join", "norm")
-        if not ENGINES[name].objection(structure)
-    }
-    to_exhaust, solutions = estimates["join"].to_exhaust, expected_classes(structure)
-    fastest = min(estimates, key=lambda name: estimates[name].to_find) if solutions >= 1 else "join"
-    return Prospect(structure, None, solutions, estimates[fastest].to_find, to_exhaust, fastest)
+    solutions = expected_classes(structure)
+    engine, estimate = fastest_to_find(structure, has_solutions=solutions >= 1)
+    return Prospect(structure, None, solutions, estimate.to_find, estimate.to_exhaust, engine)
 
 
 def plan(n: int) -> list[Prospect]:

@@ -31,6 +31,7 @@ class Finding:
     pins: dict[str, str] | None = field(default=None, hash=False)  # the pinned rows, by letter
     quadruples: tuple[Quadruple, ...] = field(default=(), repr=False)  # inequivalent, up to `count`
     complete: bool = False  # whether they are all that there are, up to equivalence
+    method: str = ""  # the one that did the work, or several joined by +
 
     def __bool__(self) -> bool:
         """Whether there is a quadruple. Only `status` tells "none" from "undecided"."""
@@ -63,6 +64,7 @@ class Classification:
     structure: str = "unconstrained"  # what was searched, as flags
     pins: dict[str, str] | None = None  # the pinned rows, by letter
     mass: int | None = None  # the ordered quadruples, if they were asked for and all are known
+    method: str = field(default="", kw_only=True)  # that did the work, or several joined by +
     _members: Packed | None = field(default=None, repr=False, kw_only=True)
     _shortfall: Shortfall | None = field(default=None, repr=False, kw_only=True)
 

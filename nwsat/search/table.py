@@ -33,5 +33,16 @@ def table(
         except InputError as error:
             nothing = pack(no_quadruples(n))
             yield Classification(
-                n, job.engine, False, 0, 0, 0, {}, 0, str(error), nothing, str(job.family)
+                n,
+                job.engine,
+                False,
+                0,
+                0,
+                0,
+                {},
+                0,
+                str(error),
+                nothing,
+                str(job.family),
+                method=job.engine,
             )

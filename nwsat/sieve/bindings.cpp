@@ -39,22 +39,6 @@ void bind_walk(nb::module_& m) {
       });
 }
 
-void bind_demands(nb::module_& m) {
-  nb::class_<Demands>(m, "Demands")
-      .def(
-          "__init__",
-          [](Demands* self, Array<u16, 2> codes, size_t limbs) {
-            new (self) Demands(codes.data(), codes.shape(1), limbs);
-          },
-          nb::arg().noconvert(), nb::arg(), nb::keep_alive<1, 2>())
-      .def("add", [](Demands& demands, const Walk& walk, Array<u8, 2> prefixes, int weight,
-                     const Stop& stop) {
-        const u8* first = checked_prefixes(walk, prefixes);
-        nb::gil_scoped_release unlocked;
-        demands.add(walk, first, prefixes.shape(0), weight, stop);
-      });
-}
-
 Sieve::Sink appending_to(std::vector<Pick>& found) {
   return [&found](const Pick* triples, size_t count) {
     found.insert(found.end(), triples, triples + count);
@@ -71,20 +55,18 @@ void bind_sieve(nb::module_& m) {
             new (self) Sieve(spectra.data(), spectra.shape(0), spectra.shape(1), frequencies);
           },
           nb::arg().noconvert(), nb::arg(), nb::keep_alive<1, 2>())
-      .def(
-          "count",
-          [](const Sieve& sieve, Fans fans, const Demands* demands, const Stop& stop) {
-            nb::gil_scoped_release unlocked;
-            size_t total = 0;
-            sieve.run(
-                reinterpret_cast<const Fan*>(fans.data()), fans.shape(0), stop, [](size_t) {},
-                [&](Pick* triples, size_t count) {
-                  total += demands ? demands->keep(triples, count) : count;
-                  return true;
-                });
-            return total;
-          },
-          nb::arg(), nb::arg().none(), nb::arg())
+      .def("count",
+           [](const Sieve& sieve, Fans fans, const Stop& stop) {
+             nb::gil_scoped_release unlocked;
+             size_t total = 0;
+             sieve.run(
+                 reinterpret_cast<const Fan*>(fans.data()), fans.shape(0), stop, [](size_t) {},
+                 [&](Pick*, size_t count) {
+                   total += count;
+                   return true;
+                 });
+             return total;
+           })
       .def("triples", [](const Sieve& sieve, Fans fans, const Stop& stop) {
         return records<u32, Pick>([&](auto& found) {
           sieve.run(
@@ -111,7 +93,7 @@ void bind_table(nb::module_& m) {
             new (self) Table(sieve, index, copied<Fan>(fans), copied<u16>(images), buckets);
           },
           nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
-      .def("fill", &Table::fill, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), Unlocked())
+      .def("fill", &Table::fill, Unlocked())
       .def("size", &Table::size)
       .def("stream", [](const Table& table, const Walk& walk, Array<u8, 2> prefixes, int weight,
                         size_t queue_bytes, const Stop& stop) {
@@ -129,7 +111,6 @@ NB_MODULE(_kernel, m) {
   m.attr("FULL_POWER") = kFullPower;
   m.attr("BUCKET_SLOTS") = kSlots;
   bind_walk(m);
-  bind_demands(m);
   bind_sieve(m);
   bind_table(m);
 }

@@ -79,9 +79,7 @@ class Codes:
 
     def demand(self, pattern: Pattern) -> Lanes:
         """The code that A demands of B, C and D together, as the terms of a native Walk."""
-        return self.of_demand(demanded_changes(pattern, self.structure.shifts))
-
-    def of_demand(self, terms: Lanes) -> Lanes:
+        terms = demanded_changes(pattern, self.structure.shifts)
         mixed: Lanes = np.einsum("vwk,kl->vwl", terms, self._mix)
         mixed[-1, -1] += 3 * self._offsets
         return np.ascontiguousarray(mixed)

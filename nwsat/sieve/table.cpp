@@ -54,7 +54,7 @@ size_t Table::claim(u64 hash) {
   }
 }
 
-bool Table::fill(size_t first, size_t last, const Demands* demands, const Stop& stop) {
+bool Table::fill(size_t first, size_t last, const Stop& stop) {
   constexpr size_t kBatch = 512, kAhead = 16;
   const SieveLoops& loop = loops<SieveLoops>();
   const Sums codes{index_.codes_, index_.codes_, index_.codes_, index_.width_};
@@ -80,7 +80,6 @@ bool Table::fill(size_t first, size_t last, const Demands* demands, const Stop& 
       fans_.data() + first, last - first, stop,
       [&](size_t fan) { offset = first_pair_[first + fan] - fans_[first + fan].c_first; },
       [&](Pick* triples, size_t count) {
-        if (demands) count = demands->keep(triples, count);
         hashes.resize(hashes.size() + count);
         loop.hash_sums(codes, triples, count, hashes.data() + pairs.size());
         for (size_t at = 0; at < count; ++at) pairs.push_back(offset + triples[at].j);

@@ -7,7 +7,6 @@
 
 #include <vector>
 
-#include "demands.hpp"
 #include "sieve.hpp"
 #include "walk.hpp"
 
@@ -37,9 +36,9 @@ class Table {
   Table(const Sieve& sieve, const CodeIndex& index, std::vector<Fan> fans, std::vector<u16> images,
         size_t buckets);
 
-  // Stores the triples of fans [first, last), or those that `demands` keeps. Threads may fill at
+  // Stores the triples of fans [first, last). Threads may fill at
   // once, but not while streaming. Returns false if the table overflowed: it is then incomplete.
-  bool fill(size_t first, size_t last, const Demands* demands, const Stop& stop);
+  bool fill(size_t first, size_t last, const Stop& stop);
   // Appends the hits of the rows that the walk visits under each prefix. It allocates about
   // `queue_bytes` at most.
   void stream(const Walk& walk, const u8* prefixes, size_t count, int weight, size_t queue_bytes,

@@ -24,14 +24,12 @@ def fans_in_one_table(fans: Fans) -> int:
     return int(np.searchsorted(pairs, MOST_PAIRS, "right"))
 
 
-def estimate_triples(
-    rows: RowTable, fans: Fans, threads: Threads, demands: _kernel.Demands | None = None
-) -> float:
+def estimate_triples(rows: RowTable, fans: Fans, threads: Threads) -> float:
     """Sieves a sample. Fans are in order of size, so an evenly spaced sample is a good one."""
     step = min(64, 1 + len(fans) // 16)
     sample = np.ascontiguousarray(fans[step // 2 :: step])
     parts = np.array_split(sample, 4 * threads.count)
-    total = sum(threads.map(lambda part: rows.sieve.count(part, demands, threads.stop), parts))
+    total = sum(threads.map(lambda part: rows.sieve.count(part, threads.stop), parts))
     return total * len(fans) / max(1, len(sample))
 
 
@@ -45,18 +43,14 @@ class TripleTable:
     def __len__(self) -> int:
         return self._table.size()
 
-    def fill(
-        self, first: int, last: int, threads: Threads, demands: _kernel.Demands | None = None
-    ) -> bool:
-        """Store the triples of these fans that meet a demand. False means that some did not fit."""
+    def fill(self, first: int, last: int, threads: Threads) -> bool:
+        """Store the triples of these fans. False means that some did not fit."""
         edges = np.linspace(last, first, min(last - first, 128 * threads.count) + 1).astype(int)
         fits = True
 
         def store(at: int) -> None:
             nonlocal fits
-            if fits and not self._table.fill(
-                int(edges[at + 1]), int(edges[at]), demands, threads.stop
-            ):
+            if fits and not self._table.fill(int(edges[at + 1]), int(edges[at]), threads.stop):
                 fits = False
             threads.built = min(1.0, len(self) / self._capacity)
 

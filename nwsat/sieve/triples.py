@@ -5,7 +5,7 @@ one with the most uneven spectrum and represents its orbit: it leaves the least 
 triple is met once up to order and multipliers (or a few times, if two rows share an orbit).
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,7 @@ from nwsat.core.bits import Bits
 from nwsat.core.rowsums import Case
 from nwsat.core.structure import Structure
 from nwsat.native.hashing import mixed_bits
+from nwsat.native.masks import masks_of
 from nwsat.sieve import _kernel
 from nwsat.sieve.codes import Codes, Lanes, padded
 from nwsat.sieve.rows import Orbits
@@ -81,13 +82,18 @@ class RowTable:
             table[rows] = lanes.take(self._orbit_of[rows], axis=0).take(images[image], axis=1)
         return table
 
-    def mapped(self, code_of: Callable[[Lanes], Lanes], images: Lanes) -> Lanes:
-        """A code for every row, from its changes. Multipliers permute its lanes by `images`."""
-        return self._expand(code_of(self._orbits.changes), images)
+    def halves(self) -> NDArray[np.uint32]:
+        """The entries 1 to m of every row, as bits. The order must be below 64."""
+        n, halves = self.structure.n, np.zeros(self.size, np.uint32)
+        for image, g in enumerate(self.structure.multipliers):
+            of_orbits = masks_of(self._orbits.rows[:, np.arange(1, n // 2 + 1) * g % n])
+            rows = np.flatnonzero(self._image_of == image)
+            halves[rows] = of_orbits[self._orbit_of[rows]]
+        return halves
 
     @cached_property
     def index(self) -> _kernel.CodeIndex:
-        table = self.mapped(self.codes.of, self.codes.images)
+        table = self._expand(self.codes.of(self._orbits.changes), self.codes.images)
         table[-1] = self.codes.of(np.zeros((1, len(self.structure.shifts)), np.uint16))
         return _kernel.CodeIndex(table)
 

@@ -20,6 +20,7 @@ STORED_BLOCK_FIELDS = (
 
 # The names of blocks. `key` is a `Structure.key`.
 JOIN_BLOCK = "{key}, a={a}"
+PARITY_BLOCK = "{key}, parity, a={a}"
 SAMPLE_BLOCK = "{whole}, sample {seconds:.15g}"
 PAIR_BLOCK = "{shape} pairs, a={a}, b={b}"
 FOLDED_PAIR_BLOCK = "{shape} pairs by folds to {d}, a={a}, b={b}"

@@ -8,8 +8,8 @@ from truth import is_valid, published
 
 import nwsat
 from nwsat.core.structure import Structure
-from nwsat.engines.join.blocks import exhaustive_searches
 from nwsat.engines.protocol import Block
+from nwsat.engines.triples.blocks import exhaustive_searches
 from nwsat.runs.lock import locked
 from nwsat.runs.shards import divide, share_each
 from nwsat.runs.units import Portion

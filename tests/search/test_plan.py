@@ -5,7 +5,7 @@ from nwsat.core.arithmetic import generated, subgroups
 from nwsat.core.obstructions import obstruction
 from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
-from nwsat.engines.join.costs import LARGEST_SAMPLE_BYTES, SAMPLED_ROW_SECONDS, join_costs
+from nwsat.engines.triples.costs import LARGEST_SAMPLE_BYTES, SAMPLED_ROW_SECONDS, join_costs
 from nwsat.search import job
 from nwsat.search.plan import multiplier_structures, plan
 

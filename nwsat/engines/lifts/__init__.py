@@ -6,7 +6,38 @@ an additive quadruple are additive. The sieve and the table find such folds amon
 them leaves A one coset of a linear space over GF(3) (`lifting`). This finds, and proves no absence.
 """
 
-from nwsat.engines.lifts.costs import seconds_to_find
-from nwsat.engines.lifts.workload import LiftWorkload
+from math import inf
 
-__all__ = ["LiftWorkload", "seconds_to_find"]
+from nwsat.core.structure import Structure
+from nwsat.engines.lifts.costs import lift_costs, seconds_to_find
+from nwsat.engines.lifts.lifting import is_liftable
+from nwsat.engines.lifts.workload import LiftWorkload
+from nwsat.engines.protocol import Engine, Estimate, Settings, Task
+
+
+def _objection(structure: Structure) -> str | None:
+    if structure.n % 3:
+        return f"needs an order that 3 divides, not {structure.n}"
+    if not is_liftable(structure):
+        return "cannot lift this order with this structure; use join"
+    if not lift_costs(structure, inf):
+        return "only finds, and expects nothing here; use join"
+    return None
+
+
+def _to_beat(structure: Structure, settings: Settings) -> float:
+    return dict(settings.seconds_to_beat).get(structure, inf)
+
+
+def _workload(_: Task, structures: list[Structure], settings: Settings) -> LiftWorkload:
+    return LiftWorkload({each: _to_beat(each, settings) for each in structures}, settings.seed)
+
+
+def _estimate(structure: Structure, settings: Settings) -> Estimate:
+    """It ends without a verdict once its searches are spent."""
+    to_beat = _to_beat(structure, settings)
+    spent = sum(cost.seconds for cost in lift_costs(structure, to_beat))
+    return Estimate(seconds_to_find(structure, to_beat), spent)
+
+
+ENGINE = Engine("lifts", ("find",), _workload, _estimate, _objection, block_mark=", lifts, ")

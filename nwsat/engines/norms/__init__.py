@@ -7,11 +7,11 @@ Lattice reduction finds it, after small subfields have rejected most ideals. The
 the flattest symmetric rows (`rows`). This finds, and proves no absence.
 """
 
+from nwsat.core.arithmetic import is_prime
 from nwsat.core.obstructions import obstruction
 from nwsat.core.structure import Structure
 from nwsat.engines.norms._kernel import MAX_DEGREE
 from nwsat.engines.norms.blocks import estimate, field_of
-from nwsat.engines.norms.field import is_prime
 from nwsat.engines.norms.workload import NormWorkload
 from nwsat.engines.protocol import Engine
 

@@ -8,7 +8,6 @@ and it has D/2 *places*. Write s_k for eta_k plus its conjugate, and delta_k for
 
 from dataclasses import dataclass
 from functools import cache, cached_property
-from math import isqrt
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,10 +16,6 @@ from nwsat.core.arithmetic import generated
 
 Integers = NDArray[np.int64]
 _LARGEST_TEST_DEGREE = 24  # a larger subfield costs about as much as it saves
-
-
-def is_prime(number: int) -> bool:
-    return number > 1 and all(number % d for d in range(2, isqrt(number) + 1))
 
 
 @cache

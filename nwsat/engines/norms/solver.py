@@ -7,9 +7,10 @@ from math import ceil, log2, prod
 import numpy as np
 from numpy.typing import NDArray
 
+from nwsat.core.arithmetic import is_prime
 from nwsat.core.bits import Bits
 from nwsat.engines.norms import _kernel
-from nwsat.engines.norms.field import Field, is_prime
+from nwsat.engines.norms.field import Field
 from nwsat.native import Stop
 from nwsat.sieve.codes import changes
 

@@ -7,6 +7,16 @@ order, whole groups of pairs are dropped first, because their `folds` cannot be 
 other pair is tried, so this proves "none" and "complete".
 """
 
-from nwsat.engines.pairs.workload import PairWorkload, estimate, suits
+from nwsat.engines.interleaved import Interleaved
+from nwsat.engines.pairs.workload import PairWorkload, estimate, objection
+from nwsat.engines.protocol import Engine
 
-__all__ = ["PairWorkload", "estimate", "suits"]
+ENGINE = Engine(
+    "pairs",
+    ("find", "classify"),
+    lambda _, structures, settings: Interleaved(*(PairWorkload(s, settings) for s in structures)),
+    estimate,
+    objection,
+    prunes=True,
+    block_mark=" pairs",
+)

@@ -2,7 +2,7 @@
 // letting a pair through.
 #pragma once
 
-#include "sieve/bloom.hpp"
+#include "bloom.hpp"
 #include "sieve/sieve.hpp"
 
 namespace nwsat {

@@ -37,7 +37,7 @@ class Matcher:
         self._threads, sieve = threads, Sieve(spectra, d // 2)
 
         fans = np.concatenate([self._fans(at, at + 1) for at in range(2, len(lists), 2)])
-        pairs = _SAMPLE_STEP * sieve.count(fans[::_SAMPLE_STEP].copy(), None, threads.stop)
+        pairs = _SAMPLE_STEP * sieve.count(fans[::_SAMPLE_STEP].copy(), threads.stop)
         self.filter_bytes = int(min(pairs * _BITS_PER_PAIR / 8 + 4096, threads.memory / 4))
         self._filter = _kernel.FoldFilter(sieve, codes, self.filter_bytes // 8)
         threads.map(

@@ -31,13 +31,14 @@ def _by_shape(structure: Structure) -> Structure:
     return structure
 
 
-def suits(structure: Structure, settings: Settings) -> bool:
+def objection(structure: Structure) -> str | None:
     """With other multipliers or with pins there are few triples, and their sieve is faster."""
     shaped = _by_shape(structure)
-    plain = Structure(shaped.n, shaped.shape, row_sums=shaped.row_sums)
-    if settings.division is Division.TRIPLES or not 3 <= shaped.n <= MAX_ORDER:
-        return False
-    return shaped == plain and shaped.shape != "free"
+    if shaped.shape == "free":
+        return "needs --williamson, --good or --almost-symmetric; use join"
+    if shaped != Structure(shaped.n, shaped.shape, row_sums=shaped.row_sums):
+        return "takes no multiplier and no pin; use join"
+    return None if 3 <= shaped.n <= MAX_ORDER else f"takes the orders 3 to {MAX_ORDER}; use join"
 
 
 def estimate(structure: Structure, settings: Settings) -> Estimate:

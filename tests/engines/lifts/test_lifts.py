@@ -13,11 +13,11 @@ import nwsat
 from nwsat.core.bits import distinct
 from nwsat.core.rowsums import cases_by_a
 from nwsat.core.structure import Structure
+from nwsat.engines.choice import ENGINES
 from nwsat.engines.lifts.columns import Columns, fold, is_solid
 from nwsat.engines.lifts.folds import Folds
 from nwsat.engines.lifts.lifting import Lifts, is_liftable
 from nwsat.engines.protocol import Settings
-from nwsat.engines.registry import ENGINES
 from nwsat.native.threads import Threads
 from nwsat.runs.units import harvest
 from nwsat.search.known import known

@@ -16,6 +16,7 @@ from nwsat.core.bits import bits_of, distinct, row_sums
 from nwsat.core.rowsums import four_squares
 from nwsat.core.structure import Structure
 from nwsat.core.turyn import turyn
+from nwsat.engines.choice import ENGINES
 from nwsat.engines.pairs import _kernel, folds
 from nwsat.engines.pairs import workload as pairs
 from nwsat.engines.pairs.costs import folded_block, plain_block
@@ -27,7 +28,6 @@ from nwsat.engines.pairs.matching import Matcher
 from nwsat.engines.pairs.ring import Ring
 from nwsat.engines.pairs.rows import PairRows, native_pairs
 from nwsat.engines.protocol import Division, Settings
-from nwsat.engines.registry import ENGINES
 from nwsat.native import Stop
 from nwsat.native.threads import Threads
 from nwsat.runs.units import harvest

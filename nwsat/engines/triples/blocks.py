@@ -5,14 +5,14 @@ from math import ceil, log2
 
 from nwsat.core.rowsums import cases_by_a
 from nwsat.core.structure import Structure
-from nwsat.engines.join.costs import (
+from nwsat.engines.protocol import Block, piece_count, rank
+from nwsat.engines.triples.costs import (
     LARGEST_SAMPLE_BYTES,
     SAMPLED_ROW_SECONDS,
     JoinCosts,
     estimate,
     join_costs,
 )
-from nwsat.engines.protocol import Block, piece_count, rank
 from nwsat.sieve.table import BYTES_PER_TRIPLE
 from nwsat.sieve.triples import bytes_per_row
 from nwsat.support.released import JOIN_BLOCK, SAMPLE_BLOCK, walk_prefix_length

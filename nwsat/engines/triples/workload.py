@@ -8,10 +8,9 @@ import numpy as np
 from nwsat.core.bits import Bits
 from nwsat.core.rowsums import cases_by_a, signed_sums
 from nwsat.core.structure import Structure
-from nwsat.engines.join import folds
-from nwsat.engines.join.blocks import JoinSearch, exhaustive_searches, finding_searches
-from nwsat.engines.join.costs import SAMPLED_ROW_SECONDS
 from nwsat.engines.protocol import Block, Pass, Task
+from nwsat.engines.triples.blocks import JoinSearch, exhaustive_searches, finding_searches
+from nwsat.engines.triples.costs import SAMPLED_ROW_SECONDS
 from nwsat.native.hashing import hash_of
 from nwsat.native.threads import Threads
 from nwsat.sieve.listing import Sieve, require_memory
@@ -35,13 +34,12 @@ class JoinWorkload:
         self._searches = {search.name: search for search in searches(structures)}
         self._seed = seed
         self._sieve: Sieve | None = None
-        self._filter: folds.FoldFilter | None = None
 
     def blocks(self) -> list[Block]:
         return [search.block() for search in self._searches.values()]
 
     def close(self) -> None:
-        self._sieve = self._filter = None
+        self._sieve = None
 
     def open(self, block: Block, slices: list[int], threads: Threads) -> Pass:
         search, sieve = self._searches[block.name], self._sieve
@@ -107,15 +105,7 @@ class JoinWorkload:
         rows = sieve.all_rows(threads)
         fans, parts = rows.fans(cases_by_a(search.structure)[search.a], block.slices)
         resident = rows.size * bytes_per_row(search.structure)
-        wanted, demands = fans[np.isin(parts, slices)], None
-        triples = estimate_triples(rows, wanted, threads)
-        if folds.pays(rows, triples * BYTES_PER_TRIPLE, threads.memory - resident):
-            self._filter = self._filter or folds.FoldFilter(rows)
-            demands = self._filter.demands(search.a, threads)
-            resident += folds.filter_bytes(rows)
-            triples = estimate_triples(rows, wanted, threads, demands)
-        else:
-            self._filter = None
+        triples = estimate_triples(rows, fans[np.isin(parts, slices)], threads)
         while True:
             require_memory(resident + triples * BYTES_PER_TRIPLE / len(slices) + 1, threads)
             capacity = min((threads.memory - resident) / BYTES_PER_TRIPLE, MOST_TRIPLES)
@@ -127,7 +117,7 @@ class JoinWorkload:
                 taken = taken[: max(1, len(taken) * numbered // len(chosen))]
                 chosen = fans[np.isin(parts, taken)]
             table = TripleTable(rows, chosen, triples * len(taken) / len(slices))
-            if table.fill(0, len(chosen), threads, demands):
+            if table.fill(0, len(chosen), threads):
                 return table, taken
             del table
             triples = 1.5 * triples + 1000

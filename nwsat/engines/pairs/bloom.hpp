@@ -3,8 +3,8 @@
 
 #include <stdexcept>
 
-#include "loops.hpp"
 #include "native/memory.hpp"
+#include "sieve/loops.hpp"
 
 namespace nwsat {
 

@@ -1,7 +1,7 @@
 import pytest
 
 import nwsat
-from nwsat.engines.join import workload as join
+from nwsat.engines.triples import workload as join
 from nwsat.sieve import table
 
 
