@@ -82,7 +82,6 @@ inline size_t list_bits(u8 byte, u16 offset, u16* places) {
 // dot_pairs(a, b):     signed products of lanes, neighbours added.
 // high_squares(v):     signed squares, shifted down by 16.
 // totals(a, b):        the sum of a's lanes, then the sum of b's, as one limb.
-// at_most(c, limit):   one bit for each byte that is at most the limit.
 // fits(row, room):     whether row <= room in every byte.
 #if defined(__AVX2__)
 
@@ -93,10 +92,6 @@ inline u64 totals(__m256i a, __m256i b) {
   const __m128i half =
       _mm_add_epi32(_mm256_castsi256_si128(pairs), _mm256_extracti128_si256(pairs, 1));
   return static_cast<u64>(_mm_cvtsi128_si64(_mm_add_epi32(half, _mm_unpackhi_epi64(half, half))));
-}
-inline u32 at_most(const Coarse& c, u8 limit) {
-  const __m256i v = load<__m256i>(&c), bound = _mm256_set1_epi8(static_cast<char>(limit));
-  return static_cast<u32>(_mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_min_epu8(v, bound), v)));
 }
 inline bool fits(const Coarse& row, const Coarse& room) {
   return !any((Narrow)_mm256_subs_epu8(load<__m256i>(&row), load<__m256i>(&room)));
@@ -135,16 +130,6 @@ inline Narrow high_squares(Narrow v) {
 }
 inline u64 totals(Ints a, Ints b) {
   return u64{a[0] + a[1] + a[2] + a[3]} | u64{b[0] + b[1] + b[2] + b[3]} << 32;
-}
-inline u32 at_most(const Coarse& c, u8 limit) {
-  u32 mask = 0;
-  for (size_t half = 0; half < 32; half += 16) {
-    // The product gathers the low bits of a limb's eight bytes in its top byte.
-    const Limbs low = (Limbs)(load<Bytes>(c.at + half) <= limit) & 0x0101010101010101;
-    const u64 gather = 0x0102040810204080;
-    mask |= static_cast<u32>(low[0] * gather >> 56 | low[1] * gather >> 56 << 8) << half;
-  }
-  return mask;
 }
 inline bool fits(const Coarse& row, const Coarse& room) {
   return !any((Lanes)((load<Bytes>(row.at) > load<Bytes>(room.at)) |

@@ -39,7 +39,7 @@ void bind_walk(nb::module_& m) {
       });
 }
 
-Sieve::Sink appending_to(std::vector<Pick>& found) {
+TripleSink appending_to(std::vector<Pick>& found) {
   return [&found](const Pick* triples, size_t count) {
     found.insert(found.end(), triples, triples + count);
     return true;
@@ -52,7 +52,7 @@ void bind_sieve(nb::module_& m) {
           "__init__",
           [](Sieve* self, Array<u16, 2> spectra, size_t frequencies) {
             nb::gil_scoped_release unlocked;
-            new (self) Sieve(spectra.data(), spectra.shape(0), spectra.shape(1), frequencies);
+            new (self) Sieve({spectra.data(), spectra.shape(1), frequencies}, spectra.shape(0));
           },
           nb::arg().noconvert(), nb::arg(), nb::keep_alive<1, 2>())
       .def("count",

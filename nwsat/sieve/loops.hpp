@@ -14,22 +14,31 @@ struct Sums {
   size_t width;
 };
 
-constexpr u16 kFullPower = 16383;  // 4n in a fine spectrum; a Coarse one drops 6 bits
+constexpr u16 kFullPower = 16383;  // 4n in a fine spectrum
+constexpr u16 kFineBits = 6;       // that a Coarse spectrum drops
 
-// A tile has one bitset for each frequency and level: its rows at or below that level.
-constexpr size_t kTileRows = 1024;
-constexpr size_t kLevels = 16;
-constexpr size_t kTightest = 12;  // bitsets that a query intersects
-constexpr size_t kQueryBatch = 64;
-constexpr size_t kFewRows = 256, kFewRooms = 1024;
-struct alignas(64) Bitset {
+// A tile is up to kTileRows rows, as one bitset for each frequency and level (tiles.hpp). With 512
+// rows and 32 levels, a bitset is one cache line, and those in use stay in the first cache.
+constexpr size_t kTileRows = 512, kLevels = 32;
+// The bitsets that a query intersects. They leave about one row of a tile; more would cost more to
+// load than they save in tests.
+constexpr size_t kTightest = 12;
+constexpr size_t kQueryBatch = 128;
+struct alignas(64) TileBits {
   u64 limb[kTileRows / 64];
 };
+// For each of a room's tightest frequencies, the limb of a tile at which its bitset begins.
 struct Query {
-  u16 bitset[kTightest];
+  u16 limb[16];
 };
 struct Match {
   u32 query, row;
+};
+
+// A walk visits up to this many of its last assignments together, as a bitset.
+constexpr size_t kLeafPicks = 1024;
+struct alignas(64) Bitset {
+  u64 limb[kLeafPicks / 64];
 };
 
 // The assignments of a walk's last kLeafBits variables that agree with `value` on `mask`: for
@@ -79,19 +88,28 @@ struct SieveLoops {
   // Lists the probes, by number, whose bucket is full or holds their fingerprint.
   size_t (*probe)(const Probe* probes, size_t count, const Bucket* table, size_t buckets,
                   u32* kept);
-  // Lists the picks that the cubes leave open. `all` has kTileRows items.
+  // Lists the picks that the cubes leave open. `all` has kLeafPicks items.
   size_t (*open_picks)(const Bitset* table, const LeafCubes& cubes, const Pick* all, Pick* picks);
   // Given row 0, makes each of 2^bits rows that row plus the slopes that its number selects.
   void (*subset_sums)(u16* rows, const u16* slopes, size_t bits, size_t width);
-  // Chooses for each room the bitsets of its tightest frequencies, up to kQueryBatch rooms.
-  void (*plan_queries)(const Coarse* rooms, size_t count, const u8* level_of, Query* queries);
+  // Makes the tile of up to kTileRows rows. It has kLevels bitsets for each frequency.
+  void (*build_tile)(const Coarse* rows, size_t count, size_t frequencies, TileBits* tile);
+  void (*levels)(const Coarse& powers, Coarse& levels);
+  // Turns the powers of some rows into the rooms that they leave of `whole`, and plans a query for
+  // each. The rows of the tiles must all fit in `whole` too.
+  void (*plan_queries)(const Coarse& whole, size_t frequencies, Coarse* rooms, size_t count,
+                       Query* queries);
   // Lists every (query, row of the tile) such that the row fits in the query's room.
   // `count` is at most kQueryBatch.
-  size_t (*scan_tile)(const Bitset* tile, const Coarse* rows, const Query* queries,
+  size_t (*scan_tile)(const TileBits* tile, const Coarse* rows, const Query* queries,
                       const Coarse* rooms, size_t count, Match* matches);
-  // The same for up to kFewRows rows that have no tile, and up to kFewRooms rooms.
+  // The same, pair by pair, for rows or rooms that are too few to repay a tile.
   size_t (*scan_rows)(const Coarse* rows, size_t size, const Coarse* rooms, size_t count,
-                      size_t frequencies, Match* matches);
+                      Match* matches);
+  void (*coarsen)(const u16* spectra, size_t width, size_t count, Coarse* coarse);
+  // Keeps the numbers of the rows that fit beside B, and copies their spectra to `copies`.
+  size_t (*copy_fitting)(const u16* spectra, size_t width, const u16* b, u32* numbers, size_t count,
+                         u16* copies);
 
   static const SieveLoops portable, avx2, avx512;
 };

@@ -1,20 +1,40 @@
 #include "sieve.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <memory>
 #include <numeric>
+#include <utility>
 
 namespace nwsat {
 namespace {
 
-Coarse minus(const Coarse& room, const Coarse& row) {
-  Coarse left;
-  for (size_t k = 0; k < 32; ++k) left.at[k] = static_cast<u8>(room.at[k] - row.at[k]);
-  return left;
-}
+// A room of three quarters of 4n excludes so few rows that its bitset is not worth a cache miss.
+constexpr u8 kAmpleRoom = 192;
+// A tile takes as long to build as this many pairs to test singly, and this many more for each row.
+constexpr size_t kPairsPerTile = 1500, kPairsPerRow = 12;
+
+// Triples wait for the test in 14 bits until there are so many, whose tests overlap.
+constexpr size_t kTestedTogether = 256;
 
 constexpr size_t kEndless = 0;  // the patience of a sieve that tests every pair
+
+// Writes the places of a limb's set bits, plus an offset, and returns how many. It takes several at
+// a time, whether they are there or not: a branch for each would be mispredicted once a limb.
+constexpr size_t kBlindBits = 6;
+size_t list_blindly(u64 bits, u32 offset, u32* places) {
+  const auto count = static_cast<size_t>(__builtin_popcountll(bits));
+  do {
+    for (size_t blind = 0; blind < kBlindBits; ++blind, bits &= bits - 1)
+      *places++ = offset + static_cast<u32>(__builtin_ctzll(bits | u64{1} << 63));
+  } while (bits);
+  return count;
+}
+
+Coarse room_beside(const u16* spectrum) {
+  Coarse room;
+  for (size_t k = 0; k < 32; ++k) room.at[k] = static_cast<u8>(255 - (spectrum[k] >> kFineBits));
+  return room;
+}
 
 bool has_one_range(const Fan& fan) {
   return fan.c_first == fan.d_first && fan.c_last == fan.d_last;
@@ -37,156 +57,183 @@ class Balance {
   double patience_, now_ = 0, best_ = 0;
 };
 
-}  // namespace
+size_t tile_frequencies(Spectra spectra) {
+  return std::clamp(spectra.frequencies, kTightest, size_t{32});
+}
 
-struct Sieve::Scratch {
-  explicit Scratch(size_t tile_size) : rows(kTileRows), tile(tile_size) {}
+// Tests the pairs (C, D) of fans whose rows all fit beside B. It keeps its lists from fan to fan.
+class PairScan {
+ public:
+  explicit PairScan(size_t frequencies) : frequencies_(frequencies), tile_(frequencies * kLevels) {}
 
-  const SieveLoops& loop = loops<SieveLoops>();
-  std::vector<u32> cs, ds;
-  std::vector<Coarse> rooms, rows;
-  std::vector<Query> queries;
-  std::vector<Bitset> tile;
-  std::vector<Pick> triples;
-  std::unique_ptr<Match[]> matches{
-      new Match[std::max(kQueryBatch * kTileRows + 1, kFewRooms* kFewRows)]};
+  // Returns false if it was told to stop.
+  bool run(Spectra spectra, const Fan& fan, size_t patience, const Stop& stop,
+           const TripleSink& sink) {
+    const size_t count_c = fan.c_last - fan.c_first;
+    const auto row = [&](size_t number) { return spectra.lanes + number * spectra.width; };
+    plan(row(fan.b), row(fan.c_first), spectra.width, count_c);
+    for (u32 first_d = fan.d_first; first_d < fan.d_last; first_d += kTileRows) {
+      if (stop) return false;
+      const size_t size = std::min<size_t>(kTileRows, fan.d_last - first_d);
+      const size_t queries = has_one_range(fan) ? first_d - fan.d_first + size : count_c;
+      const bool is_tiled = size * queries > kPairsPerTile + kPairsPerRow * (size + queries);
+      loop_.coarsen(row(first_d), spectra.width, size, rows_);
+      if (is_tiled) loop_.build_tile(rows_, size, frequencies_, tile_.data());
+      Balance balance(patience);
+      for (u32 batch = 0; batch < queries && !balance.is_past_its_best(); batch += kQueryBatch) {
+        const size_t rooms = std::min(kQueryBatch, queries - batch);
+        const size_t found =
+            is_tiled ? loop_.scan_tile(tile_.data(), rows_, &queries_[batch], &rooms_[batch], rooms,
+                                       matches_.get())
+                     : loop_.scan_rows(rows_, size, &rooms_[batch], rooms, matches_.get());
+        add_triples(fan, fan.c_first + batch, first_d, found);
+        if (waiting_ < kTestedTogether && patience == kEndless) continue;
+        if (!pass_on(spectra, sink)) return false;
+        balance.count(rooms * size, fitting_);
+      }
+      if (balance.is_past_its_best() && balance.is_loss()) break;  // later tiles are worse
+    }
+    return pass_on(spectra, sink);
+  }
+
+ private:
+  // The room that B leaves with each C, and its query.
+  void plan(const u16* b, const u16* first_c, size_t width, size_t count) {
+    if (rooms_.size() < count) rooms_.resize(count), queries_.resize(count);
+    const Coarse whole = room_beside(b);
+    loop_.coarsen(first_c, width, count, rooms_.data());
+    loop_.plan_queries(whole, frequencies_, rooms_.data(), count, queries_.data());
+  }
+
+  void add_triples(const Fan& fan, u32 first_c, u32 first_d, size_t matches) {
+    if (triples_.size() < waiting_ + matches) triples_.resize(waiting_ + matches);
+    const bool is_ordered = !has_one_range(fan);
+    size_t waiting = waiting_;
+    for (size_t at = 0; at < matches; ++at) {
+      const u32 c = first_c + matches_[at].query, d = first_d + matches_[at].row;
+      triples_[waiting] = {fan.b, c, d};
+      waiting += is_ordered | (c <= d);
+    }
+    waiting_ = waiting;
+  }
+
+  // Tests the waiting triples in 14 bits, and gives the sink those that fit.
+  bool pass_on(Spectra spectra, const TripleSink& sink) {
+    const Sums sums{spectra.lanes, spectra.lanes, spectra.lanes, spectra.width};
+    fitting_ = loop_.fit_sums(sums, triples_.data(), std::exchange(waiting_, 0));
+    return !fitting_ || sink(triples_.data(), fitting_);
+  }
+
+  const SieveLoops& loop_ = loops<SieveLoops>();
+  size_t frequencies_, waiting_ = 0, fitting_ = 0;
+  Coarse rows_[kTileRows];  // those of the tile
+  std::vector<TileBits> tile_;
+  std::vector<Coarse> rooms_;
+  std::vector<Query> queries_;
+  std::vector<Pick> triples_;
+  std::unique_ptr<Match[]> matches_{new Match[kQueryBatch * kTileRows]};
 };
 
-Sieve::Sieve(const u16* spectra, size_t rows, size_t width, size_t frequencies, bool tiled)
+}  // namespace
+
+// B, and then the rows that fit beside it. Their spectra are copied, so that they lie together.
+struct Sieve::Partners {
+  std::vector<u32> numbers;
+  Vectors spectra;
+  size_t room = 0;  // for so many spectra
+
+  void make_room(size_t kept, size_t width) {
+    if (room >= numbers.size()) return;
+    Vectors larger(room = 2 * numbers.size(), width);
+    std::copy_n(spectra[0], kept * width, larger[0]);
+    spectra = std::move(larger);
+  }
+};
+
+Sieve::Sieve(Spectra spectra, size_t rows)
     : spectra_(spectra),
-      width_(width),
-      frequencies_(std::clamp(frequencies, kTightest, size_t{32})),
-      tile_size_(frequencies_ * kLevels),
-      coarse_(rows),
-      tiles_(tiled ? (rows + kTileRows - 1) / kTileRows * tile_size_ : 0) {
-  // A symmetric row has a real, roughly normal transform, so levels are even in amplitude.
-  for (size_t power = 0; power < 256; ++power) {
-    const double amplitude = std::sqrt(static_cast<double>(power) / 160);
-    level_of_[power] = static_cast<u8>(std::min(amplitude * kLevels, kLevels - 1.0));
-  }
-  for (size_t row = 0; row < rows; ++row)
-    for (size_t k = 0; k < 32; ++k)
-      coarse_[row].at[k] = static_cast<u8>(spectra[row * width + k] >> 6);
-  for (size_t row = 0; tiled && row < rows; row += kTileRows)
-    build_tile(&coarse_[row], std::min(kTileRows, rows - row),
-               &tiles_[row / kTileRows * tile_size_]);
-}
-
-void Sieve::build_tile(const Coarse* rows, size_t count, Bitset* tile) const {
-  const size_t frequencies = frequencies_;
-  for (size_t k = 0; k < frequencies; ++k) {
-    Bitset* const levels = tile + k * kLevels;
-    std::fill_n(levels, kLevels, Bitset{});
-    for (size_t row = 0; row < count; ++row)
-      levels[level_of_[rows[row].at[k]]].limb[row / 64] |= u64{1} << row % 64;
-    for (size_t level = 1; level < kLevels; ++level)
-      for (size_t w = 0; w < kTileRows / 64; ++w)
-        levels[level].limb[w] |= levels[level - 1].limb[w];
+      tile_size_(tile_frequencies(spectra) * kLevels),
+      tiles_((rows + kTileRows - 1) / kTileRows * tile_size_) {
+  const SieveLoops& loop = loops<SieveLoops>();
+  Coarse coarse[kTileRows];
+  for (size_t row = 0; row < rows; row += kTileRows) {
+    const size_t size = std::min(kTileRows, rows - row);
+    loop.coarsen(spectra.lanes + row * spectra.width, spectra.width, size, coarse);
+    loop.build_tile(coarse, size, tile_frequencies(spectra), &tiles_[row / kTileRows * tile_size_]);
   }
 }
 
-// The rows of [first, last) that fit in the room, tile by tile.
-void Sieve::rows_beside(Scratch& s, const Coarse& room, u32 first, u32 last,
-                        std::vector<u32>& rows) const {
-  rows.clear();
-  Query query;
-  s.loop.plan_queries(&room, 1, level_of_, &query);
+// Adds the rows of [first, last) that fit beside B, and returns how many partners there then are.
+// These tiles are not in any cache.
+u32 Sieve::add_partners(u32 first, u32 last, Partners& partners) const {
+  constexpr size_t kTilesAhead = 4;
+  const SieveLoops& loop = loops<SieveLoops>();
+  const Coarse room = room_beside(partners.spectra[0]);
+  Coarse levels;
+  loop.levels(room, levels);
+  size_t tight[32], count = 0;  // the bitsets to intersect, by their place in a tile
+  for (size_t k = 0; k < tile_size_ / kLevels; ++k)
+    if (room.at[k] < kAmpleRoom || k == 0) tight[count++] = k * kLevels + levels.at[k];
+
+  std::vector<u32>& numbers = partners.numbers;
+  const size_t before = numbers.size();
   for (size_t start = first - first % kTileRows; start < last; start += kTileRows) {
-    const Bitset* tile = &tiles_[start / kTileRows * tile_size_];
-    if (start + kTileRows < last) {
-      for (const u16 chosen : query.bitset)
-        for (size_t w = 0; w < kTileRows / 64; w += 8)
-          __builtin_prefetch(tile[tile_size_ + chosen].limb + w);
-    }
-    const size_t found = s.loop.scan_tile(tile, &coarse_[start], &query, &room, 1, s.matches.get());
-    for (size_t at = 0; at < found; ++at) {
-      const auto row = static_cast<u32>(start + s.matches[at].row);
-      if (first <= row && row < last) rows.push_back(row);
-    }
+    const TileBits* tile = &tiles_[start / kTileRows * tile_size_];
+    for (size_t at = 0; at < count && start + kTilesAhead * kTileRows < last; ++at)
+      __builtin_prefetch(tile + kTilesAhead * tile_size_ + tight[at]);
+    TileBits alive = tile[tight[0]];
+    for (size_t at = 1; at < count; ++at)
+      for (size_t w = 0; w < kTileRows / 64; ++w) alive.limb[w] &= tile[tight[at]].limb[w];
+    u32 listed[kTileRows + kBlindBits], *end = listed;
+    for (size_t w = 0; w < kTileRows / 64; ++w)
+      end += list_blindly(alive.limb[w], static_cast<u32>(start + 64 * w), end);
+    if (start + kTileRows > last) end = std::lower_bound(listed, end, last);
+    numbers.insert(numbers.end(), start < first ? std::lower_bound(listed, end, first) : listed,
+                   end);
   }
-}
-
-Coarse Sieve::room_beside(u32 b) const {
-  Coarse all;
-  std::fill_n(all.at, 32, u8{255});
-  return minus(all, coarse_[b]);
-}
-
-bool Sieve::run_fan(Scratch& s, const Fan& fan, const Stop& stop, const Sink& sink) const {
-  if (fan.c_last - fan.c_first == 1 && fan.d_last - fan.d_first == 1) {
-    Pick only{fan.b, fan.c_first, fan.d_first};  // as in type ii: no tile is worth building
-    return !s.loop.fit_sums({spectra_, spectra_, spectra_, width_}, &only, 1) || sink(&only, 1);
-  }
-  const Coarse room = room_beside(fan.b);
-  rows_beside(s, room, fan.c_first, fan.c_last, s.cs);
-  if (s.cs.empty()) return true;
-  if (!has_one_range(fan)) rows_beside(s, room, fan.d_first, fan.d_last, s.ds);
-  return scan_pairs(s, fan, kEndless, stop, sink);
-}
-
-// Tests the pairs of the rows that the scratch lists for C and D.
-bool Sieve::scan_pairs(Scratch& s, const Fan& fan, size_t patience, const Stop& stop,
-                       const Sink& sink) const {
-  const Coarse room = room_beside(fan.b);
-  const bool same = has_one_range(fan);
-  const std::vector<u32>&cs = s.cs, &ds = same ? s.cs : s.ds;
-
-  // A full tile and its planned queries pay only for a long list.
-  const bool tiled = ds.size() > 3 * kFewRows;
-  const size_t most_rows = tiled ? kTileRows : kFewRows,
-               most_rooms = tiled ? kQueryBatch : kFewRooms;
-  s.rooms.resize(cs.size());
-  s.queries.resize(cs.size());
-  for (size_t c = 0; c < cs.size(); ++c) s.rooms[c] = minus(room, coarse_[cs[c]]);
-  for (size_t c = 0; tiled && c < cs.size(); c += kQueryBatch)
-    s.loop.plan_queries(&s.rooms[c], std::min(kQueryBatch, cs.size() - c), level_of_,
-                        &s.queries[c]);
-
-  for (size_t start = 0; start < ds.size(); start += most_rows) {
-    if (stop) return false;
-    const size_t size = std::min(most_rows, ds.size() - start);
-    for (size_t d = 0; d < size; ++d) s.rows[d] = coarse_[ds[start + d]];
-    if (tiled) build_tile(s.rows.data(), size, s.tile.data());
-    const size_t queries = same ? start + size : cs.size();
-    Balance balance(patience);
-    for (size_t batch = 0; batch < queries && !balance.is_past_its_best(); batch += most_rooms) {
-      const size_t rooms = std::min(most_rooms, queries - batch);
-      const size_t found = tiled ? s.loop.scan_tile(s.tile.data(), s.rows.data(), &s.queries[batch],
-                                                    &s.rooms[batch], rooms, s.matches.get())
-                                 : s.loop.scan_rows(s.rows.data(), size, &s.rooms[batch], rooms,
-                                                    frequencies_, s.matches.get());
-      if (s.triples.size() < found) s.triples.resize(found);
-      size_t count = 0;
-      const bool diagonal = same && batch + most_rooms > start;
-      for (size_t at = 0; at < found; ++at) {
-        const size_t c = batch + s.matches[at].query, d = start + s.matches[at].row;
-        if (!diagonal || c <= d) s.triples[count++] = {fan.b, cs[c], ds[d]};
-      }
-      count = s.loop.fit_sums({spectra_, spectra_, spectra_, width_}, s.triples.data(), count);
-      if (count && !sink(s.triples.data(), count)) return false;
-      balance.count(rooms * size, count);
-    }
-    if (balance.is_past_its_best() && balance.is_loss()) break;  // later tiles are worse
-  }
-  return true;
+  partners.make_room(before, spectra_.width);
+  numbers.resize(before + loop.copy_fitting(spectra_.lanes, spectra_.width, partners.spectra[0],
+                                            numbers.data() + before, numbers.size() - before,
+                                            partners.spectra[before]));
+  return static_cast<u32>(numbers.size());
 }
 
 void Sieve::run(const Fan* fans, size_t count, const Stop& stop,
-                const std::function<void(size_t)>& begin, const Sink& sink) const {
-  Scratch scratch(tile_size_);
+                const std::function<void(size_t)>& begin, const TripleSink& sink) const {
+  const auto [lanes, width, frequencies] = spectra_;
+  const auto scan = std::make_unique<PairScan>(tile_frequencies(spectra_));
+  Partners partners;
+  const TripleSink numbered = [&](Pick* triples, size_t found) {
+    const u32* const numbers = partners.numbers.data();
+    for (Pick* pick = triples; pick < triples + found; ++pick)
+      *pick = {numbers[0], numbers[pick->j], numbers[pick->k]};
+    return sink(triples, found);
+  };
   for (size_t at = 0; at < count && !stop; ++at) {
+    const Fan& fan = fans[at];
     begin(at);
-    if (!run_fan(scratch, fans[at], stop, sink)) return;
+    if (fan.c_last - fan.c_first == 1 && fan.d_last - fan.d_first == 1) {
+      Pick only{fan.b, fan.c_first, fan.d_first};  // as in type ii: no tile is worth reading
+      if (loops<SieveLoops>().fit_sums({lanes, lanes, lanes, width}, &only, 1) && !sink(&only, 1))
+        return;
+      continue;
+    }
+    partners.numbers.assign(1, fan.b);
+    partners.make_room(0, width);
+    std::copy_n(lanes + fan.b * width, width, partners.spectra[0]);
+    const u32 after_c = add_partners(fan.c_first, fan.c_last, partners);
+    if (after_c == 1) continue;
+    const Fan local = has_one_range(fan) ? Fan{0, 1, after_c, 1, after_c}
+                                         : Fan{0, 1, after_c, after_c,
+                                               add_partners(fan.d_first, fan.d_last, partners)};
+    if (!scan->run({partners.spectra[0], width, frequencies}, local, kEndless, stop, numbered))
+      return;
   }
 }
 
-void Sieve::sample(const Fan& fan, size_t patience, const Stop& stop, const Sink& sink) const {
-  Scratch scratch(tile_size_);
-  scratch.cs.resize(fan.c_last - fan.c_first);
-  scratch.ds.resize(fan.d_last - fan.d_first);
-  std::iota(scratch.cs.begin(), scratch.cs.end(), fan.c_first);
-  std::iota(scratch.ds.begin(), scratch.ds.end(), fan.d_first);
-  scan_pairs(scratch, fan, patience, stop, sink);
+void sample_fan(Spectra spectra, const Fan& fan, size_t patience, const Stop& stop,
+                const TripleSink& sink) {
+  std::make_unique<PairScan>(tile_frequencies(spectra))->run(spectra, fan, patience, stop, sink);
 }
 
 }  // namespace nwsat

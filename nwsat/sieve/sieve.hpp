@@ -1,5 +1,10 @@
-// Lists the triples of symmetric rows whose power spectra add up to at most 4n everywhere.
-// Spectra are rounded down at every stage, so `run` loses no true triple.
+// Lists the triples of symmetric rows whose power spectra add up to at most 4n everywhere. This is
+// the power spectral density test of Fletcher, Gysin and Seberry (Australas. J. Combin. 23, 2001).
+//
+// For each B, a few in a hundred of the rows fit beside it. Only those are paired: each C leaves a
+// room, which is tested against the rows D a tile at a time. About one pair in some thousands fits,
+// so that test reads bytes, and only its survivors are tested in 14 bits. Spectra are rounded down
+// at every stage, so `run` loses no true triple.
 #pragma once
 
 #include <functional>
@@ -17,38 +22,38 @@ struct Fan {
   u32 b, c_first, c_last, d_first, d_last;
 };
 
+// Receives triples as picks (B, C, D) of row numbers. It may reorder them, and returns whether to
+// go on.
+using TripleSink = std::function<bool(Pick* triples, size_t count)>;
+
+// The spectra of some rows: `width` lanes a row, of which `frequencies` are in use and the rest 0.
+struct Spectra {
+  const u16* lanes;
+  size_t width, frequencies;
+};
+
 class Sieve {
  public:
-  // Receives triples as picks (B, C, D) of row numbers. It may reorder them, and returns whether
-  // to go on.
-  using Sink = std::function<bool(Pick* triples, size_t count)>;
-
-  // `spectra` has `width` lanes a row, of which `frequencies` are in use and the rest zero.
-  // It must outlive the sieve. Only `run` needs the tiles of all the rows.
-  Sieve(const u16* spectra, size_t rows, size_t width, size_t frequencies, bool tiled = true);
+  // The spectra must outlive the sieve.
+  Sieve(Spectra spectra, size_t rows);
 
   // Sieves the fans in order, and tells `begin` the number of each before its triples come.
   void run(const Fan* fans, size_t count, const Stop& stop,
-           const std::function<void(size_t)>& begin, const Sink& sink) const;
-  // Lists only some triples of a fan, each once. Its rows must all fit beside B, the likeliest
-  // first. A long fan is left when fewer than one pair (C, D) in `patience` fits; with 0, never.
-  void sample(const Fan& fan, size_t patience, const Stop& stop, const Sink& sink) const;
+           const std::function<void(size_t)>& begin, const TripleSink& sink) const;
 
  private:
-  struct Scratch;
-  void build_tile(const Coarse* rows, size_t count, Bitset* tile) const;
-  void rows_beside(Scratch& scratch, const Coarse& room, u32 first, u32 last,
-                   std::vector<u32>& rows) const;
-  Coarse room_beside(u32 b) const;
-  bool run_fan(Scratch& scratch, const Fan& fan, const Stop& stop, const Sink& sink) const;
-  bool scan_pairs(Scratch& scratch, const Fan& fan, size_t patience, const Stop& stop,
-                  const Sink& sink) const;
+  struct Partners;
+  u32 add_partners(u32 first, u32 last, Partners& partners) const;
 
-  const u16* spectra_;
-  size_t width_, frequencies_, tile_size_;
-  u8 level_of_[256];
-  Pages<Coarse> coarse_;
-  Pages<Bitset> tiles_;
+  Spectra spectra_;
+  size_t tile_size_;  // in bitsets
+  Pages<TileBits> tiles_;
 };
+
+// Lists only some triples of a fan, each once. Its B must be row 0, and all its rows must fit
+// beside that, the likeliest first. A long fan is left when fewer than one pair (C, D) in
+// `patience` fits; with 0, never.
+void sample_fan(Spectra spectra, const Fan& fan, size_t patience, const Stop& stop,
+                const TripleSink& sink);
 
 }  // namespace nwsat

@@ -155,7 +155,7 @@ void Table::stream(const Walk& walk, const u8* prefixes, size_t count, int weigh
     for (size_t at = 0; at < suspects; ++at) follow_up(probes[kept[at]]);
     sizes[region] = 0;
   };
-  u64 hashes[kTileRows];
+  u64 hashes[kLeafPicks];
   walk.run(prefixes, count, weight, stop, [&](const Walk::Leaf leaf) {
     loop.hash_sums(leaf.sums, leaf.picks, leaf.count, hashes);
     for (size_t at = 0; at < leaf.count; ++at) {

@@ -25,14 +25,17 @@ Fans = NDArray[np.uint32]
 Triples = NDArray[np.uint32]
 
 
+def code_bytes_per_row(structure: Structure) -> int:
+    """The code of a row, and its place in the index."""
+    return 2 * padded(len(structure.shifts), 32) + 12
+
+
 def bytes_per_row(structure: Structure) -> int:
     lanes = len(structure.shifts)
-    spectrum_and_code = 2 * 2 * padded(lanes, 32)
-    coarse_spectrum, tile_bitsets = 32, 2 * max(12, min(32, lanes))
-    index, numbering = 12, 24
+    spectrum, tile_bitsets, numbering = 2 * padded(lanes, 32), 4 * max(12, min(32, lanes)), 24
     orbit_size = 1 if structure.twist else len(structure.multipliers)
     orbit = 3 * (structure.n + 5 * lanes) // orbit_size  # three copies while they are sorted
-    return spectrum_and_code + coarse_spectrum + tile_bitsets + index + numbering + orbit
+    return spectrum + tile_bitsets + numbering + orbit + code_bytes_per_row(structure)
 
 
 class RowTable:

@@ -25,7 +25,7 @@ struct Walk::State {
   std::vector<Vectors> slopes;
   Cubes cubes;
   Vectors low, high;
-  std::vector<Pick> picks = std::vector<Pick>(kTileRows + 4);
+  std::vector<Pick> picks = std::vector<Pick>(kLeafPicks + 4);
   u32 prefix = 0;
   const SieveLoops& loop = loops<SieveLoops>();
 };
@@ -58,7 +58,7 @@ void Walk::tabulate_leaves() {
     int weight = 0;
     for (size_t v = 0; v < leaf_bits_; ++v) weight += leaf >> v & 1 ? weights_[first + v] : 0;
     auto shell = shells_.upper_bound(weight);
-    if (!shells_.count(weight) || (--shell)->second.picks.size() == kTileRows)
+    if (!shells_.count(weight) || (--shell)->second.picks.size() == kLeafPicks)
       shell = shells_.emplace(weight, Shell{});
     auto& picks = shell->second.picks;
     picks.push_back({leaf & 63, leaf >> 6, static_cast<u32>(picks.size())});
@@ -76,7 +76,7 @@ void Walk::tabulate_leaves() {
         for (const u16 bitset : leaf_cube(mask, leaf & mask).bitset)
           shell.cubes[bitset].limb[pick.k / 64] |= u64{1} << pick.k % 64;
     }
-    shell.picks.resize(kTileRows);  // open_picks reads past the last pick
+    shell.picks.resize(kLeafPicks);  // open_picks reads past the last pick
   }
 }
 

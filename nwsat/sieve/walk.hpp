@@ -46,7 +46,7 @@ class Walk {
   size_t prefix_bits() const { return prefix_bits_; }
 
  private:
-  // Up to kTileRows leaves of one weight.
+  // Up to kLeafPicks leaves of one weight.
   struct Shell {
     std::vector<Pick> picks;
     Vectors products;  // the terms that involve leaf variables alone, for each pick

@@ -91,7 +91,7 @@ def test_a_client_runs_every_kind_of_engine(cluster):
     cluster.worker()
     with Client(cluster.address, set_as_default=False) as client:
         client.wait_for_workers(2)
-        for n, engine in ((29, "join"), (21, "paper"), (13, "cpsat")):
+        for n, engine in ((29, "parity"), (29, "triples"), (21, "paper"), (13, "cpsat")):
             assert nwsat.classify(n, engine=engine, scheduler=client).classes == published(n)[0]
         assert is_valid(str(nwsat.find(73, engine="join", scheduler=client).quadruple).split())
         assert nwsat.find(35, williamson=True, engine="join", scheduler=client).status == "none"

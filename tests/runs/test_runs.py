@@ -41,7 +41,9 @@ def test_shards_cover_each_cell_once(shapes, shards):
     )
 
 
-@pytest.mark.parametrize("job", ["27", "19 --engine paper", "49 --type ii", "13 --engine sat"])
+@pytest.mark.parametrize(
+    "job", ["27", "27 --engine triples", "19 --engine paper", "49 --type ii", "13 --engine sat"]
+)
 def test_shards_merge_to_the_whole_list(cli, job):
     whole, names = cli(f"classify {job} -o -").out, [f"{at}.db" for at in range(1, 8)]
     for at, name in enumerate(names, 1):

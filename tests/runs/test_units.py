@@ -70,11 +70,12 @@ class Recorder:
 
     def note(self, value):
         if isinstance(value, np.ndarray):
+            value = np.sort(value) if value.ndim == 1 else value  # a list in no order
             self.digest.update(repr(value.shape).encode() + value.astype(np.uint64).tobytes())
             self.arrays += value.size > 0
         elif isinstance(value, SolverRequest):
-            self.note(np.array([x for clause in value.model().clauses for x in clause]))
-            self.note(value.targets)
+            self.note(np.array([[x for clause in value.model().clauses for x in clause]]))
+            self.note(value.targets if value.targets is None else np.unique(value.targets, axis=0))
         elif isinstance(value, list | tuple):
             for item in value:
                 self.note(item)
@@ -132,15 +133,18 @@ PAIRS = [methods_of("engines.pairs.rows.native_pairs", "complete")]
 GROUPS = [methods_of("engines.pairs.grouped._native_groups", "load", "complete")]
 PAPER = [calls("engines.paper.workload.candidates_a"), calls("engines.paper.workload.candidates_b")]
 SOLVER = [calls("engines.solvers.processes.SolverPool.ask", result=False)]
-JOINED = {"engine": "join"}
+PARITY = [methods_of("engines.parity._kernel.Groups", "fill", "quadruples")]
+JOINED, TRIPLES = {"engine": "join"}, {"engine": "triples"}
 
 # For each kind of block: a job, part of a block's name, its slices and pieces, and what to watch.
 KINDS = {
-    "triples": (29, {}, JOINED, "unconstrained, a=3", 8, 7, JOIN),
-    "triples, long walk": (43, {}, JOINED, "unconstrained, a=11", 512, 4095, JOIN),
+    "triples": (29, {}, TRIPLES, "unconstrained, a=3", 8, 7, JOIN),
+    "triples, long walk": (43, {}, TRIPLES, "unconstrained, a=11", 512, 4095, JOIN),
     "triples, fixed": (49, {"fix": 18}, JOINED, "", 2, 3, JOIN),
     "triples, type ii": (61, {"type": "ii"}, JOINED, "--type ii --u 13, a=1", 7, 7, JOIN),
     "triples, pinned": (21, {"rows": {"C": "+-" + "?" * 19}}, JOINED, "pinned, a=1", 8, 3, JOIN),
+    "parity": (31, {}, {"engine": "parity"}, "a=3", 8, 7, PARITY),
+    "parity, composite": (33, {}, {"engine": "parity"}, "a=1", 8, 7, PARITY),
     "pairs": (31, {"almost_symmetric": True}, JOINED, "", 1, 3, PAIRS),
     "pairs, unordered": (
         37,
@@ -166,7 +170,7 @@ SAMPLES = {
     "solver, sample": (61, {"type": "ii"}, {"engine": "sat"}, "sample", 1, 12, SOLVER),
     "lifts": (117, {"fix": 16}, JOINED, "lifts", 2, 63, JOIN),
 }
-# Taken with nwsat 0.2.0: the block, what its unit covers, and the classes that it finds.
+# Taken with 0.2.0, or for parity with 0.3.0: the block, what its unit covers, and what it finds.
 DIGESTS = {
     "triples": ("unconstrained, a=3", "397116138d53", "26 f8ded3c2"),
     "triples, long walk": ("unconstrained, a=11", "9b1a0211cc50", "0 e3b0c442"),
@@ -176,16 +180,18 @@ DIGESTS = {
     "pairs": ("almost-symmetric pairs, a=5, b=7", "b613fe5fa515", "5 6b888ce6"),
     "pairs, unordered": ("williamson pairs, a=3, b=3", "5bb17c9eb76f", "2 8fad5392"),
     "pairs, good": ("good pairs, a=1, b=7", "422d943e1141", "0 e3b0c442"),
-    "folds": ("almost-symmetric pairs by folds to 11, a=1, b=9", "c7d035d02b1a", "4 62812f42"),
-    "folds, two divisors": ("good pairs by folds to 7, a=1, b=3", "084e4299b077", "1 574c04fc"),
+    "folds": ("almost-symmetric pairs by folds to 11, a=1, b=9", "83175a86e163", "4 62812f42"),
+    "folds, two divisors": ("good pairs by folds to 7, a=1, b=3", "8ceda80fa303", "1 574c04fc"),
     "folds, wide": ("williamson pairs by folds to 13, a=9, b=3", "d48eac9c364e", "0 e3b0c442"),
-    "paper": ("unconstrained, a=1, b=-9", "5b7172157696", "76 18ec4cda"),
-    "paper, fixed": ("--fix 5, a=1, b=7", "8dcd68f6f351", "15 bdf8f65d"),
-    "solver": ("unconstrained", "cfb6d4c8cc5c", "16 b00da7dd"),
-    "solver, no sieve": ("unconstrained", "0d29fbfbe119", "5 6a7bc120"),
+    "paper": ("unconstrained, a=1, b=-9", "c8d817819948", "76 18ec4cda"),
+    "paper, fixed": ("--fix 5, a=1, b=7", "1e90654e9ca1", "15 bdf8f65d"),
+    "solver": ("unconstrained", "19c3ac3ccf2d", "16 b00da7dd"),
+    "solver, no sieve": ("unconstrained", "fec144064fc1", "5 6a7bc120"),
     "triples, sample": ("--row-sums 1,1,1,13, a=1, sample 0.125", "c6970b6177ab", None),
-    "solver, sample": ("--type ii --u 13, sample 0.5", "7ba01923d6dc", None),
+    "solver, sample": ("--type ii --u 13, sample 0.5", "b11661a9e519", None),
     "lifts": ("--fix 16, lifts, 3 solid", "41b613c5a9b9", None),
+    "parity": ("unconstrained, parity, a=3", "95156735b749", "36 4b38bb77"),
+    "parity, composite": ("unconstrained, parity, a=1", "a4917129d98f", "355 5570a7eb"),
 }
 
 

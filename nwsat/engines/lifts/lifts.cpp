@@ -247,7 +247,7 @@ void Lifts::complete(Rows rows, const Stop& stop, std::vector<Rows>& found) cons
   std::vector<Fan> fans;
   for (u32 b = 0; b < ends[1]; ++b) fans.push_back({b, ends[1], ends[2], ends[2], ends[3]});
   std::optional<Solver> solver;
-  Sieve(listing.spectra.data(), ends[3], kMaxFrequencies, frequencies_)
+  Sieve({listing.spectra.data(), kMaxFrequencies, frequencies_}, ends[3])
       .run(
           fans.data(), fans.size(), stop, [](size_t) {},
           [&](const Pick* triples, size_t count) {

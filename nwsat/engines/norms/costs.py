@@ -15,7 +15,7 @@ LISTING_SECONDS = 2e-6  # to find, describe and lay out one flat row
 # The partners of a row B that the sieve may use for C, and for D. At order 83 it has left B before
 # it has used a fifth of these.
 MOST_PARTNERS = 1 << 18
-BYTES_PER_PARTNER = 260  # its spectrum, fine and coarse, its room and its query
+BYTES_PER_PARTNER = 240  # its spectrum, its rank, its room and its query
 # Energies follow a chi-square law. Its mean, against that of independent autocorrelations:
 _MEAN_OF_ROWS = 0.89
 _MEAN_IN_TRIPLES, _MEAN_SLOPE = 0.57, 0.2  # for the rows of sieved triples; it falls with energy

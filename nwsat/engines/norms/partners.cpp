@@ -106,12 +106,12 @@ void sample_triples(const FlatOrbits& orbits, u32 b, OrbitRange of_c, OrbitRange
 
   const Pages<u16> spectra(rows.size() * orbits.width);
   lay_out_spectra(orbits, rows, spectra.data());
-  const Sieve sieve(spectra.data(), rows.size(), orbits.width, orbits.frequencies, false);
-  sieve.sample(fan, patience, stop, [&](const Pick* found, size_t count) {
-    for (size_t at = 0; at < count; ++at)
-      triples.push_back({rows[0], rows[found[at].j], rows[found[at].k]});
-    return true;
-  });
+  sample_fan({spectra.data(), orbits.width, orbits.frequencies}, fan, patience, stop,
+             [&](const Pick* found, size_t count) {
+               for (size_t at = 0; at < count; ++at)
+                 triples.push_back({rows[0], rows[found[at].j], rows[found[at].k]});
+               return true;
+             });
 }
 
 }  // namespace nwsat

@@ -24,10 +24,14 @@ class Parities:
 
 class Groups:
     def __init__(
-        self, parities: Parities, sieve: Sieve, halves: NDArray[np.uint32], room: int, /
+        self,
+        parities: Parities,
+        sieve: Sieve,
+        halves: NDArray[np.uint32],
+        weight: int,
+        room: int,
+        /,
     ) -> None: ...
     def fill(self, fans: NDArray[np.uint32], stop: Stop, /) -> bool: ...
     def used_bytes(self) -> int: ...
-    def quadruples(
-        self, first: int, step: int, weight: int, stop: Stop, /
-    ) -> NDArray[np.uint64]: ...
+    def quadruples(self, first: int, step: int, stop: Stop, /) -> NDArray[np.uint64]: ...

@@ -46,8 +46,9 @@ void bind_groups(nb::module_& m) {
       .def(
           "__init__",
           [](Groups* self, const Parities& parities, const Sieve& sieve, Array<u32, 1> halves,
-             size_t room) { new (self) Groups(parities, sieve, halves.data(), room); },
-          nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg(), nb::keep_alive<1, 2>(),
+             int weight,
+             size_t room) { new (self) Groups(parities, sieve, halves.data(), weight, room); },
+          nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg(), nb::arg(), nb::keep_alive<1, 2>(),
           nb::keep_alive<1, 3>(), nb::keep_alive<1, 4>())
       .def("fill",
            [](Groups& groups, Shaped<u32, -1, 5> fans, const Stop& stop) {
@@ -55,11 +56,9 @@ void bind_groups(nb::module_& m) {
              return groups.fill(reinterpret_cast<const Fan*>(fans.data()), fans.shape(0), stop);
            })
       .def("used_bytes", &Groups::used_bytes)
-      .def("quadruples",
-           [](const Groups& groups, size_t first, size_t step, int weight, const Stop& stop) {
-             return records<u64, Quadruple>(
-                 [&](auto& found) { groups.join(first, step, weight, stop, found); });
-           });
+      .def("quadruples", [](const Groups& groups, size_t first, size_t step, const Stop& stop) {
+        return records<u64, Quadruple>([&](auto& found) { groups.join(first, step, stop, found); });
+      });
 }
 
 }  // namespace

@@ -8,6 +8,7 @@ from math import ceil, inf, log2, sqrt
 
 from nwsat.core.structure import Structure
 from nwsat.engines.protocol import Block, Estimate, piece_count
+from nwsat.sieve import triples
 from nwsat.sieve.costs import sieve_costs
 from nwsat.support.released import PARITY_BLOCK
 
@@ -17,7 +18,8 @@ _TRIPLE_SECONDS = 2e-8  # to give one triple its key
 _ROOT_SECONDS = 4e-6  # to prepare one group
 _SET_UP_SECONDS = 3e-8  # for each root: to find its orbit, and to list its share of the v
 _SIEVE_SHARE = 0.6  # of the time that the join of triples takes to sieve and store them
-_HALF_A_CHUNK = 128  # bytes that a group leaves unused, on average
+_SHARE_WITH_THIRDS = 0.62  # of the triples, those that pass the test at a cube root of unity
+_CHUNK_BYTES, _BYTES_PER_GROUP = 256, 12
 _BYTES_PER_ROOT = 4 + 2  # its group, and its share of the lists of v
 _SLICE_BYTES = 1 << 26
 
@@ -26,9 +28,20 @@ def groups(structure: Structure) -> float:
     return max(1, (1 << structure.n // 2) / len(structure.multipliers))
 
 
+def bytes_per_row(structure: Structure) -> int:
+    """A row has its half here, and no code."""
+    return triples.bytes_per_row(structure) - triples.code_bytes_per_row(structure) + 4
+
+
 def resident_bytes(structure: Structure) -> float:
-    """Beside the rows of the sieve and the triples. Half of the groups suit one row sum of A."""
-    return (1 << structure.n // 2) * _BYTES_PER_ROOT + groups(structure) * (12 + _HALF_A_CHUNK / 2)
+    """Beside the rows of the sieve and the triples."""
+    of_roots = (1 << structure.n // 2) * _BYTES_PER_ROOT + groups(structure) * _BYTES_PER_GROUP
+    return of_roots + first_chunk_bytes(structure)
+
+
+def first_chunk_bytes(structure: Structure) -> float:
+    """What the groups take however few their triples. About half of them suit one row sum of A."""
+    return (0.6 * groups(structure) + 16) * _CHUNK_BYTES
 
 
 @lru_cache(maxsize=64)
@@ -40,7 +53,8 @@ def blocks(structure: Structure) -> dict[int, Block]:
     roots = 1 << n // 2
     for a, cost in sieved.items():
         counts, set_up = cost.counts, cost.listing_seconds + roots * _SET_UP_SECONDS
-        table = counts.triples * max(1, ceil(2 * (n // 2) / 8))
+        kept = counts.triples * (_SHARE_WITH_THIRDS if n % 3 == 0 else 1)
+        table = kept * max(1, ceil(2 * (n // 2) / 8))
         build = _SIEVE_SHARE * cost.build_seconds + counts.triples * _TRIPLE_SECONDS
         per_group = _ROOT_SECONDS + roots / (2 * n) * _WEIGHING_SECONDS
         stream = groups(structure) / 2 * per_group + counts.rows_a * _KEY_SECONDS
@@ -51,7 +65,8 @@ def blocks(structure: Structure) -> dict[int, Block]:
             build + set_up / len(sieved),
             stream,
             table,
-            cost.resident_bytes + resident_bytes(structure),
+            cost.resident_bytes * bytes_per_row(structure) / triples.bytes_per_row(structure)
+            + resident_bytes(structure),
             structure=structure,
             expected_finds=counts.solutions,
         )

@@ -65,10 +65,23 @@ class WantedKeys {
 
 }  // namespace
 
-Groups::Groups(const Parities& parities, const Sieve& sieve, const u32* halves, size_t room)
+ThirdsTest::ThirdsTest(size_t n, int weight_of_a) : n_(static_cast<int>(n)) {
+  for (size_t k = 3; k <= n / 2 && n % 3 == 0; k += 3) thirds_ |= u32{1} << (k - 1);
+  for (int x = 0; x <= weight_of_a; ++x) {
+    for (int y = 0, z = weight_of_a - x; z >= 0; ++y, --z) {
+      const int value = x * x + y * y + z * z - x * y - y * z - z * x;
+      if (value < 64) of_rows_a_ |= u64{1} << value;
+    }
+  }
+}
+
+Groups::Groups(const Parities& parities, const Sieve& sieve, const u32* halves, int weight,
+               size_t room)
     : parities_(parities),
       sieve_(sieve),
       halves_(halves),
+      weight_(weight),
+      thirds_(parities.order(), weight),
       record_bytes_((parities.order() + 6) / 8 + (parities.order() == 1)),
       // A record is written as eight bytes, of which the last are overwritten by the next.
       full_bytes_(((sizeof(Chunk::records) - 8) / record_bytes_ + 1) * record_bytes_),
@@ -102,21 +115,25 @@ bool Groups::fill(const Fan* fans, size_t count, const Stop& stop) {
 }
 
 // Each step leads to a random place in memory, so it is taken for all the triples before the next.
-bool Groups::store(const Pick* triples, size_t count) {
-  u32 sums[kStoredTogether];
+bool Groups::store(const Pick* triples, size_t offered) {
+  struct {
+    u32 b, c, sum;
+  } kept[kStoredTogether];
   u64 records[kStoredTogether];
   End* ends[kStoredTogether];
-  for (size_t at = 0; at < count; ++at) {
-    sums[at] = halves_[triples[at].i] ^ halves_[triples[at].j] ^ halves_[triples[at].k];
-    __builtin_prefetch(&parities_.place_of(sums[at]));
+  size_t count = 0;
+  for (size_t at = 0; at < offered; ++at) {
+    const u32 b = halves_[triples[at].i], c = halves_[triples[at].j], d = halves_[triples[at].k];
+    kept[count] = {b, c, b ^ c ^ d};
+    count += thirds_.admits(b, c, d);
   }
+  for (size_t at = 0; at < count; ++at) __builtin_prefetch(&parities_.place_of(kept[at].sum));
   for (size_t at = 0; at < count; ++at) {
-    const Parities::Place place = parities_.place_of(sums[at]);
+    const Parities::Place place = parities_.place_of(kept[at].sum);
     ends[at] = &ends_[place.group];
     __builtin_prefetch(ends[at], 1);
-    const u64 b = parities_.multiple(halves_[triples[at].i], place.multiplier);
-    const u64 c = parities_.multiple(halves_[triples[at].j], place.multiplier);
-    records[at] = b << parities_.order() / 2 | c;
+    const u64 b = parities_.multiple(kept[at].b, place.multiplier);
+    records[at] = b << parities_.order() / 2 | parities_.multiple(kept[at].c, place.multiplier);
   }
   for (size_t at = 0; at < count; ++at) {
     const u64 end = ends[at]->load(std::memory_order_relaxed);
@@ -161,7 +178,7 @@ void Groups::read(size_t group, std::vector<u64>& records) const {
   }
 }
 
-void Groups::join(size_t first, size_t step, int weight, const Stop& stop,
+void Groups::join(size_t first, size_t step, const Stop& stop,
                   std::vector<Quadruple>& found) const {
   const ParityLoops& loop = loops<ParityLoops>();
   const KeyTables& keys = parities_.key_tables();
@@ -184,7 +201,7 @@ void Groups::join(size_t first, size_t step, int weight, const Stop& stop,
     for (size_t start = 0; start < rows.count; start += kStreamedTogether) {
       const size_t size = std::min(kStreamedTogether, rows.count - start);
       const size_t kept =
-          loop.products(rows.factor, rows.v + start, size, n, weight, rows_a.data());
+          loop.products(rows.factor, rows.v + start, size, n, weight_, rows_a.data());
       const size_t marked = loop.marked(keys, wanted->marks(), rows_a.data(), kept, places.data());
       for (size_t at = 0; at < marked; ++at) {
         const u64 a = rows_a[places[at]];

@@ -18,19 +18,41 @@ namespace nwsat {
 
 using Quadruple = std::array<u64, 4>;
 
+// If 3 divides n, let w be a cube root of unity. A row with x, y and z minus signs at the positions
+// 0, 1 and 2 modulo 3 has |X(w)|^2 = x^2 + y^2 + z^2 - xy - yz - zx, and additivity says that these
+// add up to n. Not every number has that form, so about two triples in five need not be kept.
+class ThirdsTest {
+ public:
+  ThirdsTest(size_t n, int weight_of_a);
+  bool admits(u32 b, u32 c, u32 d) const {
+    const auto left = static_cast<unsigned>(n_ - square(b) - square(c) - square(d));
+    return !thirds_ || ((of_rows_a_ >> left % 64) & (left < 64));
+  }
+
+ private:
+  int square(u32 half) const {
+    const int value = 3 * __builtin_popcount(half & thirds_) - __builtin_popcount(half);
+    return value * value;
+  }
+
+  int n_;
+  u32 thirds_ = 0;     // the positions of a half that 3 divides; with none, there is no test
+  u64 of_rows_a_ = 0;  // a bit for each value that A can have
+};
+
 class Groups {
  public:
   // `halves` has the half of each row of the sieve. All three must outlive the groups.
-  Groups(const Parities& parities, const Sieve& sieve, const u32* halves, size_t room);
+  // It keeps only the triples that some A with `weight` minus signs might complete.
+  Groups(const Parities& parities, const Sieve& sieve, const u32* halves, int weight, size_t room);
 
   // Sieves the fans and stores their triples. Threads may do so at once. Returns false if the
   // room has run out.
   bool fill(const Fan* fans, size_t count, const Stop& stop);
   size_t used_bytes() const { return std::min<size_t>(next_chunk_, chunks_) * sizeof(Chunk); }
 
-  // Appends the quadruples of every `step`-th group from `first`, whose A has `weight` minus signs.
-  void join(size_t first, size_t step, int weight, const Stop& stop,
-            std::vector<Quadruple>& found) const;
+  // Appends the quadruples of every `step`-th group from `first`.
+  void join(size_t first, size_t step, const Stop& stop, std::vector<Quadruple>& found) const;
 
  private:
   struct alignas(256) Chunk {
@@ -47,6 +69,8 @@ class Groups {
   const Parities& parities_;
   const Sieve& sieve_;
   const u32* halves_;
+  int weight_;
+  ThirdsTest thirds_;
   size_t record_bytes_, full_bytes_, chunks_;
   Pages<Chunk> memory_;
   Pages<End> ends_;

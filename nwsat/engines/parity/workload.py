@@ -15,7 +15,7 @@ from nwsat.native.hashing import hash_of
 from nwsat.native.masks import rows_of
 from nwsat.native.threads import Threads
 from nwsat.sieve.listing import Sieve, require_memory
-from nwsat.sieve.triples import Fans, RowTable, bytes_per_row
+from nwsat.sieve.triples import Fans, RowTable
 
 _TASKS_PER_SLICE = 4  # for each thread, so that none waits long at the end
 _ROOM_FOR_ERROR = 3  # times the estimate of the table, which is all that is ever reserved
@@ -36,9 +36,9 @@ class _Order:
         self.rows: RowTable = Sieve(structure).all_rows(threads)
         self.halves = self.rows.halves()
         self.parities = native_parities(structure)
-        self.resident_bytes = self.rows.size * bytes_per_row(structure) + costs.resident_bytes(
+        self.resident_bytes = self.rows.size * costs.bytes_per_row(
             structure
-        )
+        ) + costs.resident_bytes(structure)
 
 
 class ParityWorkload:
@@ -72,12 +72,10 @@ class ParityWorkload:
         if self._most_slices:
             slices, self._most_slices = slices[: self._most_slices], 2 * self._most_slices
         groups, taken = _grouped(order, a, block, slices, threads)
-        # Negating A keeps its autocorrelation, and makes an odd count of minus signs even.
-        weight = (n - a) // 2 if (n - a) % 4 == 0 else (n + a) // 2
 
         def run(piece: int) -> Bits:
             first = (self._start + piece) % block.pieces
-            found = groups.quadruples(first, block.pieces, weight, threads.stop)
+            found = groups.quadruples(first, block.pieces, threads.stop)
             threads.check()
             return rows_of(found, n)
 
@@ -91,10 +89,13 @@ def _grouped(
 
     What is stored of a further slice does no harm: it can only give quadruples a second time.
     """
-    room = threads.memory - order.resident_bytes
+    room = threads.memory - order.resident_bytes + costs.first_chunk_bytes(order.structure)
     require_memory(order.resident_bytes + block.table_bytes / block.slices, threads)
     reserved = min(room, _ROOM_FOR_ERROR * block.table_bytes + 2 * order.resident_bytes + (1 << 20))
-    groups = _kernel.Groups(order.parities, order.rows.sieve, order.halves, int(reserved))
+    # Negating A keeps its autocorrelation, and makes an odd count of minus signs even.
+    n = order.structure.n
+    weight = (n - a) // 2 if (n - a) % 4 == 0 else (n + a) // 2
+    groups = _kernel.Groups(order.parities, order.rows.sieve, order.halves, weight, int(reserved))
     fans, slice_of = order.rows.fans(cases_by_a(order.structure)[a], block.slices)
     by_slice = np.argsort(slice_of, kind="stable")
     edges = np.searchsorted(slice_of[by_slice], np.arange(block.slices + 1, dtype=np.uint64))

@@ -6,7 +6,7 @@ from nwsat.sieve import table
 
 
 def listed(n, **options):
-    result = nwsat.classify(n, **options)
+    result = nwsat.classify(n, **options, engine="triples")
     assert result.complete
     assert result.classes
     return result._packed.tobytes()
