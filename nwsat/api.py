@@ -7,20 +7,31 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
+from nwsat import referee
 from nwsat.core.bits import signs_of
 from nwsat.core.quadruple import Quadruple
 from nwsat.formats.reading import Hints, read_quadruples
+from nwsat.record import known as record
+from nwsat.record.known import Knowledge
+from nwsat.referee.result import Audit
 from nwsat.runs.progress import occasional
-from nwsat.search import audit as auditing
 from nwsat.search import classify as classifying
 from nwsat.search import find as finding
-from nwsat.search.audit import Audit
 from nwsat.search.instances import Report, carried_out, checked
 from nwsat.search.resources import Watch
 from nwsat.search.results import Classification, Finding
 from nwsat.support.errors import EngineError, InputError, located
 
-__all__ = ["Audit", "Classification", "EngineError", "Finding", "InputError", "Quadruple", "Report"]
+__all__ = [
+    "Audit",
+    "Classification",
+    "EngineError",
+    "Finding",
+    "InputError",
+    "Knowledge",
+    "Quadruple",
+    "Report",
+]
 
 StrPath = str | os.PathLike[str]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -81,6 +92,7 @@ def find(
     n: int,
     *,
     count: int = 1,
+    plan: bool = True,
     type: str | None = None,
     u: int | None = None,
     fix: int | Iterable[int] | None = None,
@@ -106,6 +118,8 @@ def find(
     progress: bool = False,
 ) -> Finding:
     """Search for one quadruple of odd order n, or for `count` inequivalent ones.
+
+    With no structure it follows a plan of structures, unless `plan` is False.
 
     >>> result = find(13, type="ii", u=3, engine="join")
     >>> result.status, result.rows.shape
@@ -175,12 +189,37 @@ def run(
 def audit(
     path: StrPath,
     *,
+    order: int | None = None,
+    notation: str | None = None,
+    type: str | None = None,
+    u: int | None = None,
+    fix: int | Iterable[int] | None = None,
+    almost_symmetric: bool = False,
+    williamson: bool = False,
+    good: bool = False,
+    row_sums: Iterable[int] | None = None,
+    rows: Mapping[str, Any] | None = None,
     timeout: float | str | None = None,
     workers: int | None = None,
+    memory: int | str | None = None,
     progress: bool = False,
 ) -> Audit:
-    """Check a certificate's folder. A folder that cannot be read raises InputError."""
-    return auditing.audit(Path(path), _given(locals()), _watch(progress))
+    """Check a certificate's folder, a run file, or a list of classes in any form.
+
+    A list may come with the structure that it claims to classify, as in `classify`, and an empty
+    one needs its `order`. What cannot be read raises InputError.
+    """
+    given = {k: v for k, v in _given(locals()).items() if v is not None and v is not False}
+    return referee.audit(Path(path), given, logging.getLogger("nwsat").warning, _watch(progress))
+
+
+def known(n: int) -> Knowledge:
+    """What is known at the odd order n. No search reads this.
+
+    >>> bool(known(127)), known(127).quadruple.n, bool(known(167))
+    (True, 127, False)
+    """
+    return record.known(n)
 
 
 def read(

@@ -8,6 +8,8 @@ from truth import ROOT
 LAYERS = [
     "cli",
     "api",
+    "referee",
+    "record",
     "search",
     "runs",
     "engines",

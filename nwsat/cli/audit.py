@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -6,54 +7,107 @@ import typer
 from nwsat.cli import options, reports
 from nwsat.cli.console import Exit, counted, print_json, printable, say
 from nwsat.cli.progress import progress_bar
+from nwsat.formats import write
+from nwsat.formats.counts import Table, counts_table, table_form
 from nwsat.proofs.audit import Unfinished, standard_pair
 from nwsat.proofs.folder import Flaw, read_manifest
-from nwsat.search.audit import Audit, audit
+from nwsat.referee import audit
+from nwsat.referee.result import Audit
 from nwsat.support.errors import InputError
 from nwsat.support.files import replacing, require_output
 from nwsat.support.measures import duration_text
 
-_LIMITS = {name: options.LIMITS[name] for name in ("timeout", "workers")}
+_LIMITS = {name: options.LIMITS[name] for name in ("timeout", "workers", "memory")}
 _VERDICTS = {True: "valid", False: "NOT VALID", None: "undecided"}
+_KEYS = ("valid", "claim", "n", "structure", "pins", "classes", "reason")
+_KEYS_OF_A_LIST = ("duplicates", "missing", "recomputed", "williamson", "good", "automorphisms")
 
 
-@options.with_flags(_LIMITS)
+@options.with_flags(options.STRUCTURE, _LIMITS)
 def command(
-    path: Annotated[Path, typer.Argument(metavar="DIR", help="A certificate's folder.")],
+    path: Annotated[
+        Path, typer.Argument(metavar="PATH", help="A certificate's folder, a list, or a run file.")
+    ],
     cube: Annotated[
         int | None,
         typer.Option(metavar="K", help="Write cube K, from 1, as a CNF and its DRAT proof."),
     ] = None,
     output: Annotated[
         Path | None,
-        typer.Option("-o", "--output", metavar="STEM", help="For --cube: STEM.cnf and STEM.drat."),
+        typer.Option(
+            "-o", "--output", metavar="FILE", help="For a list's tables; or the stem of --cube's."
+        ),
     ] = None,
+    form: options.TableForm = None,
+    order: options.FileOrder = None,
+    notation: options.Notation = None,
     as_json: options.Json = False,
     **flags: Any,
 ) -> int:
-    """Check a certificate, trusting nothing in it that can be derived."""
+    """Check a certificate or a list of classes, trusting nothing in it that can be derived."""
     if cube is not None:
         return _write_cube(path, cube, output, as_json)
+    if (output or form) and path.is_dir():
+        raise InputError("a certificate has no tables; -o names the files of --cube K")
+    options.require_one_stdout(output, as_json)
+    options.require_distinct(output, path)
+    chosen, output = table_form(form, output), options.destination(output, as_json)
     if output:
-        raise InputError("-o names the files of --cube K, and needs that")
+        require_output(output)
+    given = options.search_options(flags | {"order": order, "notation": notation})
     with progress_bar() as watch:
-        result = audit(path, options.search_options(flags), watch)
+        result = audit(path, given, say, watch)
+    lines = _lines(result)
     if as_json:
-        print_json(vars(result) | {"seconds": round(result.seconds, 3)})
+        print_json(_record(result))
+    elif output == options.STDOUT and chosen != "text":  # so that stdout is the tables alone
+        say(*lines)
     else:
-        print(*map(printable, _lines(result)), sep="\n")
+        print(*map(printable, lines), sep="\n", flush=True)
+    if output and result.duplicates is not None:
+        with write.output(output) as file:
+            gap = "\n" * (output == options.STDOUT and chosen == "text")
+            file.write((gap + "\n".join(t.text(chosen) for t in _tables(result))).encode())
     return reports.EXIT_CODES[result.valid]
 
 
+def _record(result: Audit) -> dict[str, Any]:
+    is_certificate = result.cubes is not None
+    keys = ("cubes", "assumes") if is_certificate else (*_KEYS_OF_A_LIST, "checks", "published")
+    record = {key: getattr(result, key) for key in (*_KEYS, *keys)}
+    if not is_certificate:
+        record["row_sums"] = reports.row_sums_record(result.row_sums)
+        record["missing_classes"] = list(map(reports.words, result.missing_classes))
+    return record | {"seconds": round(result.seconds, 3)}
+
+
 def _lines(result: Audit) -> list[str]:
-    if not result.valid:
-        return [f"{_VERDICTS[result.valid]}: {result.reason}", f"Not shown: {result.claim}"]
-    cubes, time = counted(result.cubes or 0, "cube"), duration_text(result.seconds)
+    lines = [f"{_VERDICTS[result.valid]}: {result.reason or result.claim}"]
+    lines += [f"Not shown: {result.claim}"] * (not result.valid and result.recomputed is not False)
+    if result.cubes is not None and result.valid:
+        cubes, time = counted(result.cubes, "cube"), duration_text(result.seconds)
+        lines.append(f"Checked in {time}: the proofs and solutions of {cubes}, and their cover.")
+        lines += _section("Taken on trust:", result.assumes)
+    if result.recomputed is not None:
+        extent = "It was recomputed whole:" if result.recomputed else "It was only sampled:"
+        lines += _section(extent, result.checks or ["no part of it could be recomputed in time"])
+        lines += _section("Beside other counts:", result.published or ["we know of none"])
+    missing = [" ".join(str(each).split()) for each in result.missing_classes]
+    return lines + (["The missing classes:", *missing] if missing else [])
+
+
+def _section(title: str, items: Sequence[str]) -> list[str]:
+    return [title, *(f"  - {item}" for item in items)]
+
+
+def _tables(result: Audit) -> list[Table]:
+    counts = result.classes or 0, result.williamson or 0, result.good or 0
+    scope = None if result.structure == "unconstrained" else result.structure
+    by_sums = [[*sums, count] for sums, count in result.row_sums.items()]
     return [
-        f"valid: {result.claim}",
-        f"Checked in {time}: the proofs and solutions of {cubes}, and that they cover the job.",
-        "Taken on trust:",
-        *(f"  - {lemma}" for lemma in result.assumes),
+        counts_table([(result.n, counts)], scope),
+        Table(("a", "b", "c", "d", "classes"), by_sums),
+        Table(("automorphisms", "classes"), list(result.automorphisms.items())),
     ]
 
 

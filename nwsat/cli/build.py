@@ -17,6 +17,7 @@ _KINDS: dict[str, tuple[Callable[[Bits], hadamard.Matrix], str]] = {
     "hadamard": (hadamard.hadamard, "Hadamard"),
     "quaternary": (hadamard.quaternary, "quaternary Hadamard"),
     "skew": (hadamard.skew_hadamard, "skew-Hadamard"),
+    "williamson-type": (hadamard.williamson_type, "Williamson-type"),
 }
 
 
@@ -45,15 +46,20 @@ def command(
     if (kind := kind.strip().lower()) not in _KINDS:
         raise InputError(f"--kind is one of {', '.join(_KINDS)}, not {shorten(kind)}")
     form, (construct, name) = write.matrix_form(output, form, say), _KINDS[kind]
+    if form == "png" and kind == "williamson-type":
+        raise InputError("a picture holds one matrix, and --kind williamson-type gives four")
     rows = _chosen(path, index, Hints(order, notation))
     with located(path):
         matrix = construct(rows)
     with write.output(output) as file:
         write.write_matrix(file, matrix, form, rows.shape[1])
     if as_json:
-        print_json({"n": rows.shape[1], "kind": kind, "order": len(matrix), "file": str(output)})
+        print_json(
+            {"n": rows.shape[1], "kind": kind, "order": matrix.shape[-1], "file": str(output)}
+        )
     else:
-        say(f"wrote a checked {name} matrix of order {len(matrix)}")
+        what = f"four checked {name} matrices" if matrix.ndim == 3 else f"a checked {name} matrix"
+        say(f"wrote {what} of order {matrix.shape[-1]}")
     return Exit.OK
 
 

@@ -10,6 +10,7 @@ from nwsat.search.find import find
 @options.with_flags(
     options.STRUCTURE,
     options.ENGINE,
+    options.PLAN,
     options.COUNT,
     options.PROOF,
     options.CERTIFICATE,

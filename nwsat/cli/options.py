@@ -61,6 +61,7 @@ LISTING: Flags = {
     "mass": (bool, None, "Also count the ordered quadruples that have the structure."),
 }
 COUNT: Flags = {"count": (int, "K", "Find K inequivalent quadruples, or all that there are.")}
+PLAN: Flags = {"no_plan": (bool, None, "Search the family as it is given, and no structure in it.")}
 PROOF: Flags = {
     "proof": (Path, "DIR", 'With --engine sat --no-sieve, leave the DRAT proof of a "none" here.')
 }
@@ -85,6 +86,12 @@ RowForm = Annotated[
         metavar="FORM",
         help="txt, authors (over 1 and -), csv, json, npy, latex, sage, gap, magma or sets. "
         "Default: by the suffix.",
+    ),
+]
+TableForm = Annotated[
+    str | None,
+    typer.Option(
+        "--format", metavar="FORM", help="text, csv, markdown or latex. Default: by the suffix."
     ),
 ]
 FileOrder = Annotated[
@@ -168,6 +175,8 @@ def search_options(flags: dict[str, Any]) -> dict[str, Any]:
         options["timeout"] = float(options["timeout"])
     if options.pop("no_sieve", False):
         options["sieve"] = False
+    if options.pop("no_plan", False):
+        options["plan"] = False
     return options
 
 
@@ -191,5 +200,7 @@ def order_and_options(task: str, order: str, flags: dict[str, Any]) -> tuple[int
         }
     options |= search_options(flags)
     with located(order):
+        for key in sorted(options.keys() & LISTING.keys() if task != "classify" else ()):
+            raise InputError(f"{key} belongs to classify, not to {task}")
         split_options(instance.n, {k: v for k, v in options.items() if k not in LISTING})
     return instance.n, options

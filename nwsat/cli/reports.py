@@ -11,6 +11,7 @@ from nwsat.cli.console import Exit, counted, say
 from nwsat.core.bits import batches
 from nwsat.core.quadruple import Quadruple
 from nwsat.formats.write import output, write_rows
+from nwsat.record.facts import Search
 from nwsat.search.crosscheck import Comparison
 from nwsat.search.results import Classification, Finding
 from nwsat.search.stored import RunStatus
@@ -33,17 +34,14 @@ def words(quadruple: Quadruple | None) -> list[str] | None:
 def record(result: Result) -> dict[str, Any]:
     """The JSON keys are public."""
     if isinstance(result, Finding):
-        keys: tuple[str, ...] = ("status", "engine", "method", "reason")
+        keys: tuple[str, ...] = ("status", "engine", "method", "reason", "tried")
         extra: dict[str, Any] = {"rows": words(result.quadruple)}
         if len(result.quadruples) > 1:
             extra |= several(result)
     elif isinstance(result, Classification):
         keys = ("engine", "method", "complete", "classes", "williamson", "good", "reason")
-        extra = {
-            "row_sums": [
-                {"sums": sums, "classes": count} for sums, count in result.row_sums.items()
-            ]
-        } | ({} if result.mass is None else {"mass": result.mass})
+        extra = {"row_sums": row_sums_record(result.row_sums)}
+        extra |= {} if result.mass is None else {"mass": result.mass}
     else:
         keys, gap = ("agree", "independent", "skipped"), result.difference
         extra = {
@@ -71,6 +69,14 @@ def stored_record(run: RunStatus) -> dict[str, Any]:
     return record(result) | (several(result) if is_list and isinstance(result, Finding) else {})
 
 
+def row_sums_record(table: dict[tuple[int, ...], int]) -> list[dict[str, Any]]:
+    return [{"sums": sums, "classes": count} for sums, count in table.items()]
+
+
+def search_record(search: Search) -> dict[str, Any]:
+    return {key: getattr(search, key) for key in ("structure", "command", "classes")}
+
+
 def several(result: Finding) -> dict[str, Any]:
     """The keys of `find --count`."""
     return {"quadruples": list(map(words, result.quadruples)), "complete": result.complete}
@@ -96,7 +102,10 @@ def summary(result: Result) -> str:
     if result.status == "found":
         return f"{scope}: found and checked{f' {finds}' * (len(result.quadruples) > 1)} {cost}"
     if result.status == "undecided":
-        return f"{scope}: undecided, {result.reason}{f'; so far {finds}' * bool(result)} {cost}"
+        tried = f"; tried {', '.join(result.tried)}" * bool(result.tried)
+        return (
+            f"{scope}: undecided, {result.reason}{f'; so far {finds}' * bool(result)}{tried} {cost}"
+        )
     return f"{scope}: none with this structure; {result.reason} {cost}"
 
 

@@ -7,21 +7,15 @@ from nwsat.cli.console import Exit, print_json, say
 from nwsat.cli.progress import progress_bar
 from nwsat.core.family import odd_orders
 from nwsat.formats import write
-from nwsat.formats.counts import TABLE_FORMS, TABLE_SUFFIXES, counts_table
+from nwsat.formats.counts import counts_table, table_form
 from nwsat.search.table import table
-from nwsat.support.errors import InputError, shorten
-from nwsat.support.files import form_suffix, require_output
+from nwsat.support.files import require_output
 
 
 @options.with_flags(options.STRUCTURE, {"engine": options.ENGINE["engine"]}, options.LIMITS)
 def command(
     orders: Annotated[str, typer.Argument(metavar="ORDERS", help="Such as 1-35 or 7,13,19.")],
-    form: Annotated[
-        str | None,
-        typer.Option(
-            "--format", metavar="FORM", help=f"{', '.join(TABLE_FORMS)}. Default: by the suffix."
-        ),
-    ] = None,
+    form: options.TableForm = None,
     output: options.Output = None,
     as_json: options.Json = False,
     **flags: Any,
@@ -29,13 +23,7 @@ def command(
     """Count the classes, and the Williamson and good ones, by order. Limits apply to each order."""
     options.require_one_stdout(output, as_json)
     output = options.destination(output, as_json)
-    chosen = (
-        form.strip().lower()
-        if form
-        else TABLE_SUFFIXES.get(form_suffix(output or options.STDOUT), "text")
-    )
-    if chosen not in TABLE_FORMS:
-        raise InputError(f"--format is one of {', '.join(TABLE_FORMS)}, not {shorten(form)}")
+    chosen = table_form(form, output)
     if output:
         require_output(output)
     elif form:
@@ -52,7 +40,7 @@ def command(
         print_json({"orders": records})
     if output:
         with write.output(output) as file:
-            file.write(counts_table(entries, _structure_flags(given), chosen).encode())
+            file.write(counts_table(entries, _structure_flags(given)).text(chosen).encode())
     return Exit.OK if all(counts for _, counts in entries) else Exit.UNDECIDED
 
 

@@ -22,6 +22,18 @@ def circulant(row: Real) -> Real:
     return np.asarray(row[places - places[:, None]])
 
 
+def williamson_type(rows: Bits) -> Real:
+    """AR, B, C and D, where R reverses the columns. Any two X and Y have X Y' = Y X'."""
+    a, *rest = map(circulant, signs_of(rows))
+    matrices = np.stack([a[:, ::-1], *rest])
+    products = np.einsum("xik,yjk->xyij", matrices, matrices, dtype=np.int32)
+    if not np.array_equal(products, products.swapaxes(2, 3)):
+        _require("two of the matrices are not amicable")
+    if not np.array_equal(products.trace(), 4 * len(a) * np.eye(len(a), dtype=np.int32)):
+        _require("their Gram matrices do not add up to 4n I")
+    return matrices
+
+
 def hadamard(rows: Bits) -> Real:
     """Williamson's array over AR, B, C and D, where R reverses the columns."""
     a, b, c, d = map(circulant, signs_of(rows))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from nwsat.core import equivalence, hadamard, traits
+from nwsat.core import equivalence, hadamard, symmetry, traits
 from nwsat.core.bits import ROW_NAMES, Bits, bits_of, row_sums, signs_of, word_of
 from nwsat.core.check import defect
 from nwsat.support.errors import InputError
@@ -69,8 +69,9 @@ class Quadruple:
 
     @property
     def traits(self) -> dict[str, Any]:
-        """What its class holds: `williamson`, `good`, `almost_symmetric`, `fix` and `type_ii`."""
-        return traits.of_classes(self._bits[None])[0]
+        """What `verify` says of its class: its shapes, multipliers and `automorphisms`."""
+        held = traits.of_classes(self._bits[None])[0]
+        return held | {"automorphisms": symmetry.automorphism_count(self._bits)}
 
     @property
     def class_key(self) -> str:

@@ -44,6 +44,17 @@ def _signed_shift(row: Bits, wanted: Bits) -> tuple[int, int] | None:
     return None
 
 
+def automorphism_count(rows: Bits) -> int:
+    """How many maps fix the rows. The kernel has a fast version for lists."""
+    n, ways = rows.shape[1], 0
+    for u in all_multipliers(n):
+        multiple = rows[:, np.arange(n) * u % n]
+        meets = [[_signed_shift(row, wanted) is not None for row in multiple] for wanted in rows]
+        orders = permutations(range(4))
+        ways += sum(all(meets[i][row] for i, row in enumerate(order)) for order in orders)
+    return ways * int(repeats(rows).prod())
+
+
 def repeats(rows: Bits) -> NDArray[np.int64]:
     """How many shifts fix each row."""
     n = rows.shape[-1]

@@ -69,7 +69,15 @@ def opb(structure: Structure, model: Model) -> Iterator[str]:
     for total, low, high in model.bounds:
         rules += [(total, ">=", low), (total.negated(), ">=", -high)]
     rules += [(Sum.count(clause), ">=", 1) for clause in formula.clauses[1:]]
-    yield f"* #variable= {formula.variables} #constraint= {len(rules) + 1}\n"
+    equalities = 1 + sum(relation == "=" for _, relation, _ in rules)
+    largest = max(
+        abs(value - total.constant) + 2 * sum(w for w, _ in total.terms)
+        for total, _, value in rules
+    )
+    sizes = (
+        f"#constraint= {len(rules) + 1} #equal= {equalities} intsize= {(largest + 2).bit_length()}"
+    )
+    yield f"* #variable= {formula.variables} {sizes}\n"
     yield from (f"* {line}\n" for line in header(structure, model, formula.variables))
     yield f"+1 x{TRUE} = 1 ;\n"
     for total, relation, value in rules:

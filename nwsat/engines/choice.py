@@ -5,12 +5,13 @@ the engine `join`, the choice of `auto`, the planner's fastest engine and the wi
 cross-check.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from math import inf
 from typing import Protocol, Self, TypeVar
 
 from nwsat.core.structure import Structure
+from nwsat.engines import registry
 from nwsat.engines.interleaved import Interleaved
 from nwsat.engines.protocol import Division, Engine, Estimate, Settings, Task, Workload
 from nwsat.engines.registry import CPSAT, LIFTS, METHODS, NORMS, PAIRS, PAPER, PARITY, SAT, TRIPLES
@@ -75,6 +76,7 @@ WITNESSES = {
     },
     **{f"{engine.name}-no-sieve": (engine.name, False) for engine in (CPSAT, SAT)},
 }
+COMPLETIONS = registry.COMPLETIONS  # the witness for single rows A
 
 
 def engine_named(given: object, task: Task) -> str:
@@ -110,6 +112,12 @@ def methods_of(engine: str, blocks: Iterable[str]) -> str:
         return engine
     owners = (next(each for each in _JOINED if each.block_mark in name) for name in blocks)
     return "+".join(sorted({method.name for method in owners})) or engine
+
+
+def methods_planned(engine: str, workload: Callable[[], Workload]) -> str:
+    """The same before any work. Only `join` has to lay its work out to know."""
+    blocks = workload().blocks() if engine == JOIN.name else []
+    return methods_of(engine, (block.name for block in blocks))
 
 
 def fastest_to_find(structure: Structure, *, has_solutions: bool) -> tuple[str, Estimate]:

@@ -19,6 +19,7 @@ from nwsat.native.threads import Threads
 
 Task = Literal["find", "classify"]
 
+DEFAULT_TABLE_BYTES = 11 << 30  # what the default budget leaves for tables
 _SECONDS_PER_PIECE = 8  # the aim: a stop loses little, and a run file stays small
 _SHORTEST_PIECE_SECONDS = 0.02
 _PIECES_TO_SHARE = 64  # among cores and shards, even if the block is short
@@ -54,7 +55,11 @@ class Estimate:
     """In core-seconds of the benchmark machine, for one structure."""
 
     to_find: float
-    to_exhaust: float
+    to_exhaust: float  # with the passes that the default memory needs
+
+
+def passes_by_default(table_bytes: float) -> float:
+    return max(1.0, -(-table_bytes // DEFAULT_TABLE_BYTES))
 
 
 @dataclass(frozen=True)

@@ -7,3 +7,4 @@ CPSAT, SAT = solvers.CPSAT, solvers.SAT
 TRIPLES, PARITY, PAIRS, LIFTS = triples.ENGINE, parity.ENGINE, pairs.ENGINE, lifts.ENGINE
 NORMS, PAPER = norms.ENGINE, paper.ENGINE
 METHODS = (CPSAT, SAT, TRIPLES, PARITY, PAIRS, LIFTS, NORMS, PAPER)
+COMPLETIONS = paper.COMPLETIONS  # of given rows A, with no sieve

@@ -80,8 +80,11 @@ class Instance(BaseModel):
     encoding: str | None = None
     sieve: bool | None = None
     no_sieve: bool | None = None
+    no_plan: bool | None = None
     seed: int | None = None
     count: int | None = None
+    mass: bool | None = None
+    structured: bool | None = None
     timeout: Annotated[float | str, Field(union_mode="left_to_right")] | None = None
     workers: int | None = None
     memory: str | None = None
@@ -89,8 +92,10 @@ class Instance(BaseModel):
 
     def options(self) -> dict[str, Any]:
         """The keyword arguments of the search."""
-        skipped = {"task", "name", "description", "expect", "n", "no_sieve"}
+        skipped = {"task", "name", "description", "expect", "n", "no_sieve", "no_plan"}
+        skipped |= {key for key in ("mass", "structured") if not getattr(self, key)}
         options = self.model_dump(exclude=skipped, exclude_none=True)
+        options |= {"plan": False} if self.no_plan else {}
         return options if self.no_sieve is None else options | {"sieve": not self.no_sieve}
 
 

@@ -69,7 +69,7 @@ def read_verdict(path: Path, tell: Tell, wanted: set[int]) -> Verdict:
     statuses: set[str] = set()
     values: dict[int, bool] = {}
     listed = last_filled = 0
-    gave_up = False
+    gave_up, ended, clash = False, [], None  # `ended` has the line on which each solution ends
     with opened(path, tell) as source:
         for number, line in source.lines():
             line, literals = line.strip(), []
@@ -91,9 +91,17 @@ def read_verdict(path: Path, tell: Tell, wanted: set[int]) -> Verdict:
                 if abs(literal) in wanted and values.setdefault(abs(literal), literal > 0) != (
                     literal > 0
                 ):
-                    raise source.error(
+                    clash = clash or source.error(
                         f"variable {abs(literal)} is both true and false", f"line {number}"
                     )
+            ended += [number] * (0 in literals)
+    if clash and len(ended) > 1:
+        count = "two" if len(ended) == 2 else len(ended)
+        raise source.error(
+            f"it holds {count} solutions, of which one ends here; keep one", f"line {ended[0]}"
+        )
+    if clash:
+        raise clash
     if len(statuses) > 1:
         raise source.error("it holds several different verdicts")
     if not statuses and not values:

@@ -19,6 +19,7 @@ MAX_FILE_BYTES = 16 * GIB
 MAX_LINE_CHARACTERS = 16 * MIB
 MAX_IDLE_LINES = 10_000  # on end, without anything to read
 _HEAD_BYTES = 1 << 16
+_RANGES_IN_A_NOTE = 200
 _BOMS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -67,12 +68,17 @@ class Source:
     def __init__(self, name: str, suffix: str, stream: BinaryIO, tell: Tell) -> None:
         self.name, self.suffix, self._stream, self._tell = name, suffix, stream, tell
         self._told: set[str] = set()
+        self._skipped: list[range] = []  # the lines of prose that are yet to be noted
         self.head = self.look_ahead(_HEAD_BYTES)
 
     def look_ahead(self, size: int) -> bytes:
         head = self._stream.read(size)
         self._stream = io.BufferedReader(_Replayed(head, self._stream, self.name), _HEAD_BYTES)
         return head
+
+    def has_more(self) -> bool:
+        assert isinstance(self._stream, io.BufferedReader)
+        return bool(self._stream.peek(1))
 
     def part(self, name: str, stream: BinaryIO) -> "Source":
         """A member of an archive."""
@@ -87,6 +93,25 @@ class Source:
         if text not in self._told:
             self._told.add(text)
             self._tell(f"{self.name}{place and ', '}{place}: {text}")
+
+    def skip(self, line: int | str) -> None:
+        """Record a line of prose that was passed over, by its number or its place in a tree."""
+        if isinstance(line, str):
+            self._tell(f"{self.name}, {line}: skipped text that is not a row")
+            return
+        if self._skipped and self._skipped[-1].stop == line:
+            self._skipped[-1] = range(self._skipped[-1].start, line + 1)
+            return
+        if len(self._skipped) == _RANGES_IN_A_NOTE:
+            self.note_skipped()
+        self._skipped.append(range(line, line + 1))
+
+    def note_skipped(self) -> None:
+        ranges = sorted(self._skipped, key=min)
+        if lines := [f"{r[0]}-{r[-1]}" if len(r) > 1 else str(r[0]) for r in ranges]:
+            place = f"line{'s' * (sum(map(len, self._skipped)) > 1)} {', '.join(lines)}"
+            self._tell(f"{self.name}, {place}: skipped text that is not a row")
+        self._skipped.clear()
 
     def error(self, text: str, place: str = "") -> InputError:
         return InputError(f"{self.name}{place and ', '}{place}: {text}")

@@ -138,7 +138,7 @@ def _text(batch: Bits, letters: bytes, ends: bytes, after: bytes = b"") -> bytes
 
 
 def write_matrix(file: BinaryIO, matrix: Matrix, form: str, block: int) -> None:
-    """`block` is the order of the circulant blocks, which a picture marks."""
+    """One matrix, or four. `block` is the order of the circulant blocks, which a picture marks."""
     if form == "png":
         from nwsat.formats.picture import picture
 
@@ -148,8 +148,20 @@ def write_matrix(file: BinaryIO, matrix: Matrix, form: str, block: int) -> None:
             file, npy.header_data_from_array_1_0(np.ascontiguousarray(matrix))
         )
         file.write(matrix.tobytes())
+    elif matrix.ndim == 3:
+        file.write(_several(matrix, form).encode())
     else:
         file.write(_LITERALS[form](matrix, np.iscomplexobj(matrix)).encode())
+
+
+def _several(matrices: Matrix, form: str) -> str:
+    """Four real matrices: as one JSON list, one after another, or under the names A to D."""
+    texts = [_LITERALS[form](matrix, False) for matrix in matrices]
+    if form == "json":
+        return "[" + ", ".join(map(str.strip, texts)) + "]\n"
+    if form in ("txt", "csv"):
+        return "\n".join(texts)
+    return "".join(name + text.removeprefix("H") for name, text in zip("ABCD", texts, strict=True))
 
 
 def _rows(matrix: Matrix, spelling: str, separator: str) -> list[str]:

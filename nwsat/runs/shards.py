@@ -8,16 +8,15 @@ import heapq
 from dataclasses import replace
 from math import ceil, sqrt
 
+from nwsat.engines.protocol import DEFAULT_TABLE_BYTES
 from nwsat.runs.units import Portion
 
-# The division must not depend on one shard's machine, so it assumes this much memory.
-_MEMORY = 11 << 30
 _ALLOWANCE = 1.3  # the work of up to 16 shards, against that of one run
 
 
 def cost(portion: Portion) -> float:
-    """Rounded, so that machines whose floating point differs in the last bit still agree."""
-    return float(f"{portion.seconds(_MEMORY):.3g}")
+    """The same on every shard's machine: for the default memory, and rounded."""
+    return float(f"{portion.seconds(DEFAULT_TABLE_BYTES):.3g}")
 
 
 def cut(portion: Portion, parts: int) -> list[Portion]:

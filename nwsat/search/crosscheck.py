@@ -11,7 +11,7 @@ import numpy as np
 from nwsat.core.bits import Packed, signs_of, unpack
 from nwsat.core.family import Family
 from nwsat.core.quadruple import Quadruple
-from nwsat.engines.choice import ENGINES, JOIN, WITNESSES, methods_of
+from nwsat.engines.choice import WITNESSES
 from nwsat.search.job import Job, split_options
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.session import carry_out, refuse_if_hopeless
@@ -83,17 +83,8 @@ def crosscheck(n: int, options: dict[str, Any], watch: Watch | None = None) -> C
         time.monotonic() - start,
         str(family),
         family.base.pins_by_letter,
-        any(map(_is_independent, jobs.values())),
+        any(job.is_sieveless for job in jobs.values()),
     )
-
-
-def _is_independent(job: Job) -> bool:
-    return not (ENGINES[job.engine].sieves and job.settings.sieve)
-
-
-def _method(job: Job) -> tuple[str, bool]:
-    blocks = job.workload().blocks() if job.engine == JOIN.name else []
-    return methods_of(job.engine, (block.name for block in blocks)), job.settings.sieve
 
 
 def _chosen(jobs: dict[str, Job], seconds: dict[str, float]) -> set[str]:
@@ -101,7 +92,7 @@ def _chosen(jobs: dict[str, Job], seconds: dict[str, float]) -> set[str]:
     by_time = sorted(jobs, key=seconds.__getitem__)
     chosen = {by_time[0], *(name for name in jobs if seconds[name] <= PRACTICAL_SECONDS)}
     worth_waiting = max(_INDEPENDENT_SECONDS, 4 * seconds[by_time[1]])
-    independent = [name for name in by_time if _is_independent(jobs[name])]
+    independent = [name for name in by_time if jobs[name].is_sieveless]
     chosen |= {name for name in independent[:1] if seconds[name] <= worth_waiting}
     return chosen if len(chosen) > 1 else set(by_time[:2])
 
@@ -119,7 +110,7 @@ def _jobs(
         try:
             job = Job.of("classify", family, {"engine": engine, "sieve": sieve})
             # A method that agrees with itself shows nothing.
-            if (first := methods.setdefault(_method(job), name)) != name:
+            if (first := methods.setdefault((job.methods(), sieve), name)) != name:
                 raise InputError(f"here {first} and {name} are the same method")
             jobs[name] = job
         except InputError as error:

@@ -2,6 +2,7 @@
 
 import time
 from contextlib import suppress
+from dataclasses import replace
 from itertools import permutations, product
 from pathlib import Path
 from typing import Any
@@ -28,7 +29,8 @@ def find(n: int, options: dict[str, Any], watch: Watch | None = None) -> Finding
     start = time.monotonic()
     family, settings, allowed = split_options(n, options)
     resources = Resources.of(allowed, is_kept=bool(settings.get("certificate")))
-    is_planned = family.is_bare and settings.get("sieve", True) and not settings.get("certificate")
+    has_plan = all(settings.get(key, True) for key in ("sieve", "plan"))
+    is_planned = family.is_bare and has_plan and not settings.get("certificate")
     # Planning takes seconds at a large composite order, so do it where it can time out.
     for structure in multiplier_structures(family.n) if is_planned else ():
         is_promising(structure)
@@ -49,17 +51,19 @@ def find(n: int, options: dict[str, Any], watch: Watch | None = None) -> Finding
     )
     if job.settings.proof:
         _prepare_proof(job.settings.proof, resources)
-    outcome = carry_out(job, resources, start, watch)
+    outcomes = [carry_out(job, resources, start, watch)]
     # `auto` passes from a solver to another engine, and from the norms to the join.
-    if outcome.shortfall is OUT_OF_PATIENCE and not outcome.ledger.has_found:
-        outcome = carry_out(without_solver(job), resources, start, watch)
-    is_spent = outcome.shortfall is SAMPLES_SPENT and not (
-        outcome.ledger.complete or job.has_enough(outcome.ledger)
+    if outcomes[-1].shortfall is OUT_OF_PATIENCE and not outcomes[-1].ledger.has_found:
+        outcomes.append(carry_out(without_solver(job), resources, start, watch))
+    ledger = outcomes[-1].ledger
+    is_spent = outcomes[-1].shortfall is SAMPLES_SPENT and not (
+        ledger.complete or job.has_enough(ledger)
     )
     if is_spent and job.is_automatic and not resources.run and (join := after_samples(job)):
         with suppress(InputError):  # if the join is hopeless, the search stays undecided
-            outcome = carry_out(join, resources, start, watch)
-    return finding(outcome, start)
+            outcomes.append(carry_out(join, resources, start, watch))
+    tried = dict.fromkeys(structure for outcome in outcomes for structure in outcome.tried)
+    return replace(finding(outcomes[-1], start), tried=tuple(tried))
 
 
 def finding(outcome: Outcome, start: float) -> Finding:

@@ -51,6 +51,9 @@ def checked(path: Path, overrides: dict[str, Any], tell: Tell) -> list[Instance]
             for key in sorted(_expected(instance).keys() - _EXPECTATIONS[task]):
                 raise InputError(f"the task {task} can expect {allowed_keys}, not {key}")
             options = instance.options() | overrides
+            listing = [key for key in ("mass", "structured") if options.pop(key, False)]
+            if listing and task != "classify":
+                raise InputError(f"{listing[0]} belongs to classify, not to {task}")
             checked_job("find" if task == "find" else "classify", instance.n, options)
     return instances
 

@@ -12,7 +12,15 @@ from nwsat.core.family import Family, StructureOptions, family, whole_number
 from nwsat.core.obstructions import obstruction
 from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
-from nwsat.engines.choice import AUTO, ENGINES, accepted, automatic, engine_named, methods_of
+from nwsat.engines.choice import (
+    AUTO,
+    ENGINES,
+    accepted,
+    automatic,
+    engine_named,
+    methods_of,
+    methods_planned,
+)
 from nwsat.engines.protocol import Block, Estimate, Settings, Task, Workload
 from nwsat.runs.ledger import Ledger
 from nwsat.search.plan import promising_structures
@@ -30,6 +38,7 @@ class EngineOptions(TypedDict, total=False):
     solver: str | None
     encoding: str | None
     sieve: bool
+    plan: bool
     seed: int | None
     count: int | None
     proof: str | os.PathLike[str] | None
@@ -56,13 +65,21 @@ class Job:
     is_automatic: bool = False  # whether `auto` chose the engine
     patience: float = inf
     begun: tuple[Structure, ...] = ()  # searched even if ruled out, since a run file holds them
+    may_plan: bool = True
     seed: int = 0  # the user's: it orders the work
 
     @staticmethod
     def of(task: Task, wanted: Family, options: EngineOptions, *, lasting: bool = False) -> "Job":
         """A `lasting` job has a run file or a cluster, and so keeps to one engine."""
         settings = _settings(task, options)
-        job = Job(task, wanted, AUTO, settings, seed=settings.seed)
+        job = Job(
+            task,
+            wanted,
+            AUTO,
+            settings,
+            may_plan=bool(options.get("plan", True)),
+            seed=settings.seed,
+        )
         if (engine := engine_named(options.get("engine"), task)) == AUTO:
             return replace(automatic(job, lasting=lasting), is_automatic=True)
         return job.settled(engine)
@@ -100,17 +117,23 @@ class Job:
         # A solver's unit stops at its first solution, unless several are wanted.
         enumerates = self.settings.count > 1 and ENGINES[self.engine].settle
         record |= {"count": 2} if enumerates else {}
+        record |= {"plan": False} if self._has_a_plan and not self.may_plan else {}
         return record if self.settings.sieve else record | {"sieve": False}
 
     def __str__(self) -> str:
         settings, words = self.settings, [self.task, str(self.family.n)]
         words += ["" if self.family.is_bare else str(self.family), f"--engine {self.engine}"]
         words += [f"--seed {settings.seed}"] if settings.seed else []
+        words += ["--no-plan"] if self._has_a_plan and not self.may_plan else []
         return " ".join(filter(None, [*words, "" if settings.sieve else "--no-sieve"]))
 
     @property
     def is_planned(self) -> bool:
-        """A find with no structure follows the plan, unless it is to be one model."""
+        return self.may_plan and self._has_a_plan
+
+    @property
+    def _has_a_plan(self) -> bool:
+        """A find with no structure has one, unless a solver is to take all four rows."""
         return self.task == "find" and self.family.is_bare and self.settings.sieve
 
     @cached_property
@@ -138,6 +161,14 @@ class Job:
             block if block.structure == whole else replace(block, exhaustive=False)
             for block in blocks
         ]
+
+    @property
+    def is_sieveless(self) -> bool:
+        return not (ENGINES[self.engine].sieves and self.settings.sieve)
+
+    def methods(self) -> str:
+        """Those that are to do the work."""
+        return methods_planned(self.engine, self.workload)
 
     def method(self, ledger: Ledger) -> str:
         """Those that did the work, or before any is done, those that are to."""

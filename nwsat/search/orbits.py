@@ -5,6 +5,7 @@ from itertools import permutations, product
 from math import prod
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nwsat.core.arithmetic import all_multipliers
 from nwsat.core.bits import Bits, Packed, batches, no_quadruples, pack, row_sums
@@ -26,6 +27,19 @@ def structured(classes: Packed, family: Family) -> Packed:
         require_valid(chosen)
         found.append(pack(chosen))
     return np.concatenate(found)
+
+
+def have_structure(quadruples: Bits, family: Family) -> NDArray[np.bool_]:
+    """Which valid quadruples have a member of the family in their class."""
+    base = family.base
+    if family.type or not replace(base, row_sums=None).is_unconstrained:
+        held = (any(any(members(rows, s)) for s in family.structures) for rows in quadruples)
+        return np.fromiter(held, np.bool_, len(quadruples))
+    if not base.row_sums:
+        return np.ones(len(quadruples), np.bool_)
+    sums, wanted = np.abs(row_sums(quadruples)), np.abs(base.row_sums)
+    can_lead = (sums[:, 0] == wanted[0]) | hold_williamson(quadruples)
+    return np.asarray(can_lead & (np.sort(sums) == np.sort(wanted)).all(axis=1))
 
 
 def _member(rows: Bits, family: Family) -> Bits:

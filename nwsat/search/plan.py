@@ -43,7 +43,8 @@ def prospect(structure: Structure) -> Prospect:
         return Prospect(structure, reason)
     solutions = expected_classes(structure)
     engine, estimate = fastest_to_find(structure, has_solutions=solutions >= 1)
-    return Prospect(structure, None, solutions, estimate.to_find, estimate.to_exhaust, engine)
+    to_find = min(estimate.to_find, estimate.to_exhaust) if solutions >= 1 else estimate.to_find
+    return Prospect(structure, None, solutions, to_find, estimate.to_exhaust, engine)
 
 
 def plan(n: int) -> list[Prospect]:

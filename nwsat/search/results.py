@@ -32,6 +32,7 @@ class Finding:
     quadruples: tuple[Quadruple, ...] = field(default=(), repr=False)  # inequivalent, up to `count`
     complete: bool = False  # whether they are all that there are, up to equivalence
     method: str = ""  # the one that did the work, or several joined by +
+    tried: tuple[str, ...] = field(default=(), repr=False)  # the structures, if a plan chose them
 
     def __bool__(self) -> bool:
         """Whether there is a quadruple. Only `status` tells "none" from "undecided"."""

@@ -28,6 +28,7 @@ class Outcome:
     job: Job  # as it was carried out: a run file may have changed its form
     ledger: Ledger
     shortfall: Shortfall  # why the job is not covered, if it is not
+    tried: tuple[str, ...] = ()  # of a plan, the structures in which some work was done
 
 
 def carry_out(job: Job, resources: Resources, start: float, watch: Watch | None) -> Outcome:
@@ -69,7 +70,9 @@ def carry_out(job: Job, resources: Resources, start: float, watch: Watch | None)
             if ledger.complete or ledger.has_found:
                 logging.getLogger("nwsat").warning("%s", shortfall.text)
         all_done = OTHER_SHARDS if resources.shard[1] > 1 else SAMPLES_SPENT
-        return Outcome(job, ledger, shortfall or left_out or all_done)
+        begun = [block for block in blocks if ledger.has_begun(block)] if job.is_planned else []
+        tried = tuple(dict.fromkeys(str(block.structure) for block in begun))
+        return Outcome(job, ledger, shortfall or left_out or all_done, tried)
 
 
 def _portions(job: Job, blocks: list[Block], resources: Resources) -> list[Portion]:

@@ -12,6 +12,10 @@ class InvalidQuadruple(InputError):
     """Rows that were read well, but are not near-Williamson."""
 
 
+class NothingToRead(InputError):
+    """A file that was read to its end, and holds nothing but prose."""
+
+
 class StorageError(OSError):
     """A file could not be written. What it held before is intact."""
 

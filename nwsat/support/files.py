@@ -29,10 +29,15 @@ def run_file_format(path: Path) -> int | None:
     return None
 
 
-def require_no_run_file(path: Path) -> None:
+def is_run_file(path: Path) -> bool:
     with suppress(OSError):
-        if str(path) != "-" and path.is_file() and run_file_format(path) is not None:
-            raise InputError(f"-o would overwrite the run file {path}; choose another name")
+        return str(path) != "-" and path.is_file() and run_file_format(path) is not None
+    return False
+
+
+def require_no_run_file(path: Path) -> None:
+    if is_run_file(path):
+        raise InputError(f"-o would overwrite the run file {path}; choose another name")
 
 
 def is_same_file(output: Path, given: Path) -> bool:

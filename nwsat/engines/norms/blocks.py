@@ -57,7 +57,7 @@ class Band:
         """Short ones where finds are many, and enough to share among cores."""
         to_share = min(_PIECES_TO_SHARE, self.triples / _FEWEST_TRIPLES)
         to_stop_soon = min(
-            _PIECES_PER_FIND * self.finds, self.rows / len(self.structure.shifts) / 2
+            _PIECES_PER_FIND * self.nominal_finds, self.rows / len(self.structure.shifts) / 2
         )
         wanted = max(self.triples / _TRIPLES_PER_PIECE, to_share, to_stop_soon, 2)
         return (1 << ceil(log2(wanted))) - 1
@@ -77,6 +77,11 @@ class Band:
 
     @property
     def finds(self) -> float:
+        return self.nominal_finds * costs.correction(field_of(self.structure))
+
+    @property
+    def nominal_finds(self) -> float:
+        """Released: the bands and their pieces go by this, so a new fit must go elsewhere."""
         field = field_of(self.structure)
         return self.triples * costs.ideals_per_triple(field) * costs.finds_per_ideal(field)
 
@@ -121,7 +126,7 @@ def bands(structure: Structure, in_parts: bool = True) -> list[Band]:
         if band.rows > _MOST_ROWS:
             return found
         wider = replace(band, high=band.high * 17 // 16 + 1)
-        if found or band.finds > _FIRST_FINDS or wider.rows > _FIRST_ROWS:
+        if found or band.nominal_finds > _FIRST_FINDS or wider.rows > _FIRST_ROWS:
             found.append(band)
             wider = replace(wider, low=band.high)
         band = wider

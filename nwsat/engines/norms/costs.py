@@ -32,6 +32,7 @@ _SIEVE_FLOOR_SECONDS, _SIEVE_SECONDS, _SIEVE_GROWTH = 3e-7, 3.5e-7, 1.57
 _SAMPLING_SECONDS = 2.5e-6
 _PAIR_SECONDS = 4e-11  # to test one more pair (C, D)
 _IDEALS_PER_TRIPLE = 33  # over the bits of the norm, since the chance of a prime falls with them
+_CORRECTION, _CORRECTION_WITH_MULTIPLIERS = 1.1, 0.8
 _FACTORING_SECONDS = 1.3e-7  # from a triple to its ideals, for each place
 _SMALL_BASIS_SECONDS = 2.5e-8  # for each ideal and square of the degree
 _SWEEP_SECONDS = 4.5e-10  # for each ideal, sweep and square of the degree
@@ -73,6 +74,11 @@ def all_triples(structure: Structure) -> float:
 
 def finds_per_ideal(field: Field) -> float:
     return min(1, _FIND_SCALE * _POINTS_PER_VOLUME ** (field.degree + 1)) / field.class_number
+
+
+def correction(field: Field) -> float:
+    """The measured ideals of a triple, over the model's: at orders 59 to 89, and 163 and 193."""
+    return _CORRECTION if field.degree == field.n - 1 else _CORRECTION_WITH_MULTIPLIERS
 
 
 def ideals_per_triple(field: Field) -> float:

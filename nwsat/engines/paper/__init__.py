@@ -23,7 +23,7 @@ This engine is the witness for the join, so it uses none of the walk, the sieve 
 """
 
 from nwsat.core.structure import Structure
-from nwsat.engines.paper.workload import PaperWorkload
+from nwsat.engines.paper.workload import PaperWorkload, completions
 from nwsat.engines.protocol import Engine, Estimate, Settings
 from nwsat.native.masks import MAX_ORDER
 
@@ -40,6 +40,7 @@ def _estimate(structure: Structure, _: Settings) -> Estimate:
     return Estimate(seconds, seconds)
 
 
+COMPLETIONS = completions
 ENGINE = Engine(
     "paper",
     ("classify",),

@@ -1,6 +1,7 @@
 """The steps A2 to C1 of the published algorithm, and its blocks."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 from math import comb, isqrt
 from threading import local
 
@@ -13,7 +14,7 @@ from nwsat.core.structure import Structure
 from nwsat.engines.paper import _kernel
 from nwsat.engines.protocol import Block, Pass, piece_count
 from nwsat.native.hashing import Uint64s
-from nwsat.native.masks import masks_of, rows_of
+from nwsat.native.masks import MAX_ORDER, masks_of, rows_of
 from nwsat.native.threads import Threads
 from nwsat.support.released import PAPER_BLOCK, necklace_prefix_length
 
@@ -139,11 +140,11 @@ class PaperWorkload:
     def open(self, block: Block, slices: list[int], threads: Threads) -> Pass:
         structure, a, b = self._cases[block.name]
         n, rows_b, own = structure.n, candidates_b(structure, b, threads), local()
-        cache = min(_CACHE_BYTES, threads.memory // threads.count // 2)
+        cache_bytes = min(_CACHE_BYTES, threads.memory // threads.count // 2)
 
         def run(piece: int) -> Bits:
             if not hasattr(own, "completion"):
-                own.completion = _kernel.Completion(n, rows_b, cache)
+                own.completion = _kernel.Completion(n, rows_b, cache_bytes)
             found = [no_quadruples(n)]
             for rows_a in candidates_a(structure, a, piece, block.pieces):
                 if len(rows_a):
@@ -155,3 +156,25 @@ class PaperWorkload:
 
     def close(self) -> None:
         pass
+
+
+def completions(n: int, threads: Threads) -> Callable[[Bits], Bits] | None:
+    """A function that gives every quadruple, up to equivalence, whose A is one of some rows.
+
+    B stands for its orbit, so it tries every multiple of each row.
+    """
+    halves = all_multipliers(n)[: (len(all_multipliers(n)) + 1) // 2]
+    beside = cache(
+        lambda b: _kernel.Completion(n, candidates_b(Structure(n), b, threads), _CACHE_BYTES // 4)
+    )
+
+    def complete(rows_a: Bits) -> Bits:
+        images = rows_a[:, np.outer(halves, np.arange(n)) % n].reshape(-1, n)
+        found = [no_quadruples(n)]
+        for a, b in row_sum_pairs(n):
+            if len(own := images[np.abs(row_sums(images)) == a]):
+                found.append(rows_of(beside(b).run(masks_of(own), threads.stop), n))
+        threads.check()
+        return np.concatenate(found)
+
+    return complete if n <= MAX_ORDER else None

@@ -7,7 +7,7 @@ from functools import lru_cache
 from math import ceil, inf, log2, sqrt
 
 from nwsat.core.structure import Structure
-from nwsat.engines.protocol import Block, Estimate, piece_count
+from nwsat.engines.protocol import Block, Estimate, passes_by_default, piece_count
 from nwsat.sieve import triples
 from nwsat.sieve.costs import sieve_costs
 from nwsat.support.released import PARITY_BLOCK
@@ -76,7 +76,10 @@ def blocks(structure: Structure) -> dict[int, Block]:
 def estimate(structure: Structure) -> Estimate:
     every = blocks(structure).values()
     to_find = min(map(_seconds_to_find, every), default=inf)
-    return Estimate(to_find, sum(block.build_seconds + block.stream_seconds for block in every))
+    return Estimate(
+        to_find,
+        sum(b.build_seconds + b.stream_seconds * passes_by_default(b.table_bytes) for b in every),
+    )
 
 
 def _seconds_to_find(block: Block) -> float:

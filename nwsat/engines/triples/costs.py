@@ -8,7 +8,7 @@ from functools import lru_cache
 from math import inf, sqrt
 
 from nwsat.core.structure import Structure
-from nwsat.engines.protocol import Estimate
+from nwsat.engines.protocol import Estimate, passes_by_default
 from nwsat.sieve.codes import padded
 from nwsat.sieve.costs import SET_UP_SECONDS, SieveCosts, sieve_costs
 
@@ -65,4 +65,5 @@ def join_costs(structure: Structure) -> dict[int, JoinCosts]:
 def estimate(structure: Structure) -> Estimate:
     blocks = join_costs(structure).values()
     soonest = min((block.seconds_to_find for block in blocks), default=inf)
-    return Estimate(soonest, sum(block.seconds for block in blocks))
+    more_streams = (b.stream_seconds * (passes_by_default(b.table_bytes) - 1) for b in blocks)
+    return Estimate(soonest, sum(block.seconds for block in blocks) + sum(more_streams))

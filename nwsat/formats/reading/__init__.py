@@ -6,7 +6,8 @@ Structure is recovered first, and only then is it decided what an array is:
     JSON and YAML (nested), NumPy (arrays), Excel ─────┴─► shapes ──► quadruples and matrices
 
 Where a stage has to guess, it marks its result with a doubt. A doubtful reading stands only if it
-is valid, so nothing is ever called invalid on a guess.
+is valid, so nothing is ever called invalid on a guess. Only what is plainly prose is skipped, so
+nothing is called valid that was partly unread.
 """
 
 import json
@@ -19,12 +20,12 @@ from typing import Any
 import numpy as np
 
 from nwsat.core.bits import Bits, bits_of
-from nwsat.core.check import are_valid, defect
+from nwsat.core.check import are_valid, autocorrelation_sums, defect
 from nwsat.core.equivalence import arranged
 from nwsat.core.hadamard import Matrix, matrix_defect
 from nwsat.formats.reading.archives import lines_in_archive
 from nwsat.formats.reading.arrays import lines_in_array
-from nwsat.formats.reading.found import MAX_ORDER, NOTATIONS, Group, Hints, Place, place_text
+from nwsat.formats.reading.found import MAX_ORDER, Group, Hints, Place, place_text
 from nwsat.formats.reading.half_rows import order_as_half_rows
 from nwsat.formats.reading.nested import arrays_in_tree
 from nwsat.formats.reading.rows import lines_in_text
@@ -32,18 +33,10 @@ from nwsat.formats.reading.shapes import groups_in, matrix_of
 from nwsat.formats.reading.words import is_shift
 from nwsat.formats.source import Source, Tell, opened
 from nwsat.formats.tree import load_json, load_yaml
-from nwsat.support.errors import InputError
+from nwsat.support.errors import InputError, NothingToRead
 from nwsat.support.measures import MIB
 
-__all__ = [
-    "MAX_ORDER",
-    "NOTATIONS",
-    "Hints",
-    "Quadruples",
-    "WholeMatrix",
-    "read_items",
-    "read_quadruples",
-]
+__all__ = ["MAX_ORDER", "Hints", "Quadruples", "WholeMatrix", "read_items", "read_quadruples"]
 
 MAX_JSON_BYTES = 16 * MIB
 MAX_YAML_BYTES = 2 * MIB
@@ -77,12 +70,12 @@ def read_items(
     path: Path, tell: Tell, hints: Hints = _NO_HINTS
 ) -> Iterator[Quadruples | WholeMatrix]:
     with opened(path, tell) as source:
-        empty = True
+        item = None
         for item in _batched(source, _groups(source, hints), hints):
-            empty = False
             yield item
-        if empty:
-            raise source.error("found no quadruple and no matrix" if source.head else "it is empty")
+        if item is None:
+            why = "found no quadruple and no matrix" if source.head else "it is empty"
+            raise NothingToRead(f"{source.name}: {why}")
 
 
 def read_quadruples(path: Path, tell: Tell, hints: Hints = _NO_HINTS) -> Iterator[Quadruples]:
@@ -127,7 +120,9 @@ def _trees(source: Source) -> list[Any] | None:
             raise failure
         source.note("not strict JSON, so read as YAML")
         return trees
-    if (source.suffix in (".yaml", ".yml") and ":" in start) or _YAML_LINE.search(start):
+    has_bare_row = any(len(x) > 4 and not x[:5].strip("-+01") for x in start.splitlines())
+    is_named_yaml = source.suffix in (".yaml", ".yml") and ":" in start
+    if is_named_yaml or (_YAML_LINE.search(start) and not has_bare_row):
         return load_yaml(source, source.text(MAX_YAML_BYTES, "YAML"), MAX_YAML_BYTES // 2)
     return None
 
@@ -136,6 +131,7 @@ def _batched(
     source: Source, groups: Iterable[Group], hints: Hints
 ) -> Iterator[Quadruples | WholeMatrix]:
     batch: list[Group] = []
+    proved: set[str] = set()  # guesses that an earlier matrix of the file has borne out
     for group in groups:
         n = len(group.words[0])
         if hints.order and n != hints.order:
@@ -149,10 +145,11 @@ def _batched(
             batch.append(group)
             continue
         matrix = matrix_of(group.words)
-        if (doubt := group.doubt or _second_look(group, hints)) and (
-            reason := matrix_defect(matrix)
-        ):
+        doubt = None if group.doubt in proved else group.doubt
+        if (doubt := _second_look(group, hints) or doubt) and (reason := matrix_defect(matrix)):
             raise _no_verdict(source, group, doubt, reason)
+        if group.doubt and "hexadecimal" in group.doubt and n > 8:  # valid, and not by chance
+            proved.add(group.doubt)
         yield WholeMatrix(", ".join(filter(None, [source.name, place_text(group.place)])), matrix)
     if batch:
         yield _quadruples(source, batch, hints)
@@ -181,6 +178,9 @@ def _quadruples(source: Source, batch: list[Group], hints: Hints) -> Quadruples:
 def _second_look(group: Group, hints: Hints) -> str | None:
     """A doubt, if rows that are not valid suggest another reading."""
     words = group.words
+    is_even = len(words) >= 4 and len(words[0]) % 2 == 0 and not "".join(words[:4]).strip("+-")
+    if is_even and not autocorrelation_sums(bits_of(words[:4])[None]).any():
+        return "read a matrix, but these are additive rows of even order, which nwsat does not take"
     if hints.order or len(words) != 4:
         return None
     if order := order_as_half_rows(words):

@@ -16,6 +16,7 @@ from nwsat.support.errors import InputError, shorten
 from nwsat.support.measures import MIB, size_text
 
 MAX_ARCHIVE_BYTES = 256 * MIB  # packed or unpacked
+_DAMAGE = (BadZipFile, zlib.error, ParseError, LookupError, ValueError, TypeError, RuntimeError)
 
 
 def lines_in_archive(source: Source, hints: Hints) -> Iterator[Line]:
@@ -39,16 +40,7 @@ def lines_in_archive(source: Source, hints: Hints) -> Iterator[Line]:
                 )
     except InputError:
         raise
-    except (
-        BadZipFile,
-        zlib.error,
-        ParseError,
-        KeyError,
-        ValueError,
-        TypeError,
-        RuntimeError,
-        IndexError,
-    ):
+    except _DAMAGE:
         raise source.error("the archive is damaged, encrypted or cut short") from None
 
 
@@ -63,19 +55,24 @@ def _in_workbook(source: Source, data: bytes, hints: Hints) -> Iterator[Line]:
     from openpyxl import load_workbook
 
     with warnings.catch_warnings(action="ignore"):
-        workbook = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    for sheet in workbook.worksheets:
-        sheet.reset_dimensions()  # some programs state them wrongly
-        rows = enumerate(sheet.iter_rows(values_only=True), 1)
-        texts = ((number, ",".join(map(_cell_text, row)).rstrip(",")) for number, row in rows)
-        name = f"sheet {shorten(sheet.title)}"
-        for line in lines_in_text(source.part(name, io.BytesIO()), texts, hints):
+        books = [load_workbook(io.BytesIO(data), read_only=True, data_only=x) for x in (1, 0)]
+    for values, formulas in zip(*(book.worksheets for book in books), strict=True):
+        name = f"sheet {shorten(values.title)}"
+        part = source.part(name, io.BytesIO())
+        for line in lines_in_text(part, _rows_as_text(part, values, formulas), hints):
             yield line._replace(place=f"{name}, line {line.place}")
 
 
-def _cell_text(value: Any) -> str:
-    return (
-        ""
-        if value is None
-        else " ".join(str(int(value) if isinstance(value, bool) else value).split())
-    )
+def _rows_as_text(source: Source, values: Any, formulas: Any) -> Iterator[tuple[int, str]]:
+    for sheet in (values, formulas):
+        sheet.reset_dimensions()  # some programs state them wrongly
+    rows = zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=True)
+    for number, (cells, typed) in enumerate(rows, 1):
+        texts = []
+        is_blank = typed.count(None) == len(typed)  # a formatted row may be very wide
+        for at in () if is_blank else (at for at, x in enumerate(typed) if x is not None):
+            if (value := cells[at].value) is None and cells[at].data_type == "n":
+                problem = "a formula has no stored value; open the file and save it again"
+                raise source.error(problem, f"cell {cells[at].coordinate}")
+            texts.append("" if value is None else str(+value if type(value) is bool else value))
+        yield number, ",".join(" ".join(text.split()) for text in texts)

@@ -1,6 +1,7 @@
 """Reads NumPy's .npy files in pieces, and never unpickles."""
 
 from collections.abc import Iterator
+from itertools import count, takewhile
 from math import prod
 from tokenize import TokenError
 from typing import Any
@@ -19,20 +20,24 @@ _LETTERS: dict[complex, str] = {1: "+", -1: "-", 1j: "i", -1j: "j", 0: "0"}
 
 
 def lines_in_array(source: Source, hints: Hints, *, one_row: bool = False) -> Iterator[Line]:
-    """With `one_row`, the array may be a single row, as in an archive of four."""
-    shape, column_major, dtype = _header(source)
-    shape = (1, *shape) if one_row and len(shape) == 1 and dtype.kind not in "US" else shape
-    height = shape[-2] if len(shape) > 1 and dtype.kind not in "US" else 4
-    words = _words_in_array(source, shape, column_major, dtype, hints)
-    for number, (word, doubt) in enumerate(words):
-        yield Line([word], f"row {number + 1}", doubt, number % height == 0)
+    """Arrays may follow each other. With `one_row`, one may be a single row, as in an archive."""
+    for index in takewhile(lambda _: source.has_more(), count(1)):
+        where = f"array {index}, " * (index > 1)
+        shape, column_major, dtype = _header(source, where[:-2])
+        shape = (1, *shape) if one_row and len(shape) == 1 and dtype.kind not in "US" else shape
+        height = shape[-2] if len(shape) > 1 and dtype.kind not in "US" else 4
+        is_empty_list = len(shape) == 3 and shape[:2] == (0, 4)
+        words = [] if is_empty_list else _words_in_array(source, shape, column_major, dtype, hints)
+        for number, (word, doubt) in enumerate(words):
+            yield Line([word], f"{where}row {number + 1}", doubt, number % height == 0)
 
 
 def _words_in_array(
     source: Source, shape: tuple[int, ...], column_major: bool, dtype: np.dtype[Any], hints: Hints
 ) -> Iterator[tuple[str, str | None]]:
     if dtype.kind not in "biufcUS" or not dtype.itemsize:
-        raise source.error(f"an array of {_type_name(dtype)} holds no rows; save integers")
+        name = "objects" if dtype.hasobject else str(dtype)[:40]
+        raise source.error(f"an array of {name} holds no rows; save integers")
     textual = dtype.kind in "US"
     width = 1 if textual else shape[-1] if shape else 0
     if (
@@ -66,17 +71,13 @@ def _words_in_array(
             )
 
 
-def _type_name(dtype: np.dtype[Any]) -> str:
-    return "objects" if dtype.hasobject else str(dtype)[:40]
-
-
-def _header(source: Source) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+def _header(source: Source, place: str) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
     try:
         major, _ = npy.read_magic(source.binary)
         read = npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0
         return read(source.binary)
     except (ValueError, TypeError, SyntaxError, TokenError, MemoryError):
-        raise source.error("the .npy header is damaged") from None
+        raise source.error("the .npy header is damaged", place) from None
 
 
 def _texts(source: Source, texts: NDArray[Any]) -> Iterator[str]:

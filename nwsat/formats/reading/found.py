@@ -37,11 +37,8 @@ class Hints:
             )
 
     def doubt(self, reading: str, notation: str) -> str | None:
-        return (
-            None
-            if self.notation == notation
-            else f"{reading}; if that is meant, give --notation {notation}"
-        )
+        is_settled = self.notation == notation
+        return None if is_settled else f"{reading}; if that is meant, give --notation {notation}"
 
 
 class Line(NamedTuple):

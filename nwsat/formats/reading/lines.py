@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import groupby
+from itertools import groupby, starmap
 
 from nwsat.formats.reading.words import are_entries, cells_in, is_shift, tidy, words_in
 from nwsat.formats.source import MAX_IDLE_LINES, MAX_LINE_CHARACTERS, Source
@@ -26,16 +26,11 @@ _MAPLE_ENTRY = re.compile(r"\((\d+),\s*(\d+)\)\s*=\s*([^,}]+)")
 
 
 def logical_lines(source: Source, lines: Iterable[Text]) -> Iterator[Text]:
-    tidied = (
-        (
-            number,
-            text.strip()
-            if not text.strip("-+1, \n")
-            else tidy(text, partial(source.note, place=f"line {number}")),
-        )
-        for number, text in _continued(lines)
-    )
-    for number, text in _unwrapped(source, tidied):
+    def tidied(number: int, text: str) -> Text:
+        note = partial(source.note, place=f"line {number}")
+        return number, tidy(text, note) if text.strip("-+1, \n") else text.strip()
+
+    for number, text in _unwrapped(source, starmap(tidied, _continued(lines))):
         yield number, _without_calls(text) if "(" in text or ")" in text else text
 
 
@@ -44,11 +39,8 @@ def _continued(lines: Iterable[Text]) -> Iterator[Text]:
     held, first = "", 0
     for number, line in lines:
         end = line[-6:].rstrip("\r\n")
-        if (
-            len(held) < MAX_LINE_CHARACTERS
-            and end.endswith(("\\", " ..."))
-            and not end.endswith("\\\\")
-        ):
+        is_broken = end.endswith(("\\", " ...")) and not end.endswith("\\\\")
+        if is_broken and len(held) < MAX_LINE_CHARACTERS:
             line = line.rstrip("\r\n")
             if end.endswith("...") and re.search(r"[1i],? \.\.\.$", line):
                 held, first = held + line[:-3], first or number
@@ -118,11 +110,8 @@ def _goes_on(line: str) -> bool:
     entries = line.partition("]")[0].partition(")")[0]
     tokens = entries.replace(",", " ").split()
     is_listed = len(tokens) == 1 or entries != line or line.endswith(",")
-    return (
-        bool(tokens)
-        and is_listed
-        and (are_entries(tokens) or all(map(_POSITION.fullmatch, tokens)))
-    )
+    is_data = are_entries(tokens) or all(map(_POSITION.fullmatch, tokens))
+    return bool(tokens) and is_listed and is_data
 
 
 def _joined(held: list[Text], depth: int) -> Iterator[Text]:
@@ -159,22 +148,14 @@ def _without_calls(text: str) -> str:
             return _nested(rows)
     if "{" in text and (triples := _MAPLE_ENTRY.findall(text)):
         triples.sort(key=lambda triple: (int(triple[0][:9]), int(triple[1][:9])))
-        return _nested(
-            [
-                [value for _, _, value in row]
-                for _, row in groupby(triples, lambda triple: triple[0])
-            ]
-        )
+        by_rows = groupby(triples, lambda triple: triple[0])
+        return _nested([[value for _, _, value in row] for _, row in by_rows])
     text = re.sub(r"\bc\(", "(", _KEYWORDS.sub("", text))
     if call := _CALL.search(text):
         sizes = re.findall(r"(?<![\w(-])\d{1,4}(?=,)", call[1])
         cells = cells_in(text[call.end() :])
-        if (
-            sizes
-            and len(cells) == 1
-            and (width := int(sizes[-1]))
-            and len(cells[0]) == int(sizes[0]) * width
-        ):
+        width = int(sizes[-1]) if sizes and len(cells) == 1 else 0
+        if width and len(cells[0]) == int(sizes[0]) * width:
             return text[: call.start()] + _nested(_cut(cells[0], width))
     return _CALL.sub("(", text)
 

@@ -8,12 +8,13 @@ from typing import Any
 from nwsat.formats.reading.found import Hints, Line
 from nwsat.formats.reading.notations import decoded
 from nwsat.formats.reading.rows import lines_in_text
-from nwsat.formats.reading.words import BITS, Note, tidy, words_in
+from nwsat.formats.reading.words import BITS, Note, is_prose, tidy, words_in
 from nwsat.formats.source import Source
 from nwsat.formats.tree import MAX_DEPTH
 from nwsat.support.errors import shorten
 
 _ORDER_KEYS = ("N", "V", "ORDER")
+_EXPLAINED = re.compile("sum|psd|paf|spect|corr|sequence|fix|type_ii|shift|sign", re.IGNORECASE)
 
 
 def arrays_in_tree(source: Source, tree: Any, hints: Hints) -> Iterator[list[Line]]:
@@ -64,11 +65,7 @@ class _Walk:
                 rows = [row for matrix in rows for row in matrix]
             if lines := walk._array(rows):
                 yield lines
-                rest = {
-                    key: value
-                    for key, value in node.items()
-                    if key.strip().upper() not in tuple("ABCD")
-                }
+                rest = {k: v for k, v in node.items() if k.strip().upper() not in tuple("ABCD")}
         rest.pop("pins", None)  # part of a job, in nwsat's own output
         lone = {key: value for key, value in rest.items() if _is_long_row(value)}
         if lone:
@@ -89,39 +86,20 @@ class _Walk:
             yield lines
             return
         for at, value in enumerate(node):
-            if isinstance(value, dict | str) or (
-                isinstance(value, list) and not self._is_skipped_row(value, node)
-            ):
-                yield from self._below(at).arrays(value)
-
-    @staticmethod
-    def _is_skipped_row(value: list[Any], siblings: list[Any]) -> bool:
-        return (
-            len(siblings) > 1
-            and not any(isinstance(x, list | dict) or len(str(x)) > 2 for x in value)
-            and len(value) != 4
-        )
+            yield from self._below(at).arrays(value)
 
     def _in_text(self, text: str) -> list[Line]:
-        if len(text.split(maxsplit=4)) < 4 or text.count("-") + text.count("+") < 3:
+        if len(text.split(maxsplit=4)) < 4 or is_prose(text):
             return []
-        lines = text.splitlines()
-        if len(lines) < 4 and len(words_in(tidy(text), lambda _: None) or ()) != 4:
-            return []
-        return [
-            line._replace(place=self.place)
-            for line in lines_in_text(self.source, enumerate(lines, 1), self.hints)
-        ]
+        lines = lines_in_text(self.source, enumerate(text.splitlines(), 1), self.hints)
+        return [line._replace(place=self.place) for line in lines]
 
     def _array(self, nodes: list[Any]) -> list[Line]:
         """The lines of a list of rows. A list of other things gives none; a slip, an error."""
         if len(nodes) < 2 or all(isinstance(node, int | float | None) for node in nodes):
-            return []
-        if (
-            all(isinstance(node, str) and len(node) < 3 for node in nodes)
-            and len(nodes) != 4
-            and len(nodes) != len(nodes[0])
-        ):
+            return self._unread(nodes)
+        are_entries = all(isinstance(node, str) and len(node) < 3 for node in nodes)
+        if are_entries and len(nodes) not in (4, len(nodes[0])):
             return []  # one row, with its entries as text
         notes: list[list[str]] = [[] for _ in nodes]
         words = [_word(node, own.append) for node, own in zip(nodes, notes, strict=True)]
@@ -130,20 +108,26 @@ class _Walk:
         if all(words):
             for text in (text for own in notes for text in own):
                 self.source.note(text, self.place)
-            minus_signs = (
-                "0" if BITS in own else "-" * ("-" in str(word))
-                for word, own in zip(words, notes, strict=True)
-            )
             return [
-                Line([str(word)], self.place, minus=minus)
-                for word, minus in zip(words, minus_signs, strict=True)
+                Line([str(word)], self.place, minus="0" if BITS in own else "-" * ("-" in word))
+                for word, own in zip(map(str, words), notes, strict=True)
             ]
         if _are_damaged_rows(nodes, words):
             at = words.index(None)
             raise self.source.error(
                 f"{shorten(nodes[at])} is not a row of +1 and -1", f"{self.place}[{at}]"
             )
-        if any(words):
+        return self._unread(nodes)
+
+    def _unread(self, nodes: list[Any]) -> list[Line]:
+        """Refuses four or more things that could be rows in a code, unless they are explained."""
+        are_sets = all(isinstance(n, list) and all(type(x) is int for x in n) for n in nodes)
+        are_codes = all(isinstance(node, int | str) and len(str(node)) > 2 for node in nodes)
+        is_shaped = len(nodes) == 4 or (len(nodes) > 4 and not isinstance(nodes[0], int))
+        if is_shaped and (are_sets or are_codes) and not is_prose(" ".join(map(str, nodes))):
+            weights = {sum(map(abs, x)) for x in zip(*nodes, strict=False)} if are_sets else {0}
+            if weights != {1} and not _EXPLAINED.search(self.place):  # T-sequences have weight 1
+                raise self.source.error("this holds data that was not read as ±1 rows", self.place)
             self.source.note("skipped a list that is not ±1 rows", self.place)
         return []
 
@@ -151,12 +135,8 @@ class _Walk:
         rows = [[str(x) for x in node] if isinstance(node, list) else [str(node)] for node in nodes]
         if not all(token.isalnum() for row in rows for token in row):
             return []
-        lines = decoded(self.source, rows, self.place, self.order, self.hints)
-        return (
-            lines
-            if self.hints.notation or not re.search("sum|psd|paf|spect", self.place.lower())
-            else []
-        )
+        is_wanted = self.hints.notation or not _EXPLAINED.search(self.place)
+        return decoded(self.source, rows, self.place, self.order, self.hints) if is_wanted else []
 
 
 def _is_square(node: list[Any]) -> bool:
@@ -197,9 +177,5 @@ def _are_damaged_rows(nodes: list[Any], words: list[str | None]) -> bool:
         return False
     entries = [str(entry) for node in nodes for entry in node]
     signs = sum(entry in ("+", "-", "1", "-1", "i", "j", "-i", "1.0", "-1.0") for entry in entries)
-    return (
-        len(nodes) in (4, len(nodes[0]))
-        and len(nodes[0]) > 1
-        and signs >= 0.7 * len(entries)
-        and any("-" in e for e in entries)
-    )
+    is_shaped = len(nodes) in (4, len(nodes[0])) and len(nodes[0]) > 1
+    return is_shaped and signs >= 0.7 * len(entries) and any("-" in entry for entry in entries)

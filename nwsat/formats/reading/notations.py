@@ -21,6 +21,7 @@ _PARAMETERS = re.compile(
 )
 _ORDER = re.compile(r"(?:\b[nv]\s*[=:]|\b[Oo]rder:?)\s*(\d{1,4})\b")
 _SET = re.compile(r"[\[{(]([-\d\s,]*)[]})]")
+_OTHER_ROOTS = "exponents of other roots of unity, which nwsat does not take: only those of i"
 _POWERS_OF_I = str.maketrans("0123", "+i-j")
 _BITS = str.maketrans("10", "+-")
 
@@ -29,12 +30,18 @@ def with_notations(source: Source, lines: Iterable[Text], hints: Hints) -> Itera
     held: list[Text] = []
     order, remaining = hints.order, iter(lines)
     for number, text in remaining:
-        if _may_be_coded(text) and len(held) <= MAX_MATRIX_ORDER and hints.notation != "signs":
+        is_coded = _may_be_coded(text) and hints.notation != "signs"
+        tokens = text.split() if is_coded else []
+        is_whole = len(tokens) > 4 and {4 * len(token) for token in tokens} == {len(tokens)}
+        if is_coded and not is_whole and len(held) <= MAX_MATRIX_ORDER:
             held.append((number, text))
             continue
         if held:
             yield from _paragraph(source, held, order, hints)
             held = []
+        if is_whole:  # a matrix in hexadecimal, as in McKay's lists
+            yield from _paragraph(source, [(number, text)], order, hints)
+            continue
         if ";" in text and (parameters := _PARAMETERS.match(text)):
             yield _family(source, parameters, number, remaining)
             continue
@@ -59,9 +66,8 @@ def _paragraph(
     rows = [cell for body in bodies for cell in _rows_in(body)]
     if lines := decoded(source, rows, held[0][0], order, hints):
         return lines
-    if (
-        len(rows) > 1 and len(rows[0]) == 1 and len(rows[0][0]) < 5 and rows[0][0].isdigit()
-    ):  # the order, on a line of its own
+    if len(rows) > 1 and len(rows[0]) == 1 and len(rows[0][0]) < 5 and rows[0][0].isdigit():
+        # The order, on a line of its own.
         return decoded(source, rows[1:], held[0][0], hints.order or int(rows[0][0]), hints) or held
     return held
 
@@ -90,12 +96,18 @@ def decoded(
         if rows and hints.notation in (None, notation) and (words := decode(rows, order)):
             source.note(reading, place_text(place))
             doubt = hints.doubt(reading, notation)
+            if doubt and notation == "exponents":
+                doubt += f". They may be {_OTHER_ROOTS}"
             if len(words[0]) % 2:
                 return [
                     Line(words[at : at + 4], place, doubt, is_quadruple=True)
                     for at in range(0, len(words), 4)
                 ]
             return [Line([word], place, doubt, at == 0) for at, word in enumerate(words)]
+    entries = {token for row in rows for token in row}
+    is_square = len(rows) > 2 and {len(row) for row in rows} == {len(rows)}
+    if is_square and "0" in entries and entries - {"0", "1"} and all(map(str.isdecimal, entries)):
+        raise source.error(f"this square may be {_OTHER_ROOTS}", place_text(place))
     return []
 
 

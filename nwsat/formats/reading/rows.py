@@ -1,6 +1,6 @@
 """The fourth stage: the words of each line, among labels, titles and remarks.
 
-Text is skipped only if it does not look like data, so a reading accounts for the whole file.
+Text is skipped only if it is plainly prose, so a reading accounts for the whole file.
 """
 
 import re
@@ -15,13 +15,15 @@ from nwsat.formats.reading.words import (
     BITS,
     JOINED,
     cells_in,
+    codes_in,
+    is_prose,
     is_shift,
-    looks_like_data,
     rows_beside_text,
     stray_entry,
     words_in,
 )
 from nwsat.formats.source import MAX_IDLE_LINES, Source
+from nwsat.support.errors import shorten
 
 _PLAIN = re.compile(r"([+-]{5,})(?: ([+-]{5,}) ([+-]{5,}) ([+-]{5,}))?")
 _PLAIN_JSON = re.compile(r",? ?\[" + ", ?".join(['"([+-]{5,})"'] * 4) + r"\],?")
@@ -35,11 +37,10 @@ _NAME = re.compile(r"""[A-Za-z_"][^=:[\]]{0,60}(?::=|<-|[=:])\s*""")
 _NUMBERING = re.compile(r"\(?\d+[.:)]\s+(?=\S)")
 _ORDER_LINE = re.compile(r"(\d{1,4})((?:[\s,;]+[-+10]+){4})[\s,;]*")
 _HAS_ENTRIES = re.compile(r"^[^#]*?(?:[-+]{2}|[-+01][\s,;]*+[-+01\]]|^\s*[-+]?1,?$)")
-_INTEGERS = re.compile(r"(?:[+-]?\d+[\s,;]*+){2,}+")
 _MARKDOWN_RULE = re.compile(r"\|?(?:\s*:?-{2,}:?\s*\|)+(?:\s*:?-{2,}:?\s*)?")
-_NOT_ROWS = (
-    "these numbers are not ±1 rows, exponents of i or index sets of a valid quadruple; write bit "
-    "masks out over + and -, and give --order and --notation for the others"
+_UNREAD = (
+    "this holds data that was not read: these are not ±1 rows, exponents of i or index sets. Write "
+    "bit masks out over + and -, give --order and --notation, or make it a comment with #"
 )
 
 
@@ -60,6 +61,7 @@ def lines_in_text(source: Source, lines: Iterable[Text], hints: Hints) -> Iterat
             yield from reader.line(*item)
         streak = 0
     yield from reader.flush()
+    source.note_skipped()
 
 
 class _RawLines:
@@ -186,7 +188,7 @@ class _Reader:
 
     def _labels(self, text: str, number: int) -> list[tuple[str, str]] | None:
         before, *parts = _LABEL.split(text)
-        if not parts or re.search(r"[-+]{2}|-1", before):
+        if not parts or re.search(r"[-+]{2}|-1", before) or not is_prose(before):
             return None
         labels = [
             (name.upper(), rest.strip(" =:."))
@@ -248,52 +250,39 @@ class _Reader:
         ):
             self._after_gap = self._after_gap or not _NUMBERING.match(text)
             return self._words(rest, number) or []
-        beside = rows_beside_text(text)
-        if (
-            words is None
-            and len(beside) in (1, 4)
-            and sum(map(text.count, "+-")) < len("".join(beside)) + 4
-        ):
-            self._source.note("ignored the text beside the rows", f"line {number}")
-            return beside
+        beside, remainder = rows_beside_text(text)
+        if words is None and len(beside) in (1, 4):
+            if is_prose(remainder) and sum(map(remainder.count, "+-")) < 4:
+                self._source.note("ignored the text beside the rows", f"line {number}")
+                return beside
+            if len(beside) == 4:
+                further = f"further columns, {shorten(remainder.strip())}, were not read; cut them"
+                raise self._source.error(f"there are four rows, but {further}", f"line {number}")
         self._skipped = [*self._skipped[-3:], text]
         if complaint := self._complaint(text, rest, is_row=words is not None):
             raise self._source.error(complaint, f"line {number}")
-        self._source.note("skipped text that is not a row", f"line {number}")
+        self._source.skip(number)
         return []
 
     def _complaint(self, text: str, rest: str, *, is_row: bool) -> str | None:
         """Why the text cannot be skipped."""
         if re.search(r"[1ij][\s,]+(?:\.\.\.?|…)[\s,]+-?[1i]", text):
             return "the program left entries out, and printed dots; print the array in full"
-        integers = (
-            [abs(int(item[:9])) for item in re.findall(r"\d+", text)]
-            if _INTEGERS.fullmatch(re.sub(r"[][{}()]", "", text))
-            else []
-        )
-        if sum(item > 1 for item in integers) > len(integers) / 2:
-            is_remark = (
-                len(integers) < 7
-                and max(integers) < 10_000
-                and not any(map(_INTEGERS.fullmatch, self._skipped[-2:-1]))
-            )
-            return None if is_remark or (text.isdigit() and not self._is_table()) else _NOT_ROWS
-        if not is_row and not text.isdigit() and (slip := stray_entry(rest)):
+        codes = codes_in(text)
+        are_numbers = 2 * sum(code.isdigit() and code not in "01" for code in codes) > len(codes)
+        if not is_row and not are_numbers and (slip := stray_entry(rest)):
             return slip
-        if looks_like_data(text) or self._is_table():
-            return (
-                "this looks like data, but not like ±1 rows; mend it, or make it a comment with #"
-            )
-        return None
+        return None if is_prose(text) and not self._is_table() else _UNREAD
 
     def _is_table(self) -> bool:
-        """Whether the last four lines of text are alike, and have few different symbols."""
+        """Whether the last four lines of text are alike, and have long codes or few symbols."""
+        codes = [codes_in(text) for text in self._skipped]
         cells = [[token for cell in cells_in(text) for token in cell] for text in self._skipped]
-        symbols = [tokens if len(tokens) > 1 else list("".join(tokens)) for tokens in cells]
-        if len(symbols) < 4 or len(set(map(len, symbols))) > 1 or len(symbols[0]) < 3:
+        if len(cells) < 4 or len(set(map(len, cells))) > 1:
             return False
-        distinct = {symbol for line in symbols for symbol in line}
-        return 1 < len(distinct) < 5 or distinct <= set("0123456789abcdefABCDEF")
+        symbols = [tokens if len(tokens) > 1 else list("".join(tokens)) for tokens in cells]
+        is_drawn = len(symbols[0]) > 2 and 1 < len({x for line in symbols for x in line}) < 5
+        return is_drawn or all(len("".join(some)) > 2 for some in codes)
 
     def _order_line(self, match: re.Match[str], number: int) -> Line | None:
         """`n A B C D`, where the rows may be half rows."""

@@ -38,6 +38,7 @@ def groups_in(source: Source, lines: Iterable[Line], hints: Hints) -> Iterator[G
     for _, run in runs:
         yield from shapes.groups(run)
     shapes.require_nothing_left(None)
+    source.note_skipped()
 
 
 def _width(line: Line) -> int:
@@ -77,9 +78,7 @@ def _without_rules(source: Source, lines: Iterable[Line]) -> Iterator[Line]:
             ):
                 yield suspect
             else:
-                source.note(
-                    "skipped a rule or a number that is not a row", place_text(suspect.place)
-                )
+                source.skip(suspect.place)
         held.clear()
         if line:
             before = line
@@ -236,11 +235,8 @@ class _Shapes:
     def _half_order(self, length: int) -> int | None:
         """The order, if the user's hints make words of this length half rows."""
         order = self._hints.order or (2 * length + 1 if self._hints.notation == "half-rows" else 0)
-        return (
-            order
-            if order % 2 and order != length and length in (order // 2, order // 2 + 1)
-            else None
-        )
+        is_half = order % 2 and order != length and length in (order // 2, order // 2 + 1)
+        return order if is_half else None
 
     def _rows(self, head: list[Line], lines: Iterator[Line]) -> Iterator[Group]:
         """One word a line."""
@@ -256,12 +252,8 @@ class _Shapes:
                 len(head) == 1 if length == 4 else _as_they_stand(quarters)
             ):
                 return self._run_together(lines)
-        if (
-            length % 2
-            and length > 1
-            and len(head) >= 4 * length
-            and self._are_circulants(words[: 4 * length])
-        ):
+        may_be_four_matrices = length % 2 and length > 1 and len(head) >= 4 * length
+        if may_be_four_matrices and self._are_circulants(words[: 4 * length]):
             return map(self._first_rows, self._taken(lines, 4 * length))
         size = 4 if length % 2 else length
         is_one_array = len(head) >= 2 * size and not head[size].starts_paragraph
@@ -310,17 +302,11 @@ class _Shapes:
         n, place = len(group.words[0]), place_text(group.place)
         for name, start in zip("ABCD", range(0, 4 * n, n), strict=True):
             first, *others = group.words[start : start + n]
-            wrong = min(
-                (
-                    [
-                        at
-                        for at, row in enumerate(others, 1)
-                        if row != first[way * at :] + first[: way * at]
-                    ]
-                    for way in (-1, 1)
-                ),
-                key=len,
-            )
+            slips = [
+                [at for at, row in enumerate(others, 1) if row != first[k * at :] + first[: k * at]]
+                for k in (-1, 1)  # the way in which the rows turn
+            ]
+            wrong = min(slips, key=len)
             if wrong:
                 text = f"row {wrong[0] + 1} of {name} is not a shift of its first row"
                 raise self._source.error(

@@ -12,6 +12,7 @@ from nwsat.formats.reading.found import MAX_MATRIX_ORDER
 from nwsat.formats.reading.lines import Text
 from nwsat.formats.source import Source
 
+_SIGNS = {"1", "-1", "+", "-", "i", "-i"}
 _MATLAB_HEADING = re.compile(r"Columns? (\d{1,4})(?: (?:through|and) (\d{1,4}))?:?")
 _NUMBERED_CELL = re.compile(r"(?:\[,|[A-Za-z_]{1,8}\.?)?(\d{1,4})\]?")
 _INDEX = re.compile(r"""[|\s]*(?:\[(\d+),\]|"(\d+)"|(\d+))(?:\s*[,;|&]\s*|\s+)(?=\S)""")
@@ -68,20 +69,9 @@ def _heading(text: str, below: str, next_column: int) -> range | None:
     # Bare numbers may be entries, exponents or positions. The line below tells.
     under = _cells(below)
     has_index = len(under) == len(columns) + 1 and _index(below)[0] in (0, 1)
-    is_over_signs = len(under) == len(columns) > 2 and set(under) <= {
-        "1",
-        "-1",
-        "+",
-        "-",
-        "i",
-        "-i",
-    }
+    is_over_signs = len(under) == len(columns) > 2 and set(under) <= _SIGNS
     is_plain = all(cell.isdigit() for cell in cells)
-    if (
-        is_plain
-        and has_index
-        and not set(under[1:]) <= {"0", "1", "2", "3", "-1", "+", "-", "i", "-i", "j"}
-    ):
+    if is_plain and has_index and not set(under[1:]) <= _SIGNS | set("023j"):
         return None
     return columns if not is_plain or has_index or is_over_signs else None
 
@@ -98,16 +88,12 @@ def without_headings(source: Source, lines: Iterable[Text]) -> Iterator[Text]:
             if text and (columns := _heading(text, ahead.below(), table.next_column)):
                 yield from table.open(columns, number)
                 first = _index(ahead.below())[0]
-                index = (
-                    first
-                    if first in (0, 1) and len(_cells(ahead.below())) == len(columns) + 1
-                    else None
-                )
+                has_index = first in (0, 1) and len(_cells(ahead.below())) == len(columns) + 1
+                index = first if has_index else None
                 in_rows = True
                 continue
-            if [cell.upper() for cell in _cells(text)[-4:]] == list("ABCD") and len(
-                _cells(text)
-            ) < 6:
+            cells = _cells(text)
+            if len(cells) < 6 and [cell.upper() for cell in cells[-4:]] == list("ABCD"):
                 rows = _by_column(ahead)
                 yield from table.close()
                 yield from (
@@ -120,13 +106,8 @@ def without_headings(source: Source, lines: Iterable[Text]) -> Iterator[Text]:
                     _index(each)[0] for each in (text, ahead.text(1), ahead.text(2))
                 )
                 is_counting = first in (0, 1) and (second, third) == (first + 1, first + 2)
-                index = (
-                    first
-                    if is_counting
-                    and _ROW_OF_ENTRIES.fullmatch(_index(text)[1])
-                    and not _are_exponents(text, ahead)
-                    else None
-                )
+                has_index = is_counting and bool(_ROW_OF_ENTRIES.fullmatch(_index(text)[1]))
+                index = first if has_index and not _are_exponents(text, ahead) else None
         if index is not None and (indexed := _index(text))[0] == index:
             source.note("skipped a column that numbers the rows", f"line {number}")
             index, text = index + 1, indexed[1]

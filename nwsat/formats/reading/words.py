@@ -4,8 +4,10 @@ A *word* is a row in one spelling: + and - for 1 and -1, and i and j for i and -
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
+from string import hexdigits
 from unicodedata import normalize
 
 from nwsat.support.errors import shorten
@@ -19,13 +21,17 @@ _TYPOGRAPHY = str.maketrans(
     "\ufeff\u200b\xad\x1a",
 )
 _LATEX_MINUS = re.compile(r"\\(?:bar|overline) ?(?:\{1\}|1)")
-_LATEX = re.compile(r"\\(?:begin|end|caption|label)(?:\{.*\})?.*|\\[a-zA-Z]+|\\[,;:! ]")
-_COMMENT = re.compile(r"(?:#(?!N/A|[A-Z]+(?:/0)?[!?])|%|//|/\*).*")  # but not a spreadsheet's #N/A
+# An environment's name and options, a command, or the marks before a list in Lean.
+_MARKUP = re.compile(
+    r"\\(?:begin|end|label)(?:\{(?:[^{}]|\{[^{}]*\})*\}|\[[\w!]*\])*|\\[a-zA-Z]+|\\[,;:! ]|!+(?=\[)"
+)
+# But not a spreadsheet's #N/A, nor a row that is drawn with # and dots.
+_COMMENT = re.compile(r"(?:#(?!N/A|[A-Z]+(?:/0)?[!?]|(?=[#.]{3})[#.]*\.[#.]*\s*$)|%|//|/\*).*")
 _REAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?"
 _COMPLEX = rf"[+-]?{_REAL}(?:\ {{0,2}}[+-]\ ?{_REAL}(?:\*?[ijI]|im)|[ij])?"
 _NUMBER = re.compile(rf"(?<![\w.+-])(?:\(({_COMPLEX})(?<=[ij])\)|({_COMPLEX}))(?![\w.+-])")
-_TYPED = re.compile(r"np\.\w+\(([^()[\]]{1,60})\)|(?<=\d)L\b")
-_ROOT_OF_UNITY = re.compile(r"E\(4\)|zeta_?4")
+# NumPy's scalars, R's integers, and GAP's and Sage's names for i.
+_TYPED = re.compile(r"np\.\w+\(([^()[\]]{1,60})\)|(?<=\d)L\b|(E\(4\)|zeta_?4)")
 ROUNDING = 1e-6
 _BORDERS = re.compile(r"""[][{}();|&"'`$]|\\\\""")
 _ENTRIES = {
@@ -37,7 +43,9 @@ _ENTRIES = {
 }
 _SPELLINGS = {1: "1", -1: "-1", 1j: "i", -1j: "-i", 0: "0"}
 _COMPACT = re.compile(r"[-+ij]+|[-1ij]+|[01]+")
-_SIGNED_ONES = re.compile(r"(?:[+-]1)+")
+_TOUCHING = re.compile(r"[+-]?1(?:[+-]1)*")  # in narrow columns a sign touches the entry before it
+_TOKEN = re.compile(r"[^\W_]+(?:\.\d+)*|(?<![\w+-])[-+](?![\w+-])|[^\x00-\u22ff\w\s]")
+_LONGEST_NUMBER = 20  # in a line of prose
 _LONG_WORD = re.compile(r"(?<![^\s,;:=\"'([])(?:[-+]{7,}|[-1]{7,})(?![^\s,;.\"')\]])")
 BITS = "read 1 as +1 and 0 as -1"
 EXPONENTS = "read each e as i to the power e"
@@ -48,17 +56,14 @@ _ONES = str.maketrans("1", "+")
 
 def tidy(line: str, note: Note = lambda _: None) -> str:
     """Without comments, typography and LaTeX, and with entries such as 1.0+0.0j spelt plainly."""
-    line = (
-        line
-        if line.isascii() and "~" not in line and "\x1a" not in line
-        else normalize("NFKC", line).translate(_TYPOGRAPHY)
-    )
-    if "\\" in line:
-        line = _LATEX.sub(" ", _LATEX_MINUS.sub("-", line).replace("\\\\", " ; "))
+    if not line.isascii() or "~" in line or "\x1a" in line:
+        line = normalize("NFKC", line).translate(_TYPOGRAPHY)
+    if "\\" in line or "![" in line:
+        line = _MARKUP.sub(" ", _LATEX_MINUS.sub("-", line).replace("\\\\", " ; "))
     line = _COMMENT.sub("", line).strip()
     if not line.strip("-+01 ,;[]\t"):
         return line
-    line = _ROOT_OF_UNITY.sub("i", _TYPED.sub(lambda match: match[1] or "", line))
+    line = _TYPED.sub(lambda match: "i" if match[2] else match[1] or "", line)
     return (
         _NUMBER.sub(partial(_plainly, note=note), line) if re.search(r"\d[.ijI*eE]", line) else line
     )
@@ -123,11 +128,14 @@ def words_in(text: str, note: Note, *, single: bool = False) -> list[str] | None
 def _words_of(tokens: list[str], note: Note, *, single: bool) -> list[str] | None:
     if (single or len(tokens) > 1) and all(token in _ENTRIES for token in tokens):
         return ["".join(map(_ENTRIES.__getitem__, tokens))]
+    is_four_words = len(tokens) == 4 and len(set(map(len, tokens))) == 1
+    if len(tokens) > 1 and not is_four_words and all(map(_TOUCHING.fullmatch, tokens)):
+        tokens = ["".join(token if token[0] in "+-" else f"+{token}" for token in tokens)[::2]]
     words = []
     for token in tokens:
         if _COMPACT.fullmatch(token):
             words.append(token.translate(_ONES))
-        elif _SIGNED_ONES.fullmatch(token):
+        elif _TOUCHING.fullmatch(token) and token[0] != "1":
             words.append(token[::2])
         else:
             return None
@@ -142,9 +150,10 @@ def _words_of(tokens: list[str], note: Note, *, single: bool) -> list[str] | Non
     return ["".join(words)]
 
 
-def rows_beside_text(text: str) -> list[str]:
-    """The long words of a line that also has prose, such as `found ++-+-+- in 2 s`."""
-    return [word.translate(_ONES) for word in _LONG_WORD.findall(text) if len(set(word)) == 2]
+def rows_beside_text(text: str) -> tuple[list[str], str]:
+    """The long words of a line such as `found ++-+-+- in 2 s`, and the rest of it."""
+    words = [word.translate(_ONES) for word in _LONG_WORD.findall(text) if len(set(word)) == 2]
+    return words, _LONG_WORD.sub(" ", text)
 
 
 def stray_entry(text: str) -> str | None:
@@ -156,22 +165,42 @@ def stray_entry(text: str) -> str | None:
     letters = "".join(tokens)
     entries = sum(map(letters.count, "+-10"))
     prose = entries < max(3, 0.66 * len(letters)) or re.search(r"\d{4}-\d\d-\d\d|[A-Za-z]{4}", text)
-    if (prose and not rows_beside_text(text)) or not re.search(r"[+1]", letters):
+    if (prose and not rows_beside_text(text)[0]) or not re.search(r"[+1]", letters):
         return None
     if stray := re.search(r"[^-+10ij]", letters):
         return f"entry {stray.start() + 1} is {stray[0]!r}, not +1 or -1"
     return "the row mixes notations; use + and -, or 1 and -1, or 1 and 0"
 
 
-def looks_like_data(text: str) -> bool:
-    """Whether text that gave no rows is still too regular to be prose."""
-    tokens = [token for cell in cells_in(text) for token in cell]
-    entries = sum(token in _ENTRIES for token in tokens)
-    numbers = sum(bool(re.fullmatch(r"[-+]?\d[\d.]*", token)) for token in tokens)
-    if (entries > 3 and entries > 0.6 * len(tokens)) or (
-        numbers > 7 and numbers > 0.8 * len(tokens)
-    ):
-        return True
-    is_varied = any(char.isalnum() for char in text) and len(set(tokens)) > 1
-    signs = (word for word in re.findall(r"[-+]{5,}", text) if len(set(word)) == 2)
-    return any(signs) or (len(tokens) > 11 and len(set(tokens)) < 5 and is_varied)
+def codes_in(text: str) -> list[str]:
+    """The tokens that are not words of some language, apart from dates and times."""
+    tokens = _TOKEN.findall(re.sub(r"\d{4}-\d\d-\d\d|\d+:\d\d(?::\d\d)?", "", text))
+    return [token for token in tokens if not _is_word(token)]
+
+
+def _is_word(token: str) -> bool:
+    is_code = not token.strip(hexdigits) or (len(token) > 3 and len(set(token.lower())) < 3)
+    humps = sum(map(str.isupper, token))
+    is_cased = token.isupper() or len(token) < 13 or humps < len(token) / 4
+    return token.isalpha() and len(token) > 1 and is_cased and not is_code
+
+
+def is_prose(text: str) -> bool:
+    """Whether it is plainly words, with too few numbers and symbols to hold a quadruple.
+
+    >>> is_prose("Order 49: 1321740 classes"), is_prose("A = 0x6a0fcc906"), is_prose("7 19 23 30")
+    (True, False, False)
+    """
+    codes = codes_in(text)
+    words = [token for token in _TOKEN.findall(text) if _is_word(token)]
+    letters = sum(map(len, words))
+    two_commonest = sum(count for _, count in Counter(words).most_common(2))  # as True and False
+    drawn = (run for run in re.findall(r"[^\w\s|:]{5,}", text) if len(set(run)) == 2)
+    return (
+        len(codes) < 4 + letters / 3
+        and sum(map(len, codes)) <= 6 + letters
+        and sum(len(code) > 3 for code in codes) < 4
+        and max(map(len, codes), default=0) <= _LONGEST_NUMBER
+        and not any(drawn)
+        and two_commonest < max(7, len(words) / 2)
+    )

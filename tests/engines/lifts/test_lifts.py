@@ -19,8 +19,8 @@ from nwsat.engines.lifts.folds import Folds
 from nwsat.engines.lifts.lifting import Lifts, is_liftable
 from nwsat.engines.protocol import Settings
 from nwsat.native.threads import Threads
+from nwsat.record.known import known
 from nwsat.runs.units import harvest
-from nwsat.search.known import known
 from nwsat.sieve.table import TripleTable
 from nwsat.sieve.triples import RowTable
 

@@ -14,8 +14,9 @@ from nwsat.engines.parity import _kernel, costs, workload
 from nwsat.engines.parity.ring import Ring, components
 from nwsat.native import Stop
 from nwsat.native.masks import masks_of, rows_of
+from nwsat.native.threads import Threads
 from nwsat.sieve import _kernel as _sieve
-from nwsat.support.measures import MIB
+from nwsat.support.measures import GIB, MIB
 
 
 def turned(rows, by, n):
@@ -103,7 +104,8 @@ def test_little_memory_costs_passes_not_classes(monkeypatch, n):
         lambda s, b, *rest: opened.append(b.name) or real(s, b, *rest),
     )
     blocks = costs.blocks(Structure(n)).values()
-    memory = max(block.resident_bytes + block.table_bytes / 3 for block in blocks)
+    resident = workload._Order(Structure(n), Threads(1, GIB)).resident_bytes
+    memory = max(max(resident, b.resident_bytes) + b.table_bytes / 4 for b in blocks)
     assert listed(n, engine="parity", memory=int(max(memory, MIB)), workers=3) == by_triples(n)
     assert len(opened) > len(set(opened))
 

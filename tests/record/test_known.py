@@ -11,7 +11,7 @@ from nwsat.core.obstructions import obstruction
 from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
 from nwsat.core.whiteman import whiteman, whiteman_prime
-from nwsat.search.known import known
+from nwsat.record.known import known
 from nwsat.search.plan import multiplier_structures
 
 ORDERS = [n for n in range(1, 256, 2) if known(n).rows_from]
@@ -52,7 +52,7 @@ def test_whitemans_family_is_williamson():
 
 @pytest.mark.parametrize("n", ORDERS)
 def test_no_structure_of_a_known_quadruple_is_ruled_out(n):
-    rows = str(known(n).quadruple()).split()
+    rows = str(known(n).quadruple).split()
     sums = tuple(abs(n - 2 * row.count("-")) for row in rows)
     shapes = [Structure(n, shape) for shape in ("williamson", "good", "almost-symmetric")]
     held = [s for s in multiplier_structures(n) + shapes if s.contains(bits_of(rows))]
@@ -64,7 +64,7 @@ def test_no_structure_of_a_known_quadruple_is_ruled_out(n):
 
 @pytest.mark.parametrize("n", ORDERS)
 def test_a_known_quadruple_is_found_again_from_random_pins(n):
-    rows, chooser, pins = str(known(n).quadruple()).split(), random.Random(n), {}
+    rows, chooser, pins = str(known(n).quadruple).split(), random.Random(n), {}
     for name, row in zip("ABCD", rows, strict=True):
         free = set(chooser.sample(range(n), min(n, 14 if name == "A" else 6)))
         free |= {-i % n for i in free if name != "A"}

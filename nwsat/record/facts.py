@@ -1,0 +1,91 @@
+"""Reads record.json."""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from nwsat.core.arithmetic import generated
+from nwsat.core.structure import Structure
+
+KINDS = {"unconstrained": "classes", "--williamson": "williamson", "--good": "good"}
+
+
+@dataclass(frozen=True)
+class Source:
+    short: str  # its authors
+    reference: str
+    reviewed: bool
+
+    def __str__(self) -> str:
+        return f"{self.short} ({self.reference}{'' if self.reviewed else '; not reviewed'})"
+
+
+@dataclass(frozen=True)
+class Count:
+    """Of the classes at one order, as others have given it."""
+
+    of: str  # classes, williamson or good
+    count: int
+    source: Source
+
+
+@dataclass(frozen=True)
+class Search:
+    """A structure that nwsat has searched in full."""
+
+    n: int
+    structure: str
+    command: str
+    classes: int
+    # Of an unconstrained search: its Williamson and good classes, and how its list's digest begins.
+    williamson: int | None = None
+    good: int | None = None
+    sha256: str | None = None
+
+
+@cache
+def _record() -> dict[str, Any]:
+    record: dict[str, Any] = json.loads(files(__package__).joinpath("record.json").read_bytes())
+    return record
+
+
+def sources() -> dict[str, Source]:
+    return {key: Source(**fields) for key, fields in _record()["sources"].items()}
+
+
+def shown_by(n: int) -> tuple[Source, str | None] | None:
+    """The earliest source that we could follow, outside the infinite families, and a note on it."""
+    entries = (entry for entry in _record()["shown"] if n in entry["orders"])
+    return next(((sources()[entry["by"]], entry.get("note")) for entry in entries), None)
+
+
+def counts_of_others(n: int) -> list[Count]:
+    return [
+        Count(entry["of"], entry["counts"][str(n)], sources()[entry["by"]])
+        for entry in _record()["counts"]
+        if str(n) in entry["counts"]
+    ]
+
+
+def searches(n: int | None = None) -> list[Search]:
+    return [Search(**fields) for fields in _record()["searches"] if n in (None, fields["n"])]
+
+
+def settled(structure: Structure) -> Search | None:
+    """A recorded search of a structure of multipliers, or of a wider one that was empty."""
+    n, wider = structure.n, []
+    for search in searches(structure.n):
+        flags = search.structure.replace("--williamson", f"--fix {n - 1}").split()
+        if set(flags[::2]) <= {"--fix", "unconstrained"}:
+            group, own = generated(n, map(int, flags[1::2])), generated(n, structure.fix)
+            if group == own and not structure.twist:
+                return search
+            wider += [search] * (group <= own and not search.classes)
+        if search.williamson is not None and structure.a_is_symmetric:
+            symmetric = Search(n, "--williamson", search.command, search.williamson)
+            if structure.fix == (n - 1,) and not structure.twist:
+                return symmetric
+            wider += [symmetric] * (not search.williamson)
+    return next(iter(wider), None)

@@ -1,0 +1,87 @@
+"""What is known at one order."""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+
+from nwsat.core.bits import signs_of
+from nwsat.core.family import odd_order
+from nwsat.core.quadruple import Quadruple
+from nwsat.core.turyn import is_turyn_order, turyn
+from nwsat.core.whiteman import whiteman, whiteman_prime
+from nwsat.formats.reading import MAX_ORDER
+from nwsat.record import facts
+
+LAST_LISTED = 199
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    """The result of `known`. It is true if an example is known, though nwsat may hold none."""
+
+    n: int
+    command: str | None  # that found the catalogue's quadruple
+
+    def __bool__(self) -> bool:
+        return self.known
+
+    @property
+    def known(self) -> bool:
+        return bool(self.sources)
+
+    @property
+    def _families(self) -> dict[str, facts.Source]:
+        found, p = {}, whiteman_prime(self.n)
+        if is_turyn_order(self.n):
+            found[f"Turyn's family, q = {2 * self.n - 1}"] = facts.sources()["turyn"]
+        if p:
+            found[f"Whiteman's family, p = {p}"] = facts.sources()["whiteman"]
+        return found
+
+    @property
+    def _credits(self) -> dict[str, facts.Source]:
+        """Who, apart from nwsat, has shown that a quadruple exists: in a few words, and where."""
+        shown = facts.shown_by(self.n)
+        return self._families | ({shown[0].short: shown[0]} if shown else {})
+
+    @property
+    def existence(self) -> list[str]:
+        """The same, each as one phrase with its reference."""
+        phrases = [f"{name} ({source.reference})" for name, source in self._families.items()]
+        if shown := facts.shown_by(self.n):
+            source, note = shown
+            phrases.append(f"shown by {source}" + f": {note}" * bool(note))
+        return phrases
+
+    @property
+    def sources(self) -> list[str]:
+        return self.existence + ([f"found by `{self.command}`"] if self.command else [])
+
+    @property
+    def rows_from(self) -> str | None:
+        """Whose rows `quadruple` gives."""
+        if self.command:
+            return f"nwsat's own, found by `{self.command}`"
+        return next((f"built from {name}" for name in self._families), None)
+
+    @property
+    def quadruple(self) -> Quadruple | None:
+        """Checked afresh, like any other."""
+        if self.command:
+            return Quadruple(_catalogue()[self.n]["rows"])
+        if is_turyn_order(self.n):
+            return Quadruple(signs_of(turyn(self.n)))
+        p = whiteman_prime(self.n)
+        return Quadruple(signs_of(whiteman(p))) if p else None
+
+
+@cache
+def _catalogue() -> dict[int, dict[str, str]]:
+    entries = json.loads(files(__package__).joinpath("catalogue.json").read_bytes())
+    return {entry["n"]: entry for entry in entries}
+
+
+def known(n: int) -> Knowledge:
+    order = odd_order(n, MAX_ORDER)
+    return Knowledge(order, _catalogue().get(order, {}).get("command"))

@@ -1,0 +1,49 @@
+"""What an audit returns."""
+
+from dataclasses import dataclass, field
+
+from nwsat.core.family import Family
+from nwsat.core.quadruple import Quadruple
+from nwsat.search.verdicts import scope_text
+
+
+@dataclass(frozen=True)
+class Audit:
+    """The result of `audit`. It is true only if every check passed."""
+
+    valid: bool | None  # None if the work is unfinished, or time ran out
+    claim: str  # what is shown if it is valid, in one sentence
+    n: int
+    structure: str
+    pins: dict[str, str] | None
+    classes: int | None  # None unless they were counted
+    reason: str | None  # why it is not valid
+    seconds: float
+    # Of a certificate:
+    cubes: int | None = None
+    assumes: tuple[str, ...] = field(default=(), repr=False)  # what its audit takes on trust
+    # Of a list or a run file:
+    duplicates: int | None = None
+    missing: int | None = None
+    recomputed: bool | None = None  # whether all of it was, and not only samples
+    williamson: int | None = None
+    good: int | None = None
+    row_sums: dict[tuple[int, ...], int] = field(default_factory=dict, repr=False)
+    automorphisms: dict[int, int] = field(default_factory=dict, repr=False)  # classes by order
+    checks: tuple[str, ...] = field(default=(), repr=False)  # how missing classes were sought
+    published: tuple[str, ...] = field(default=(), repr=False)  # other counts, beside these
+    missing_classes: tuple[Quadruple, ...] = field(default=(), repr=False)
+
+    def __bool__(self) -> bool:
+        return bool(self.valid)
+
+
+def scope_of(family: Family) -> str:
+    return scope_text(family.n, str(family), family.base.pins_by_letter)
+
+
+def claim_of_whole(family: Family, classes: int | None) -> str:
+    if classes == 0:
+        return f"There is no quadruple of {scope_of(family)}."
+    listed = f"one of the {classes} listed" if classes and classes > 1 else "one that is listed"
+    return f"Every quadruple of {scope_of(family)} is equivalent to {listed}."
