@@ -4,7 +4,7 @@ import random
 import time
 from dataclasses import replace
 
-from measure import heading, main, measure, row
+from measure import heading, measure, row
 
 from nwsat.core.structure import Structure
 from nwsat.engines.paper.workload import PaperWorkload
@@ -59,5 +59,4 @@ def paths(n: int = 37) -> None:
         row(path, measure(f"classify {n} --workers 2", NWSAT_SIMD=path).seconds)
 
 
-if __name__ == "__main__":
-    main(__doc__, growth, paper, workers, paths)
+SECTIONS = [growth, paper, workers, paths]

@@ -7,7 +7,7 @@ from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
-from measure import heading, main, measure, row
+from measure import heading, measure, row
 
 from nwsat.core.family import family
 from nwsat.encodings.cubes import Cubes
@@ -97,5 +97,4 @@ def beyond(seconds: int = 10, longest: int = 600) -> None:
             )
 
 
-if __name__ == "__main__":
-    main(__doc__, targets, certificate, beyond)
+SECTIONS = [targets, certificate, beyond]

@@ -4,11 +4,11 @@ import random
 import time
 
 import numpy as np
-from measure import heading, main, row
+from measure import heading, row
 
 from nwsat.core.bits import Bits, distinct
 from nwsat.core.structure import Shape, Structure
-from nwsat.engines.pairs import PairWorkload
+from nwsat.engines.pairs.workload import PairWorkload
 from nwsat.engines.protocol import Block, Division, Settings
 from nwsat.native.threads import Threads
 from nwsat.runs.units import harvest
@@ -65,5 +65,4 @@ def against_unfiltered(seconds: int = 10) -> None:
         )
 
 
-if __name__ == "__main__":
-    main(__doc__, against_unfiltered)
+SECTIONS = [against_unfiltered]

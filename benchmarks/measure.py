@@ -1,12 +1,10 @@
 """Times whole nwsat processes, and prints tables in Markdown."""
 
-import argparse
 import json
 import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -59,14 +57,3 @@ def row(*cells: object) -> None:
         f"| {' | '.join(next(texts) if isinstance(c, float) else str(c) for c in cells)} |",
         flush=True,
     )
-
-
-def main(description: str | None, *sections: Callable[..., None]) -> None:
-    """Runs the named section with the numbers after it as its arguments, or else all of them."""
-    by_name = {section.__name__: section for section in sections}
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("section", nargs="?", choices=by_name)
-    parser.add_argument("numbers", nargs="*", type=int)
-    arguments = parser.parse_args()
-    for name in [arguments.section] if arguments.section else by_name:
-        by_name[name](*arguments.numbers)

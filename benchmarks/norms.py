@@ -6,7 +6,7 @@ from resource import RUSAGE_SELF, getrusage
 from statistics import mean, median
 
 import numpy as np
-from measure import heading, main, measure, row
+from measure import heading, measure, row
 
 from nwsat.core.structure import Structure
 from nwsat.engines.norms import costs
@@ -154,5 +154,4 @@ def recovery(count: int = 3000, *orders: int) -> None:
         row(f"`{_job(n)}`", sweeps(field), len(rows), len(solved))
 
 
-if __name__ == "__main__":
-    main(__doc__, beside_the_join, bare, stages, peak, first_bands, recovery)
+SECTIONS = [beside_the_join, bare, stages, peak, first_bands, recovery]

@@ -4,15 +4,15 @@ import random
 import time
 
 import numpy as np
-from folds import timed_block
-from measure import heading, main, row
+from folds import timed, timed_block
+from measure import heading, row
 
 from nwsat.core.structure import Shape, Structure
-from nwsat.engines.pairs import PairWorkload
 from nwsat.engines.pairs.costs import plain_block
 from nwsat.engines.pairs.cover import PairSearch, pair_searches
 from nwsat.engines.pairs.folds import first_divisor
 from nwsat.engines.pairs.rows import PairRows
+from nwsat.engines.pairs.workload import PairWorkload
 from nwsat.engines.protocol import Division, Settings
 from nwsat.native import Stop
 from nwsat.support.measures import duration_text
@@ -75,5 +75,11 @@ def good(seconds: int = 3, *orders: int) -> None:
     _estimates("good", seconds, orders)
 
 
-if __name__ == "__main__":
-    main(__doc__, williamson, good)
+def almost_symmetric(*orders: int) -> None:
+    """One random piece of every block."""
+    heading("n", "Core-hours to classify")
+    for n in orders or (53, 59):
+        row(n, timed(Structure(n, "almost-symmetric"), Division.FOLDED_PAIRS, 0)[0] / 3600)
+
+
+SECTIONS = [williamson, good, almost_symmetric]

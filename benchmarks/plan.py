@@ -3,7 +3,7 @@
 from math import exp, log
 from statistics import median
 
-from measure import heading, main, measure, row
+from measure import heading, measure, row
 
 import nwsat
 from nwsat.search.plan import plan
@@ -62,5 +62,4 @@ def bare(limit: int = 60, *orders: int) -> None:
         row(n, seconds, run.result["engine"], f"`{run.result['structure']}`")
 
 
-if __name__ == "__main__":
-    main(__doc__, calibration, bare)
+SECTIONS = [calibration, bare]

@@ -2,7 +2,7 @@
 
 from tempfile import TemporaryDirectory
 
-from measure import heading, main, measure, row
+from measure import heading, measure, row
 
 
 def overhead(n: int = 41, shards: int = 16) -> None:
@@ -38,5 +38,4 @@ def overhead(n: int = 41, shards: int = 16) -> None:
         )
 
 
-if __name__ == "__main__":
-    main(__doc__, overhead)
+SECTIONS = [overhead]

@@ -1,6 +1,6 @@
 """Almost-symmetric, Williamson and good searches."""
 
-from measure import heading, main, measure, row
+from measure import heading, measure, row
 
 
 def _classes(flag: str, orders: tuple[int, ...]) -> None:
@@ -29,5 +29,4 @@ def find(n: int = 53, *seeds: int) -> None:
         row(seed, run.result["status"], run.seconds, run.cpu_seconds, run.mebibytes)
 
 
-if __name__ == "__main__":
-    main(__doc__, williamson, good, almost_symmetric, find)
+SECTIONS = [williamson, good, almost_symmetric, find]

@@ -2,7 +2,7 @@
 
 from statistics import median
 
-from measure import heading, main, measure, row
+from measure import heading, measure, row
 
 PAPER = ["67 --type ii --u 29", "65 --type i --u 16"]
 OTHERS = ["61 --type ii --u 13", "63 --type ii --u 4", "67 --type i --u 29"]
@@ -43,5 +43,4 @@ def encodings(limit: int = 20) -> None:
         )
 
 
-if __name__ == "__main__":
-    main(__doc__, sieve, encodings)
+SECTIONS = [sieve, encodings]

@@ -1,11 +1,15 @@
 import json
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, replace
+from math import inf
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from nwsat.cli.main import run
 from nwsat.native import VECTOR_PATHS, select_simd
+from nwsat.runs.local import run_locally
 
 settings.register_profile(
     "seeded",
@@ -45,6 +49,37 @@ def cli(capfd, tmp_path, monkeypatch):
         return Outcome(run(words), *capfd.readouterr())
 
     return call
+
+
+@pytest.fixture
+def time_runs_out(monkeypatch):
+    """Arms a clock that passes any --timeout after so many units, on a machine of any speed."""
+
+    def arm(units=0):
+        reported, clock = [], SimpleNamespace(monotonic=time.monotonic)
+
+        def executor(assignment):
+            def report(unit):
+                reported.append(unit)
+                if len(reported) <= units:
+                    assignment.report(unit)
+                if len(reported) >= units:
+                    run_out()
+
+            def run_out():
+                clock.monotonic = lambda: inf
+                while not assignment.threads.stop.is_set():
+                    time.sleep(0.01)
+
+            if len(reported) >= units:
+                run_out()
+            else:
+                run_locally(replace(assignment, report=report))
+
+        monkeypatch.setattr("nwsat.runs.drive.time", clock)
+        monkeypatch.setattr("nwsat.search.session.run_locally", executor)
+
+    return arm
 
 
 @pytest.fixture(params=VECTOR_PATHS)

@@ -8,7 +8,7 @@ from nwsat.cli import options, reports
 from nwsat.cli.console import Exit, counted, print_json, printable, say
 from nwsat.cli.progress import progress_bar
 from nwsat.formats import write
-from nwsat.formats.counts import Table, counts_table, table_form
+from nwsat.formats.counts import PrintedTable, counts_table, table_form
 from nwsat.proofs.audit import Unfinished, standard_pair
 from nwsat.proofs.folder import Flaw, read_manifest
 from nwsat.referee import audit
@@ -100,14 +100,14 @@ def _section(title: str, items: Sequence[str]) -> list[str]:
     return [title, *(f"  - {item}" for item in items)]
 
 
-def _tables(result: Audit) -> list[Table]:
+def _tables(result: Audit) -> list[PrintedTable]:
     counts = result.classes or 0, result.williamson or 0, result.good or 0
     scope = None if result.structure == "unconstrained" else result.structure
     by_sums = [[*sums, count] for sums, count in result.row_sums.items()]
     return [
         counts_table([(result.n, counts)], scope),
-        Table(("a", "b", "c", "d", "classes"), by_sums),
-        Table(("automorphisms", "classes"), list(result.automorphisms.items())),
+        PrintedTable(("a", "b", "c", "d", "classes"), by_sums),
+        PrintedTable(("automorphisms", "classes"), list(result.automorphisms.items())),
     ]
 
 

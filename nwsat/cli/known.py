@@ -6,7 +6,7 @@ import typer
 from nwsat.cli import options, reports
 from nwsat.cli.console import Exit, counted, print_json, say
 from nwsat.formats import write
-from nwsat.formats.counts import Table, table_form
+from nwsat.formats.counts import PrintedTable, table_form
 from nwsat.record import facts
 from nwsat.record.known import LAST_LISTED, Knowledge, known
 from nwsat.support.files import require_output
@@ -45,7 +45,7 @@ def _every_order(output: Path | None, form: str, as_json: bool) -> int:
     if output:
         require_output(output)
         rows = [[e.n, 4 * e.n, 2 * e.n, "known" if e else "open", _credit(e)] for e in entries]
-        table = Table(("n", "hadamard", "quaternary", "status", "source"), rows, words=2)
+        table = PrintedTable(("n", "hadamard", "quaternary", "status", "source"), rows, words=2)
         with write.output(output) as file:
             file.write(table.text(form).encode())
     if as_json:

@@ -17,6 +17,8 @@ _LARGEST_TOTALIZER_DEFAULT = (
 
 
 class _Translation:
+    """One model on its way into clauses."""
+
     def __init__(self, model: Model, encoding: str) -> None:
         self.formula = Formula(model.variables)
         self._encoding, self._counter = encoding, COUNTERS[encoding]

@@ -19,6 +19,8 @@ Terms = list[tuple[int, int]]
 
 
 class Count(Protocol):
+    """The number of true literals among some, in a form that clauses can constrain."""
+
     def equals(self, value: int) -> list[int]:
         """Literals that are all true exactly when the sum has this value."""
 
@@ -28,6 +30,8 @@ class Count(Protocol):
 
 @dataclass(frozen=True)
 class Binary:
+    """A count as the bits of a number."""
+
     bits: list[int]
 
     def equals(self, value: int) -> list[int]:
@@ -60,6 +64,8 @@ def adder(formula: Formula, terms: Terms) -> Count:
 
 @dataclass(frozen=True)
 class Unary:
+    """A count as its thresholds: at least 1, at least 2, and so on."""
+
     values: list[int]  # those that the sum can take, from 0 up
     at_least: list[int]  # a literal for each, then FALSE
 

@@ -9,6 +9,8 @@ from nwsat.encodings.model import FALSE, TRUE, Model
 
 
 class Formula:
+    """Clauses, and the gates that define new variables in them."""
+
     def __init__(self, variables: int) -> None:
         self.variables = variables
         self.clauses: list[list[int]] = [[TRUE]]

@@ -68,6 +68,8 @@ class Balance:
 
 @dataclass
 class Model:
+    """The constraints of a search, before they are translated for any solver."""
+
     variables: int = TRUE
     labels: list[tuple[str, int, int]] = field(default_factory=list)  # with first and last variable
     rows: list[list[int]] = field(default_factory=list)  # literals, true where an entry is -1

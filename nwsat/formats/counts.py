@@ -18,7 +18,7 @@ Entry = tuple[int, tuple[int, int, int] | None]
 
 
 @dataclass(frozen=True)
-class Table:
+class PrintedTable:
     headings: Sequence[str]  # in lower case
     rows: Sequence[Sequence[object]]
     scope: str | None = None  # the flags of a structure, which every form then names
@@ -41,12 +41,12 @@ def table_form(form: str | None, output: Path | None) -> str:
     return chosen
 
 
-def counts_table(entries: list[Entry], scope: str | None) -> Table:
+def counts_table(entries: list[Entry], scope: str | None) -> PrintedTable:
     rows = [[n, *(counts or ["undecided"] * 3)] for n, counts in entries]
-    return Table(("n", "classes", "williamson", "good"), rows, scope)
+    return PrintedTable(("n", "classes", "williamson", "good"), rows, scope)
 
 
-def _text(table: Table, rows: list[list[str]]) -> list[str]:
+def _text(table: PrintedTable, rows: list[list[str]]) -> list[str]:
     every = [list(table.headings), *rows]
     widths = [max(3, *map(len, column)) for column in zip(*every, strict=True)]
     formats = [
@@ -57,7 +57,7 @@ def _text(table: Table, rows: list[list[str]]) -> list[str]:
     return [f"classes that hold a quadruple with {table.scope}", *lines] if table.scope else lines
 
 
-def _csv(table: Table, rows: list[list[str]]) -> list[str]:
+def _csv(table: PrintedTable, rows: list[list[str]]) -> list[str]:
     """A spreadsheet would take a cell that begins with a dash for a formula."""
     text, extra = io.StringIO(), [f"with {table.scope}"] if table.scope else []
     lines = [[*table.headings, *["structure"] * len(extra)], *([*row, *extra] for row in rows)]
@@ -65,18 +65,18 @@ def _csv(table: Table, rows: list[list[str]]) -> list[str]:
     return text.getvalue().splitlines()
 
 
-def _titles(table: Table, letter: str) -> list[str]:
+def _titles(table: PrintedTable, letter: str) -> list[str]:
     return [h.capitalize() if len(h) > 1 else letter.format(h) for h in table.headings]
 
 
-def _markdown(table: Table, rows: list[list[str]]) -> list[str]:
+def _markdown(table: PrintedTable, rows: list[list[str]]) -> list[str]:
     rule = ["--:"] * table.numbers + ["---"] * table.words
     lines = [f"| {' | '.join(row)} |" for row in [_titles(table, "{}"), rule, *rows]]
     title = f"Classes that hold a quadruple with `{table.scope}`:"
     return [title, "", *lines] if table.scope else lines
 
 
-def _latex(table: Table, rows: list[list[str]]) -> list[str]:
+def _latex(table: PrintedTable, rows: list[list[str]]) -> list[str]:
     def line(cells: list[str]) -> str:
         texts = (cell.translate(_LATEX_ESCAPES).replace("--", "-{}-") for cell in cells)
         return " & ".join(texts).replace("Đ", r"{\DJ}") + r" \\"

@@ -1,4 +1,7 @@
 // The canonical form of nwsat.core.equivalence, for lists of millions.
+//
+// The group is small once B, C and D are symmetric: only a multiplier, their signs and their order
+// can change them. So each multiplier is tried, and A is made least under those that tie.
 #pragma once
 
 #include <vector>

@@ -15,6 +15,8 @@ class Stopped(Exception):
 
 
 class Threads:
+    """The cores and memory that a search may use, and the flag that stops it."""
+
     def __init__(self, count: int, memory: int) -> None:
         self.count = count
         self.memory = memory

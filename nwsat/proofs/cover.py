@@ -25,6 +25,8 @@ _DIGIT = 1 << 20  # more than twice any sum of autocorrelations
 
 
 class Cover:
+    """Checks that some cubes and their images under the symmetries leave nothing out."""
+
     def __init__(
         self,
         rows: list[list[int]],

@@ -46,6 +46,8 @@ class Part:
 
 @dataclass(frozen=True)
 class Manifest:
+    """What a certificate says of itself."""
+
     family: Family
     encoding: str
     parts: tuple[Part, ...]  # one for each of `family.structures`
@@ -67,6 +69,8 @@ class Manifest:
 
 @dataclass(frozen=True)
 class CubeRecord:
+    """The file of one cube: the cube, its solutions, and a proof that it has no other."""
+
     cube: Cube
     solutions: Bits  # all that the model has in the cube
     proof: bytes  # binary DRAT: the model, the cube and the negated solutions are unsatisfiable

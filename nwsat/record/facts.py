@@ -13,7 +13,7 @@ KINDS = {"unconstrained": "classes", "--williamson": "williamson", "--good": "go
 
 
 @dataclass(frozen=True)
-class Source:
+class Reference:
     short: str  # its authors
     reference: str
     reviewed: bool
@@ -23,12 +23,12 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Count:
+class CountOfOthers:
     """Of the classes at one order, as others have given it."""
 
     of: str  # classes, williamson or good
     count: int
-    source: Source
+    source: Reference
 
 
 @dataclass(frozen=True)
@@ -51,19 +51,19 @@ def _record() -> dict[str, Any]:
     return record
 
 
-def sources() -> dict[str, Source]:
-    return {key: Source(**fields) for key, fields in _record()["sources"].items()}
+def sources() -> dict[str, Reference]:
+    return {key: Reference(**fields) for key, fields in _record()["sources"].items()}
 
 
-def shown_by(n: int) -> tuple[Source, str | None] | None:
+def shown_by(n: int) -> tuple[Reference, str | None] | None:
     """The earliest source that we could follow, outside the infinite families, and a note on it."""
     entries = (entry for entry in _record()["shown"] if n in entry["orders"])
     return next(((sources()[entry["by"]], entry.get("note")) for entry in entries), None)
 
 
-def counts_of_others(n: int) -> list[Count]:
+def counts_of_others(n: int) -> list[CountOfOthers]:
     return [
-        Count(entry["of"], entry["counts"][str(n)], sources()[entry["by"]])
+        CountOfOthers(entry["of"], entry["counts"][str(n)], sources()[entry["by"]])
         for entry in _record()["counts"]
         if str(n) in entry["counts"]
     ]

@@ -31,7 +31,7 @@ class Knowledge:
         return bool(self.sources)
 
     @property
-    def _families(self) -> dict[str, facts.Source]:
+    def _families(self) -> dict[str, facts.Reference]:
         found, p = {}, whiteman_prime(self.n)
         if is_turyn_order(self.n):
             found[f"Turyn's family, q = {2 * self.n - 1}"] = facts.sources()["turyn"]
@@ -40,7 +40,7 @@ class Knowledge:
         return found
 
     @property
-    def _credits(self) -> dict[str, facts.Source]:
+    def _credits(self) -> dict[str, facts.Reference]:
         """Who, apart from nwsat, has shown that a quadruple exists: in a few words, and where."""
         shown = facts.shown_by(self.n)
         return self._families | ({shown[0].short: shown[0]} if shown else {})

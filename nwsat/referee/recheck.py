@@ -32,6 +32,8 @@ _MOST_ROWS, _ROWS_TOGETHER = 10_000, 10
 
 @dataclass
 class Recheck:
+    """The classes that were found to be missing from a list, and how they were sought."""
+
     missing: Packed
     checks: list[str] = field(default_factory=list)  # what was done, in words
     is_whole: bool = False

@@ -46,6 +46,8 @@ class _Duty:
 
 
 class Cluster:
+    """The executor that sends units to the workers of a Dask cluster."""
+
     def __init__(self, scheduler: Any, memory: Callable[[int], int]) -> None:
         """`memory` gives the room for tables on a worker with a given limit."""
         self._memory, self._owned = memory, isinstance(scheduler, str)

@@ -11,6 +11,8 @@ from nwsat.runs.units import Coverage, Portion, Unit
 
 
 class Ledger:
+    """What a job has covered and found so far. Every verdict is read from it."""
+
     def __init__(self, n: int, blocks: list[Block]) -> None:
         self.n = n
         self.blocks = blocks

@@ -16,6 +16,8 @@ _LONG_STEP_SECONDS = 3
 
 @dataclass(frozen=True)
 class Progress:
+    """One reading of how far a job has come."""
+
     block: str
     fraction: float  # of the work taken on, by the cost model
     seconds_left: float | None  # of a classification, at the pace so far

@@ -12,9 +12,10 @@ from nwsat.core.bits import Packed, signs_of, unpack
 from nwsat.core.family import Family
 from nwsat.core.quadruple import Quadruple
 from nwsat.engines.choice import WITNESSES
+from nwsat.search.feasible import refuse_if_hopeless
 from nwsat.search.job import Job, split_options
 from nwsat.search.resources import Resources, Watch
-from nwsat.search.session import carry_out, refuse_if_hopeless
+from nwsat.search.session import carry_out
 from nwsat.support.errors import InputError, shorten
 
 # An engine is practical if it is expected to need at most so many core-seconds.

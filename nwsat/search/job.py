@@ -58,6 +58,8 @@ def split_options(
 
 @dataclass(frozen=True)
 class Job:
+    """What is to be searched, and by which engine."""
+
     task: Task
     family: Family
     engine: str

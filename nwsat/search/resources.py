@@ -39,6 +39,8 @@ Watch = Callable[[Progress], None]
 
 @dataclass(frozen=True)
 class Resources:
+    """What a job may use, and where it keeps its work. None of it changes an answer."""
+
     timeout: float
     workers: int
     budget: int | None  # bytes, if the user set them

@@ -3,7 +3,6 @@
 import logging
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
-from math import inf
 
 from nwsat.engines.protocol import Block
 from nwsat.native import select_simd
@@ -13,18 +12,20 @@ from nwsat.runs.drive import drive
 from nwsat.runs.ledger import Ledger
 from nwsat.runs.local import Executor, run_locally
 from nwsat.runs.shards import divide, share_each
-from nwsat.runs.shortfall import OTHER_SHARDS, OUT_OF_PATIENCE, OVER_A_DAY, SAMPLES_SPENT, Shortfall
+from nwsat.runs.shortfall import OTHER_SHARDS, SAMPLES_SPENT, Shortfall
 from nwsat.runs.units import Portion
+from nwsat.search.feasible import check_feasible, worth_trying
 from nwsat.search.job import Job
 from nwsat.search.keeper import CertificateUnwritten, Keeper
-from nwsat.search.resources import Resources, Watch, budget_for
+from nwsat.search.resources import Resources, Watch
 from nwsat.search.resume import described
 from nwsat.support.errors import InputError, StorageError
-from nwsat.support.measures import DAY, duration_text, size_text
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """How a job ended."""
+
     job: Job  # as it was carried out: a run file may have changed its form
     ledger: Ledger
     shortfall: Shortfall  # why the job is not covered, if it is not
@@ -45,8 +46,8 @@ def carry_out(job: Job, resources: Resources, start: float, watch: Watch | None)
         if classes or not job.has_enough(ledger):
             portions = _portions(job, described(ledger.blocks, blocks), resources)
             executor, cores = _executor(resources, stack)
-            _check_feasible(job, resources, ledger, portions, cores)
-            portions, left_out = _worth_trying(job, resources, portions, cores)
+            check_feasible(job, resources, ledger, portions, cores)
+            portions, left_out = worth_trying(job, resources, portions, cores)
         keeper.begin(blocks)
         deadline = start + resources.timeout
         try:
@@ -83,30 +84,6 @@ def _portions(job: Job, blocks: list[Block], resources: Resources) -> list[Porti
     return [replace(portion, turn=turn) for portion in share_each(whole, shards, shard)]
 
 
-def _worth_trying(
-    job: Job, resources: Resources, portions: list[Portion], cores: float
-) -> tuple[list[Portion], Shortfall | None]:
-    """What to work on, and why any is left out. Estimates decide, so a seed still repeats."""
-    if job.patience < inf:
-        left = job.patience
-        for at, portion in enumerate(portions):
-            seconds = portion.seconds(resources.memory)
-            if seconds > left:
-                part = replace(
-                    portion, pieces=portion.pieces[: int(len(portion.pieces) * left / seconds)]
-                )
-                return [*portions[:at], *([part] if part.pieces else [])], OUT_OF_PATIENCE
-            left -= seconds
-    if job.is_planned and not resources.force and resources.timeout == inf:
-        kept = [
-            portion
-            for portion in portions
-            if portion.block.seconds_to_find <= DAY * cores * resources.shard[1]
-        ]
-        return kept, OVER_A_DAY if len(kept) < len(portions) else None
-    return portions, None
-
-
 def _executor(resources: Resources, stack: ExitStack) -> tuple[Executor, float]:
     if resources.scheduler is None:
         return run_locally, resources.workers
@@ -116,36 +93,3 @@ def _executor(resources: Resources, stack: ExitStack) -> tuple[Executor, float]:
         raise InputError("--scheduler needs Dask: pip install 'nwsat[cluster]'") from None
     cluster = stack.enter_context(closing(Cluster(resources.scheduler, resources.worker_memory)))
     return cluster, cluster.cores()
-
-
-def _check_feasible(
-    job: Job, resources: Resources, ledger: Ledger, portions: list[Portion], cores: float
-) -> None:
-    if resources.force:
-        return
-    memory = resources.memory
-    if job.task == "classify":
-        left = [portion for portion in portions if ledger.coverage.missing_share(portion)]
-        least = max(
-            (t.block.resident_bytes + t.block.table_bytes / t.block.slices for t in left), default=0
-        )
-        if least > memory and resources.budget and resources.scheduler is None:
-            raise InputError(
-                f"--memory {size_text(resources.budget)} is too little for `{job}`: "
-                f"it needs about {size_text(budget_for(least))}"
-            )
-        seconds = sum(
-            ledger.coverage.seconds_left(portion, int(max(memory, 2 * least))) for portion in left
-        )
-    else:
-        seconds = job.seconds_to_end() / resources.shard[1]
-    if resources.timeout == inf:
-        refuse_if_hopeless(str(job), seconds, cores)
-
-
-def refuse_if_hopeless(job: str, core_seconds: float, cores: float) -> None:
-    if core_seconds / cores > DAY:
-        raise InputError(
-            f"`{job}` is estimated at {duration_text(core_seconds / cores)} on {cores:.0f} "
-            f"core{'s' * (cores > 1)}, which is over a day; give --timeout SECONDS or --force"
-        )

@@ -17,7 +17,7 @@ from nwsat.runs.shortfall import UNITS_MISSING
 from nwsat.runs.store import RunFile
 from nwsat.runs.units import Portion, Unit
 from nwsat.search.classify import classification
-from nwsat.search.find import finding
+from nwsat.search.finding import finding
 from nwsat.search.job import Job
 from nwsat.search.resources import default_budget, table_memory
 from nwsat.search.results import Classification, Finding

@@ -50,6 +50,8 @@ def demanded_changes(pattern: Pattern, shifts: NDArray[np.intp]) -> Lanes:
 
 
 class Codes:
+    """The map from a row's changes to its code, and how multipliers permute the lanes."""
+
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
         lanes = len(structure.shifts)

@@ -1,7 +1,4 @@
-"""The cost model of the sieve, in core-seconds of the benchmark machine.
-
-`python benchmarks/rates.py sieve` and `join` measure the fitted times, against the model.
-"""
+"""The cost model of the sieve, in core-seconds of the benchmark machine."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,21 +6,11 @@ from functools import lru_cache
 from nwsat.core.arithmetic import transversal
 from nwsat.core.rowsums import cases, signed_sums
 from nwsat.core.structure import Structure
+from nwsat.sieve import tuning
 from nwsat.sieve.codes import padded
 from nwsat.sieve.counts import Counts, expected_counts
 from nwsat.sieve.table import BYTES_PER_TRIPLE
 from nwsat.sieve.triples import bytes_per_row
-
-SET_UP_SECONDS = 0.02  # to lay out the tables of the smallest block
-DESCRIBE_SECONDS = 1.2e-7  # to describe one row that passes, for each entry
-_WALK_SECONDS = 8e-9  # to test one symmetric row's spectrum, for each 32 lanes
-_VISITS_PER_ORBIT = 3  # a walk breaks only part of the symmetry
-_LAY_OUT_SECONDS = 5e-7  # to put one row in the sieve's table
-_FITTING_SHARE = 0.965  # of symmetric rows, those below 4n at one frequency: two deviations
-# A triple costs a fixed time to store, and a time to find that grows as a power of its rarity.
-_STORE_SECONDS, _SCAN_SECONDS = 3.3e-7, 2.6e-9
-_FLAT_STORE_SECONDS, _FLAT_SCAN_SECONDS = 2.5e-7, 3e-10  # the same among the flattest rows
-_RARITY_EXPONENT = 0.27
 
 
 @dataclass(frozen=True)
@@ -40,12 +27,12 @@ class SieveCosts:
 
 def walk_seconds(structure: Structure) -> float:
     lanes = padded(len(structure.shifts), 16) * (3 if structure.twist else 1)
-    return _WALK_SECONDS * max(1, lanes / 32)
+    return tuning.WALK_SECONDS * max(1, lanes / 32)
 
 
 def fitting_fraction(structure: Structure) -> float:
     """The share of the symmetric rows that stay below 4n at every frequency."""
-    return float(_FITTING_SHARE ** len(structure.shifts))
+    return float(tuning.FITTING_SHARE ** len(structure.shifts))
 
 
 def _listing(structure: Structure) -> tuple[float, float]:
@@ -59,23 +46,23 @@ def _listing(structure: Structure) -> tuple[float, float]:
     )
     kept = rows * fitting_fraction(structure)
     orbit_size = len(transversal(structure.n, structure.symmetries, structure.b_group))
-    walking = _VISITS_PER_ORBIT * rows * walk_seconds(structure)
-    describing = kept * structure.n * DESCRIBE_SECONDS
-    seconds = (walking + describing) / orbit_size + kept * _LAY_OUT_SECONDS
+    walking = tuning.VISITS_PER_ORBIT * rows * walk_seconds(structure)
+    describing = kept * structure.n * tuning.DESCRIBE_SECONDS
+    seconds = (walking + describing) / orbit_size + kept * tuning.LAY_OUT_SECONDS
     return seconds, kept * bytes_per_row(structure)
 
 
 def _block_costs(structure: Structure, counts: Counts) -> SieveCosts:
     fit = max(counts.triples / counts.candidates, 1e-100)
     if structure.twist:  # a triple is one row, which the walk meets about twice
-        each = walk_seconds(structure) / fit + structure.n * DESCRIBE_SECONDS
-        build = SET_UP_SECONDS + 2 * each * counts.triples
+        each = walk_seconds(structure) / fit + structure.n * tuning.DESCRIBE_SECONDS
+        build = tuning.SET_UP_SECONDS + 2 * each * counts.triples
         return SieveCosts(counts, 0, build, counts.triples * 2 * bytes_per_row(structure), 0, each)
     listing, resident = _listing(structure)
-    build = SET_UP_SECONDS + counts.triples * (
-        _STORE_SECONDS + _SCAN_SECONDS / fit**_RARITY_EXPONENT
+    build = tuning.SET_UP_SECONDS + counts.triples * (
+        tuning.STORE_SECONDS + tuning.SCAN_SECONDS / fit**tuning.RARITY_EXPONENT
     )
-    each = _FLAT_STORE_SECONDS + _FLAT_SCAN_SECONDS / fit**_RARITY_EXPONENT
+    each = tuning.FLAT_STORE_SECONDS + tuning.FLAT_SCAN_SECONDS / fit**tuning.RARITY_EXPONENT
     return SieveCosts(counts, listing, build, counts.triples * BYTES_PER_TRIPLE, resident, each)
 
 

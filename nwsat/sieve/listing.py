@@ -11,9 +11,10 @@ from nwsat.core.rowsums import cases, cases_by_a, signed_sums
 from nwsat.core.structure import Structure
 from nwsat.native.threads import Threads
 from nwsat.sieve.codes import Codes
-from nwsat.sieve.costs import DESCRIBE_SECONDS, fitting_fraction, sieve_costs, walk_seconds
+from nwsat.sieve.costs import fitting_fraction, sieve_costs, walk_seconds
 from nwsat.sieve.rows import Orbits, RowSource
 from nwsat.sieve.triples import RowTable
+from nwsat.sieve.tuning import DESCRIBE_SECONDS
 from nwsat.support.measures import size_text
 
 
@@ -25,8 +26,8 @@ def require_memory(needed: float, threads: Threads) -> None:
         )
 
 
-class Sieve:
-    """Below, `a` is the row sum of A that the rows must suit, or None for any."""
+class SymmetricRows:
+    """Lists the rows B, C and D. Below, `a` is the row sum of A that they must suit, or None."""
 
     def __init__(self, structure: Structure) -> None:
         patterns = structure.patterns

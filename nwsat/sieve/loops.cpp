@@ -85,17 +85,17 @@ size_t probe(const Probe* probes, size_t count, const Bucket* table, size_t buck
   return size;
 }
 
-size_t open_picks(const Bitset* table, const LeafCubes& cubes, const Pick* all, Pick* picks) {
-  const auto inside = [table](LeafCube cube, size_t v) {
-    return load<Limbs>(table[cube.bitset[0]].limb + v * kStep) &
-           load<Limbs>(table[cube.bitset[1]].limb + v * kStep) &
-           load<Limbs>(table[cube.bitset[2]].limb + v * kStep);
+size_t open_picks(const Bitset* table, const LeafBans& bans, const Pick* all, Pick* picks) {
+  const auto inside = [table](LeafBan ban, size_t v) {
+    return load<Limbs>(table[ban.bitset[0]].limb + v * kStep) &
+           load<Limbs>(table[ban.bitset[1]].limb + v * kStep) &
+           load<Limbs>(table[ban.bitset[2]].limb + v * kStep);
   };
   Limbs open[kVectors];
-  for (size_t v = 0; v < kVectors; ++v) open[v] = inside(cubes.forced, v);
-  for (size_t w = 0; w < cubes.limbs; ++w) {
-    each_bit(cubes.chosen[w], 64 * w, [&](size_t at) {
-      for (size_t v = 0; v < kVectors; ++v) open[v] &= ~inside(cubes.cubes[at], v);
+  for (size_t v = 0; v < kVectors; ++v) open[v] = inside(bans.forced, v);
+  for (size_t w = 0; w < bans.limbs; ++w) {
+    each_bit(bans.chosen[w], 64 * w, [&](size_t at) {
+      for (size_t v = 0; v < kVectors; ++v) open[v] &= ~inside(bans.bans[at], v);
     });
     Limbs some{};
     for (size_t v = 0; v < kVectors; ++v) some |= open[v];

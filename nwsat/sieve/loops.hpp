@@ -42,23 +42,23 @@ struct alignas(64) Bitset {
 };
 
 // The assignments of a walk's last kLeafBits variables that agree with `value` on `mask`: for
-// each four of those variables, the number of a bitset in a table of kCubeBitsets.
-constexpr size_t kLeafBits = 12, kCubeBitsets = 3 * 256;
-struct alignas(8) LeafCube {
+// each four of those variables, the number of a bitset in a table of kBanBitsets.
+constexpr size_t kLeafBits = 12, kBanBitsets = 3 * 256;
+struct alignas(8) LeafBan {
   u16 bitset[3];
 };
-// A leaf must lie in `forced`, and in none of the cubes that the bitset `chosen` selects.
-struct LeafCubes {
-  LeafCube forced;
-  const LeafCube* cubes;
+// A leaf must lie in `forced`, and in none of the bans that the bitset `chosen` selects.
+struct LeafBans {
+  LeafBan forced;
+  const LeafBan* bans;
   const u64* chosen;
   size_t limbs;
 };
-static inline LeafCube leaf_cube(u32 mask, u32 value) {
-  LeafCube cube;
+static inline LeafBan leaf_ban(u32 mask, u32 value) {
+  LeafBan ban;
   for (u32 part = 0; part < 3; ++part, mask >>= 4, value >>= 4)
-    cube.bitset[part] = static_cast<u16>(part << 8 | (mask & 15) << 4 | (value & 15));
-  return cube;
+    ban.bitset[part] = static_cast<u16>(part << 8 | (mask & 15) << 4 | (value & 15));
+  return ban;
 }
 
 // One cache line of fingerprints, filled from the front. Zero marks a free slot.
@@ -88,8 +88,8 @@ struct SieveLoops {
   // Lists the probes, by number, whose bucket is full or holds their fingerprint.
   size_t (*probe)(const Probe* probes, size_t count, const Bucket* table, size_t buckets,
                   u32* kept);
-  // Lists the picks that the cubes leave open. `all` has kLeafPicks items.
-  size_t (*open_picks)(const Bitset* table, const LeafCubes& cubes, const Pick* all, Pick* picks);
+  // Lists the picks that the bans leave open. `all` has kLeafPicks items.
+  size_t (*open_picks)(const Bitset* table, const LeafBans& bans, const Pick* all, Pick* picks);
   // Given row 0, makes each of 2^bits rows that row plus the slopes that its number selects.
   void (*subset_sums)(u16* rows, const u16* slopes, size_t bits, size_t width);
   // Makes the tile of up to kTileRows rows. It has kLevels bitsets for each frequency.

@@ -13,11 +13,10 @@ from nwsat.core.structure import Structure
 from nwsat.native import Stop
 from nwsat.native.hashing import Uint64s, random_uint64s
 from nwsat.native.threads import Threads
-from nwsat.sieve import _kernel
+from nwsat.sieve import _kernel, tuning
 from nwsat.sieve.codes import Lanes, changes
 from nwsat.sieve.walks import SpectrumWalk
 
-_BATCH = 1 << 13
 _ROUNDING_MARGIN = 1e-3  # it dwarfs the error of a transform in doubles
 
 
@@ -117,10 +116,10 @@ class RowSource:
 
     def describe(self, assignments: Bits, stop: Stop) -> Orbits:
         """The orbits of these assignments, without those whose power exceeds 4n."""
-        parts = [self._describe(assignments[:_BATCH])]
-        for start in range(_BATCH, len(assignments), _BATCH):
+        parts = [self._describe(assignments[: tuning.ROWS_PER_BATCH])]
+        for start in range(tuning.ROWS_PER_BATCH, len(assignments), tuning.ROWS_PER_BATCH):
             if not stop.is_set():
-                parts.append(self._describe(assignments[start : start + _BATCH]))
+                parts.append(self._describe(assignments[start : start + tuning.ROWS_PER_BATCH]))
         return Orbits.union(parts)
 
     def _describe(self, assignments: Bits) -> Orbits:

@@ -36,9 +36,7 @@ Coarse room_beside(const u16* spectrum) {
   return room;
 }
 
-bool has_one_range(const Fan& fan) {
-  return fan.c_first == fan.d_first && fan.c_last == fan.d_last;
-}
+bool has_one_range(const Fan& fan) { return fan.c_first == fan.d_first && fan.c_end == fan.d_end; }
 
 // What a sampled tile has gained: each triple earns `patience`, and each pair tested costs one.
 class Balance {
@@ -69,12 +67,12 @@ class PairScan {
   // Returns false if it was told to stop.
   bool run(Spectra spectra, const Fan& fan, size_t patience, const Stop& stop,
            const TripleSink& sink) {
-    const size_t count_c = fan.c_last - fan.c_first;
+    const size_t count_c = fan.c_end - fan.c_first;
     const auto row = [&](size_t number) { return spectra.lanes + number * spectra.width; };
     plan(row(fan.b), row(fan.c_first), spectra.width, count_c);
-    for (u32 first_d = fan.d_first; first_d < fan.d_last; first_d += kTileRows) {
+    for (u32 first_d = fan.d_first; first_d < fan.d_end; first_d += kTileRows) {
       if (stop) return false;
-      const size_t size = std::min<size_t>(kTileRows, fan.d_last - first_d);
+      const size_t size = std::min<size_t>(kTileRows, fan.d_end - first_d);
       const size_t queries = has_one_range(fan) ? first_d - fan.d_first + size : count_c;
       const bool is_tiled = size * queries > kPairsPerTile + kPairsPerRow * (size + queries);
       loop_.coarsen(row(first_d), spectra.width, size, rows_);
@@ -212,7 +210,7 @@ void Sieve::run(const Fan* fans, size_t count, const Stop& stop,
   for (size_t at = 0; at < count && !stop; ++at) {
     const Fan& fan = fans[at];
     begin(at);
-    if (fan.c_last - fan.c_first == 1 && fan.d_last - fan.d_first == 1) {
+    if (fan.c_end - fan.c_first == 1 && fan.d_end - fan.d_first == 1) {
       Pick only{fan.b, fan.c_first, fan.d_first};  // as in type ii: no tile is worth reading
       if (loops<SieveLoops>().fit_sums({lanes, lanes, lanes, width}, &only, 1) && !sink(&only, 1))
         return;
@@ -221,11 +219,11 @@ void Sieve::run(const Fan* fans, size_t count, const Stop& stop,
     partners.numbers.assign(1, fan.b);
     partners.make_room(0, width);
     std::copy_n(lanes + fan.b * width, width, partners.spectra[0]);
-    const u32 after_c = add_partners(fan.c_first, fan.c_last, partners);
+    const u32 after_c = add_partners(fan.c_first, fan.c_end, partners);
     if (after_c == 1) continue;
     const Fan local = has_one_range(fan) ? Fan{0, 1, after_c, 1, after_c}
                                          : Fan{0, 1, after_c, after_c,
-                                               add_partners(fan.d_first, fan.d_last, partners)};
+                                               add_partners(fan.d_first, fan.d_end, partners)};
     if (!scan->run({partners.spectra[0], width, frequencies}, local, kEndless, stop, numbered))
       return;
   }

@@ -19,7 +19,7 @@ namespace nwsat {
 // One row B, and the ranges of rows from which C and D come. If the two ranges are the same,
 // a pair {C, D} is listed once.
 struct Fan {
-  u32 b, c_first, c_last, d_first, d_last;
+  u32 b, c_first, c_end, d_first, d_end;
 };
 
 // Receives triples as picks (B, C, D) of row numbers. It may reorder them, and returns whether to

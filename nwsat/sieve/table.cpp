@@ -33,7 +33,7 @@ Table::Table(const Sieve& sieve, const CodeIndex& index, std::vector<Fan> fans,
       buckets_(buckets),
       table_(buckets + 1),
       pairs_(buckets * kSlots) {
-  for (const Fan& fan : fans_) first_pair_.push_back(first_pair_.back() + fan.c_last - fan.c_first);
+  for (const Fan& fan : fans_) first_pair_.push_back(first_pair_.back() + fan.c_end - fan.c_first);
   if (first_pair_.back() >> 40 || buckets >> 32 || !buckets)
     throw std::invalid_argument("too many pairs or buckets for one table");
 }
@@ -113,7 +113,7 @@ void Table::resolve(const u16* code, const Pair& pair, Hit hit, std::vector<Hit>
     for (size_t slot = first_slot(hit.image); slots[slot];
          slot = slot + 1 < slots.size() ? slot + 1 : 0) {
       hit.d = slots[slot] - 1;
-      if (hit.d < fan.d_first || hit.d >= fan.d_last) continue;
+      if (hit.d < fan.d_first || hit.d >= fan.d_end) continue;
       const u16* d = index_.codes_ + hit.d * width;
       size_t lane = 0;
       while (lane < width && d[lane] == wanted(hit.image, lane)) ++lane;

@@ -6,21 +6,20 @@ import numpy as np
 
 from nwsat.core.bits import Bits, no_quadruples
 from nwsat.native.threads import Threads
-from nwsat.sieve import _kernel
-from nwsat.sieve.triples import Fans, RowTable, multiples
+from nwsat.sieve import _kernel, tuning
+from nwsat.sieve.fans import Fans, count_of_c
+from nwsat.sieve.triples import RowTable, multiples
 from nwsat.sieve.walks import RowWalk
 
-# Past this load, full buckets make probes slow. A table overflows at 7/8.
-_LOAD = 0.62
-BYTES_PER_TRIPLE = 7 / _LOAD
+BYTES_PER_TRIPLE = 7 / tuning.TABLE_LOAD
 # A slot numbers its pair (B, C) in 40 bits, and a hash chooses its bucket with 32.
 MOST_PAIRS = (1 << 40) - 1
-MOST_TRIPLES = 0.99 * _LOAD * _kernel.BUCKET_SLOTS * 2**32
+MOST_TRIPLES = 0.99 * tuning.TABLE_LOAD * _kernel.BUCKET_SLOTS * 2**32
 
 
 def fans_in_one_table(fans: Fans) -> int:
     """How many of the first fans have few enough pairs (B, C) between them."""
-    pairs = np.cumsum(fans[:, 2] - fans[:, 1], dtype=np.int64)
+    pairs = np.cumsum(count_of_c(fans), dtype=np.int64)
     return int(np.searchsorted(pairs, MOST_PAIRS, "right"))
 
 
@@ -34,9 +33,11 @@ def estimate_triples(rows: RowTable, fans: Fans, threads: Threads) -> float:
 
 
 class TripleTable:
+    """A hash table of the sieved triples of some fans, which rows A are streamed past."""
+
     def __init__(self, rows: RowTable, fans: Fans, capacity: float) -> None:
         self._rows, capacity = rows, min(capacity, MOST_TRIPLES)
-        buckets = int(capacity / _LOAD / _kernel.BUCKET_SLOTS) + 64
+        buckets = int(capacity / tuning.TABLE_LOAD / _kernel.BUCKET_SLOTS) + 64
         self._table = _kernel.Table(rows.sieve, rows.index, fans, rows.codes.images, buckets)
         self._fans, self._capacity = len(fans), max(1.0, capacity)
 

@@ -1,8 +1,8 @@
 """Lays symmetric rows out for the native sieve, and cuts its work into fans.
 
-A fan is one row B with ranges for C and D. Where the three rows are interchangeable, B is the
-one with the most uneven spectrum and represents its orbit: it leaves the least room, and each
-triple is met once up to order and multipliers (or a few times, if two rows share an orbit).
+Where the three rows are interchangeable, B is the one with the most uneven spectrum, and represents
+its orbit: it leaves the least room, and each triple is met once up to order and multipliers (or a
+few times, if two rows share an orbit).
 """
 
 from collections.abc import Iterator
@@ -19,9 +19,9 @@ from nwsat.native.hashing import mixed_bits
 from nwsat.native.masks import masks_of
 from nwsat.sieve import _kernel
 from nwsat.sieve.codes import Codes, Lanes, padded
+from nwsat.sieve.fans import Fans, Range, fans_of, no_fans, nonempty, row_b
 from nwsat.sieve.rows import Orbits
 
-Fans = NDArray[np.uint32]
 Triples = NDArray[np.uint32]
 
 
@@ -103,11 +103,9 @@ class RowTable:
     def fans(self, cases: list[Case], parts: int = 1) -> tuple[Fans, NDArray[np.uint64]]:
         """The fans of these row sums, and for each the part, out of `parts`, that it is in."""
         lists = [self._fans(*bins) for case in cases for bins in self._bins_of(case)]
-        fans = np.concatenate([np.zeros((0, 5), np.intp), *lists])
-        _, c_first, c_last, d_first, d_last = fans.T
-        fans = fans[(c_first < c_last) & (d_first < d_last)]
-        keys_of_b = self._orbits.keys[self._orbit_of[fans[:, 0]]]
-        return fans.astype(np.uint32), mixed_bits(keys_of_b) % np.uint64(parts)
+        fans = nonempty(np.concatenate([no_fans(), *lists]))
+        keys_of_b = self._orbits.keys[self._orbit_of[row_b(fans)]]
+        return fans, mixed_bits(keys_of_b) % np.uint64(parts)
 
     def _bins_of(self, case: Case) -> Iterator[list[int]]:
         """The bins of B, C and D, once for each row sum that B can have. Type ii has B's alone."""
@@ -119,22 +117,21 @@ class RowTable:
         else:
             yield [self._bin(list_number, total) for list_number, total in enumerate(sums)]
 
-    def _fans(self, bin_of_b: int, *partner_bins: int) -> NDArray[np.intp]:
+    def _fans(self, bin_of_b: int, *partner_bins: int) -> Fans:
         orbits_b = np.arange(*np.searchsorted(self._bins, [bin_of_b, bin_of_b + 1]))
-        fans = np.empty((len(orbits_b), 5), np.intp)
-        fans[:, 0] = self._first_row[orbits_b]
-        fans[:, 1:] = [self.size, self.size + 1] * 2  # the row of zeros, unless there are partners
-        for column, partner in zip((1, 3), partner_bins, strict=False):
-            first, last = np.searchsorted(self._bins, [partner, partner + 1])
+
+        def partners(bin_number: int) -> Range:
+            first, end = np.searchsorted(self._bins, [bin_number, bin_number + 1])
             if self._shared:  # only the orbits that are at least as flat as B
-                last = first + np.searchsorted(
-                    self._rank[first:last], self._rank[orbits_b], "right"
-                )
-            fans[:, column], fans[:, column + 1] = self._first_row[first], self._first_row[last]
-        return fans
+                end = first + np.searchsorted(self._rank[first:end], self._rank[orbits_b], "right")
+            return self._first_row[first], self._first_row[end]
+
+        row_of_zeros = (self.size, self.size + 1)
+        c, d = map(partners, partner_bins) if partner_bins else (row_of_zeros, row_of_zeros)
+        return fans_of(self._first_row[orbits_b], c, d)
 
     def flattest_first(self, fans: Fans) -> Fans:
-        return fans[np.argsort(self._rank[self._orbit_of[fans[:, 0]]], kind="stable")]
+        return fans[np.argsort(self._rank[self._orbit_of[row_b(fans)]], kind="stable")]
 
     def rows(self, triples: Triples) -> Bits:
         """The rows B, C and D of each triple of row numbers."""

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "cubes.hpp"
+#include "bans.hpp"
 
 namespace nwsat {
 namespace {
@@ -23,7 +23,7 @@ struct Walk::State {
   const Visitor& visit;
   // For each depth: the slope of the polynomial in each variable, then its value.
   std::vector<Vectors> slopes;
-  Cubes cubes;
+  Bans bans;
   Vectors low, high;
   std::vector<Pick> picks = std::vector<Pick>(kLeafPicks + 4);
   u32 prefix = 0;
@@ -65,7 +65,7 @@ void Walk::tabulate_leaves() {
   }
   for (auto& [weight, shell] : shells_) {
     shell.products = Vectors(shell.picks.size(), width_);
-    shell.cubes.resize(kCubeBitsets);
+    shell.bans.resize(kBanBitsets);
     for (const Pick pick : shell.picks) {
       const u32 leaf = pick.i | pick.j << 6;
       u16* sum = shell.products[pick.k];
@@ -73,8 +73,8 @@ void Walk::tabulate_leaves() {
         for (size_t v = 0; v < w; ++v)
           if (leaf >> v & leaf >> w & 1) add(sum, sum, term(first + v, first + w), width_);
       for (u32 mask = 0; mask <= 0xfff; mask += 0x111)
-        for (const u16 bitset : leaf_cube(mask, leaf & mask).bitset)
-          shell.cubes[bitset].limb[pick.k / 64] |= u64{1} << pick.k % 64;
+        for (const u16 bitset : leaf_ban(mask, leaf & mask).bitset)
+          shell.bans[bitset].limb[pick.k / 64] |= u64{1} << pick.k % 64;
     }
     shell.picks.resize(kLeafPicks);  // open_picks reads past the last pick
   }
@@ -97,7 +97,7 @@ void Walk::run(const u8* prefixes, size_t count, int weight, const Stop& stop,
       stop,
       visit,
       std::vector<Vectors>(middle_bits_ + 1, Vectors(variables_ - prefix_bits_ + 1, width_)),
-      Cubes(prefix_bits_, middle_bits_, variables_),
+      Bans(prefix_bits_, middle_bits_, variables_),
       Vectors(64, width_),
       Vectors(64, width_)};
   for (; state.prefix < count && !stop; ++state.prefix)
@@ -107,7 +107,7 @@ void Walk::run(const u8* prefixes, size_t count, int weight, const Stop& stop,
 void Walk::start(State& state, const u8* prefix, int weight) const {
   for (size_t v = 0; v < prefix_bits_; ++v) weight -= prefix[v] ? weights_[v] : 0;
   if (weight < least_[prefix_bits_] || weight > most_[prefix_bits_]) return;
-  if (!state.cubes.reset(prefix, symmetries_)) return;
+  if (!state.bans.reset(prefix, symmetries_)) return;
   const size_t tail_bits = variables_ - prefix_bits_;
   Vectors& slopes = state.slopes[0];
   for (size_t w = prefix_bits_; w < variables_; ++w)
@@ -127,8 +127,8 @@ void Walk::descend(State& state, const Vectors& slopes, size_t depth, u32 middle
       visit_leaf(state, slopes, middle, shell->second);
     return;
   }
-  if (state.cubes.assign(depth, 0)) descend(state, slopes, depth + 1, middle, weight);
-  if (!state.cubes.assign(depth, 1)) return;
+  if (state.bans.assign(depth, 0)) descend(state, slopes, depth + 1, middle, weight);
+  if (!state.bans.assign(depth, 1)) return;
   Vectors& next = state.slopes[depth + 1];
   add(next[depth + 1], slopes[depth + 1], term(v, v + 1), (tail_bits - depth - 1) * width_);
   add(next[tail_bits], slopes[tail_bits], slopes[depth], width_);
@@ -136,10 +136,10 @@ void Walk::descend(State& state, const Vectors& slopes, size_t depth, u32 middle
 }
 
 void Walk::visit_leaf(State& state, const Vectors& slopes, u32 middle, const Shell& shell) const {
-  LeafCubes cubes;
-  if (!state.cubes.in_leaf(cubes)) return;
+  LeafBans bans;
+  if (!state.bans.in_leaf(bans)) return;
   const size_t count =
-      state.loop.open_picks(shell.cubes.data(), cubes, shell.picks.data(), state.picks.data());
+      state.loop.open_picks(shell.bans.data(), bans, shell.picks.data(), state.picks.data());
   if (!count) return;
   const size_t low_bits = std::min<size_t>(6, leaf_bits_);
   std::copy_n(slopes[middle_bits_ + leaf_bits_], width_, state.low[0]);

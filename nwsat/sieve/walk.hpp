@@ -50,7 +50,7 @@ class Walk {
   struct Shell {
     std::vector<Pick> picks;
     Vectors products;  // the terms that involve leaf variables alone, for each pick
-    std::vector<Bitset> cubes;
+    std::vector<Bitset> bans;
   };
   struct State;
 

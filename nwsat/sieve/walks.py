@@ -12,13 +12,10 @@ from nwsat.core.pattern import Pattern
 from nwsat.core.structure import Structure
 from nwsat.native import Stop
 from nwsat.native.hashing import random_uint64s
-from nwsat.sieve import _kernel
+from nwsat.sieve import _kernel, tuning
 from nwsat.sieve.codes import Codes, Lanes, padded
 from nwsat.sieve.flatness import Frequencies, flattened
 from nwsat.support.released import walk_prefix_length
-
-_CHUNK = 1 << 16
-_SAMPLED_TAIL = 18  # the variables that a sampled walk leaves free under each random prefix
 
 
 def low_bits(limbs: NDArray[np.unsignedinteger], count: int) -> Bits:
@@ -28,6 +25,8 @@ def low_bits(limbs: NDArray[np.unsignedinteger], count: int) -> Bits:
 
 
 class RowWalk:
+    """The native walk over the rows of one pattern."""
+
     def __init__(
         self,
         pattern: Pattern,
@@ -41,7 +40,9 @@ class RowWalk:
         self.pattern = pattern
         # A longer prefix removes more symmetry, but each prefix has a fixed cost.
         self.prefix_bits = (
-            max(0, pattern.size - _SAMPLED_TAIL) if sampled else walk_prefix_length(pattern.size)
+            max(0, pattern.size - tuning.SAMPLED_TAIL)
+            if sampled
+            else walk_prefix_length(pattern.size)
         )
         self._frequencies = frequencies
         kept = symmetries[:0] if sampled else symmetries
@@ -53,8 +54,10 @@ class RowWalk:
     def prefixes(self, part: int, parts: int) -> Iterator[Bits]:
         """The prefixes that are congruent to `part`. An odd number of parts divides evenly."""
         end = 1 << self.prefix_bits
-        for start in range(part, end, parts * _CHUNK):
-            numbers = np.arange(start, min(end, start + parts * _CHUNK), parts, dtype=np.uint64)
+        for start in range(part, end, parts * tuning.WALK_BATCH):
+            numbers = np.arange(
+                start, min(end, start + parts * tuning.WALK_BATCH), parts, dtype=np.uint64
+            )
             yield low_bits(numbers[:, None], self.prefix_bits)
 
     def flat_prefixes(self, row_sum: int, rows: float, spare: float, key: object) -> Iterator[Bits]:

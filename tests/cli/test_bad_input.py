@@ -44,7 +44,7 @@ REFUSALS = {
     "classify 9 --shard 1/2": ["--shard needs --run"],
     "classify 9 --shard 3/2 --run r.db": ["I/M"],
     "classify 9 --run r.db -o r.db": ["overwrite"],
-    "crosscheck 51": ["over a day"],
+    "crosscheck 61": ["over a day"],
     "crosscheck 9 --engines join": ["two different engines"],
     "encode 63 --type i": ["give --u"],
     "encode 9 --format lp": ["dimacs, opb or cpsat"],

@@ -111,8 +111,9 @@ def test_the_opb_text_has_exactly_the_solutions_of_brute_force(at):
     model = whole_model(structure, break_symmetry=False)
     lines = "".join(opb(structure, model)).splitlines()
     rules = [line for line in lines if not line.startswith("*")]
-    variables, count = map(int, re.findall(r"\d+", lines[0]))
-    assert count == len(rules)
+    header = r"\* #variable= (\d+) #constraint= (\d+) #equal= (\d+) intsize= \d+"
+    variables, count, equalities = map(int, re.fullmatch(header, lines[0]).groups())
+    assert (count, equalities) == (len(rules), sum(" = " in rule for rule in rules))
     parsed = Model(variables=variables, rows=model.rows)
     for rule in rules:
         left, relation, right = re.fullmatch(r"((?:[+-]\d+ x\d+ )+)(>?=) (-?\d+) ;", rule).groups()

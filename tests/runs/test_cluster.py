@@ -4,8 +4,10 @@ import json
 import os
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
 from math import inf
+from types import SimpleNamespace
 
 import pytest
 from distributed import Client, LocalCluster, Status
@@ -16,6 +18,7 @@ import nwsat
 from nwsat.core.family import family
 from nwsat.native.threads import Threads
 from nwsat.runs.cluster import Cluster, _Dispatch
+from nwsat.runs.ledger import Ledger
 from nwsat.runs.local import Assignment
 from nwsat.runs.units import Coverage, Portion
 from nwsat.search.job import Job
@@ -86,7 +89,7 @@ def test_a_worker_killed_mid_unit_loses_nothing(cluster, tmp_path):
 
 
 @pytest.mark.floors
-def test_a_client_runs_every_kind_of_engine(cluster):
+def test_a_client_runs_every_kind_of_engine(cluster, monkeypatch):
     cluster.worker()
     cluster.worker()
     with Client(cluster.address, set_as_default=False) as client:
@@ -95,7 +98,12 @@ def test_a_client_runs_every_kind_of_engine(cluster):
             assert nwsat.classify(n, engine=engine, scheduler=client).classes == published(n)[0]
         assert is_valid(str(nwsat.find(73, engine="join", scheduler=client).quadruple).split())
         assert nwsat.find(35, williamson=True, engine="join", scheduler=client).status == "none"
-        assert not nwsat.classify(45, timeout=1, scheduler=client).complete
+        with monkeypatch.context() as patch:  # time runs out when a unit has come back
+            arrived, add = [], Ledger.add
+            patch.setattr(Ledger, "add", lambda *both: arrived.append(add(*both)))
+            clock = SimpleNamespace(monotonic=lambda: inf if arrived else time.monotonic())
+            patch.setattr("nwsat.runs.drive.time", clock)
+            assert not nwsat.classify(39, timeout="1h", scheduler=client).complete
         assert client.submit(abs, -1).result() == 1  # the client is still the caller's
 
 

@@ -1,8 +1,10 @@
 """Mass, structured members, several finds, tables and instances of several orders."""
 
+import csv
 import shutil
 import subprocess
 
+import numpy as np
 import pytest
 from pysat.formula import CNF
 from pysat.solvers import Solver
@@ -72,8 +74,9 @@ def test_the_mass_is_the_number_of_models_of_the_cnf(cli, job):
     assert cli(f"classify {job} --mass --json").json["mass"] == models > 0
 
 
-def test_an_incomplete_list_has_no_mass(cli):
-    assert cli("classify 45 --mass --timeout 0.1 --json").json["mass"] is None
+def test_an_incomplete_list_has_no_mass(cli, time_runs_out):
+    time_runs_out(1)
+    assert cli("classify 25 --mass --timeout 1h --json").json["mass"] is None
 
 
 @pytest.mark.parametrize("engine", ["auto", "join", "sat", "cpsat"])
@@ -87,12 +90,13 @@ def test_count_gives_so_many_or_all_and_says_which(cli, engine):
     assert "no more" in every.err
 
 
-def test_count_covers_a_whole_order_and_is_undecided_when_cut_short(cli):
+def test_count_covers_a_whole_order_and_is_undecided_when_cut_short(cli, time_runs_out):
     result = nwsat.find(15, count=1000)
     assert (len(result.quadruples), result.complete) == (published(15)[0], True)
-    outcome = cli("find 45 --count 1000000 --timeout 1 --json")
-    assert (outcome.code, outcome.json["complete"]) == (3, False)
     assert cli("find 35 --williamson --count 2").code == 1
+    time_runs_out(1)
+    outcome = cli("find 25 --count 1000000 --timeout 1h --json")
+    assert (outcome.code, outcome.json["complete"]) == (3, False)
 
 
 def test_seeds_vary_a_find():
@@ -108,7 +112,7 @@ def test_seeds_vary_a_find():
 
 
 @pytest.mark.parametrize("form", ["text", "csv", "markdown", "latex"])
-def test_the_table_has_the_papers_numbers(cli, form):
+def test_the_table_has_the_papers_numbers(cli, form, time_runs_out):
     lines = (
         cli(f"table 1-27 --format {form}")
         .out.translate(str.maketrans(",|&\\", "    "))
@@ -116,7 +120,8 @@ def test_the_table_has_the_papers_numbers(cli, form):
     )
     numbers = [tuple(map(int, line.split())) for line in lines if line.replace(" ", "").isdigit()]
     assert numbers == [(n, *published(n)) for n in range(1, 28, 2)]
-    scoped = cli(f"table 7,45 --almost-symmetric --timeout 0.2 --format {form}")
+    time_runs_out(1)
+    scoped = cli(f"table 7,45 --almost-symmetric --timeout 1h --format {form}")
     assert (scoped.code, scoped.out.count("undecided"), "almost-symmetric" in scoped.out) == (
         3,
         3,
@@ -179,3 +184,25 @@ def test_the_instances_of_the_tables_expect_the_papers_numbers(name):
     instances = read_instances(ROOT / f"instances/table-{name}.yaml", print)
     assert len(instances) >= 20
     assert all(each.expect.classes == PUBLISHED[name][str(each.n)] for each in instances)
+
+
+def test_an_instance_takes_mass_and_structured(tmp_path):
+    path = tmp_path / "i.yaml"
+    path.write_text("task: classify\nn: 7\ntype: ii\nmass: true\nstructured: true\n")
+    (report,) = nwsat.run(path)
+    assert report.result.mass == 72
+    assert list(report.result) == list(nwsat.classify(7, type="ii", structured=True))
+
+
+def test_no_cell_of_a_table_is_a_formula_to_a_spreadsheet(cli):
+    rows = list(csv.reader(cli("table 7-9 --good --format csv").out.splitlines()))
+    assert len(rows) == 3
+    assert not [cell for row in rows for cell in row if cell.startswith(tuple("-+=@"))]
+
+
+def test_the_williamson_type_matrices_are_amicable_and_additive(cli, tmp_path):
+    cli("known 35 -o rows.txt")
+    assert cli("build rows.txt --kind williamson-type -o four.npy").code == 0
+    four = np.load(tmp_path / "four.npy").astype(int).reshape(4, 35, 35)
+    assert (sum(x @ x.T for x in four) == 140 * np.eye(35)).all()
+    assert all((x @ y.T == y @ x.T).all() for x in four for y in four)

@@ -115,8 +115,9 @@ def test_the_table_by_row_sums_counts_the_list():
     assert result.row_sums == {key: keys.count(key) for key in keys}
 
 
-def test_an_unfinished_classification_is_undecided_and_writes_nothing(cli, tmp_path):
-    outcome = cli("classify 45 --timeout 0.3 -o list.txt --json")
+def test_an_unfinished_classification_is_undecided_and_writes_nothing(cli, tmp_path, time_runs_out):
+    time_runs_out(1)
+    outcome = cli("classify 25 --timeout 1h -o list.txt --json")
     assert (outcome.code, outcome.json["complete"]) == (3, False)
     assert not list(tmp_path.iterdir())
 

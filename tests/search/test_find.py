@@ -16,6 +16,7 @@ from nwsat.core.family import family
 from nwsat.core.structure import Structure
 from nwsat.engines.solvers import workload as solvers
 from nwsat.engines.solvers.sat import SOLVERS
+from nwsat.native.threads import Stopped
 from nwsat.search import job, known
 
 METHODS = [
@@ -117,8 +118,9 @@ def test_every_solver_runs(solver):
     assert nwsat.find(13, type="ii", solver=solver, seed=1, workers=1).status == "found"
 
 
-def test_a_timeout_is_undecided(cli):
-    outcome = cli("find 59 --williamson --engine sat --no-sieve --timeout 0.5 --json")
+def test_a_timeout_is_undecided(cli, time_runs_out):
+    time_runs_out()
+    outcome = cli("find 23 --williamson --engine sat --no-sieve --timeout 1h --json")
     assert (outcome.code, outcome.json["status"]) == (3, "undecided")
 
 
@@ -158,8 +160,12 @@ def test_auto_gives_a_solver_no_sample_that_it_cannot_finish(cli, monkeypatch):
         asked.add(str(question.structure))
         return no_quadruples(question.structure.n)
 
+    def out_of_time(*_):
+        raise Stopped
+
     monkeypatch.setattr(solvers.SolverWorkload, "_complete", complete)
-    outcome = cli("find 71 --timeout 3 --json")
+    monkeypatch.setattr("nwsat.engines.norms.workload.NormWorkload.open", out_of_time)
+    outcome = cli("find 71 --timeout 1h --json")
     assert asked == {"--fix 5"}
     assert (outcome.code, outcome.json["engine"]) == (3, "norm")
 
@@ -170,3 +176,16 @@ def test_a_plan_that_runs_out_is_undecided_not_none(cli, monkeypatch):
     outcome = cli("find 171 --engine join")
     assert (outcome.code, outcome.out) == (3, "")
     assert "over a day" in outcome.err
+
+
+def test_no_plan_searches_the_family_as_given(cli):
+    assert cli("find 33 --fix 1 --json").json["structure"] != "unconstrained"
+    found = cli("find 33 --fix 1 --no-plan --engine join --json").json
+    assert (found["structure"], is_valid(found["rows"])) == ("unconstrained", True)
+
+
+def test_an_undecided_plan_names_the_structures_that_it_tried(cli, time_runs_out):
+    time_runs_out(1)
+    outcome = cli("find 119 --engine join --timeout 1h --json")
+    assert (outcome.code, len(outcome.json["tried"])) == (3, 1)
+    assert outcome.json["tried"][0].startswith("--")

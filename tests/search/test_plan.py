@@ -5,7 +5,8 @@ from nwsat.core.arithmetic import generated, subgroups
 from nwsat.core.obstructions import obstruction
 from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
-from nwsat.engines.triples.costs import LARGEST_SAMPLE_BYTES, SAMPLED_ROW_SECONDS, join_costs
+from nwsat.engines.triples.costs import triple_costs
+from nwsat.engines.triples.tuning import LARGEST_SAMPLE_BYTES, SAMPLED_ROW_SECONDS
 from nwsat.search import job
 from nwsat.search.plan import multiplier_structures, plan
 
@@ -62,8 +63,8 @@ def test_the_plan_prints_flags_that_find_accepts(cli, monkeypatch):
 def test_a_time_to_find_allows_for_the_size_of_a_table():
     """A table that holds k solutions' triples needs 1/k of the rows A streamed past it."""
     for cost in [
-        *join_costs(Structure(71)).values(),
-        *join_costs(Structure(163, fix=(58,))).values(),
+        *triple_costs(Structure(71)).values(),
+        *triple_costs(Structure(163, fix=(58,))).values(),
     ]:
         held = cost.counts.solutions * LARGEST_SAMPLE_BYTES / cost.table_bytes
         assert cost.seconds_to_find >= cost.counts.rows_a / held * SAMPLED_ROW_SECONDS

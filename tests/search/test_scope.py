@@ -65,7 +65,8 @@ def test_membership_is_by_class():
     assert "+" not in every
 
 
-def test_a_finding_is_true_only_with_a_quadruple():
+def test_a_finding_is_true_only_with_a_quadruple(time_runs_out):
     assert nwsat.find(13, engine="join")
     assert not nwsat.find(27, type="i", u=10)
-    assert not nwsat.find(59, williamson=True, engine="join", timeout=0.01)
+    time_runs_out()
+    assert not nwsat.find(59, williamson=True, engine="join", timeout="1h")

@@ -14,7 +14,7 @@ from nwsat.native import Stop
 from nwsat.native.threads import Threads
 from nwsat.sieve._kernel import FULL_POWER
 from nwsat.sieve.codes import Codes
-from nwsat.sieve.listing import Sieve
+from nwsat.sieve.listing import SymmetricRows
 from nwsat.sieve.rows import RowSource
 from nwsat.sieve.walks import CodeWalk, SpectrumWalk
 
@@ -53,7 +53,7 @@ def test_the_sieve_keeps_just_the_triples_that_fit(simd, n, twist):
         if round(4 * n - (total := sum(map(powers.get, triple)))[0]) in squares
         and total.max() < 4 * n + 1e-6
     }
-    sieve = Sieve(structure)
+    sieve = SymmetricRows(structure)
     kept = {
         words_of_bits(t) for part in range(3) for t in slice_of_triples(sieve, part, 3, threads)
     }

@@ -1,7 +1,4 @@
-"""The cost model of the search by lifts, in core-seconds of the benchmark machine.
-
-`python benchmarks/rates.py lifts` measures the fitted times together, against the model.
-"""
+"""The cost model of the search by lifts, in core-seconds of the benchmark machine."""
 
 from dataclasses import dataclass
 from functools import lru_cache, reduce
@@ -10,23 +7,11 @@ from math import ceil, exp, inf, log, sqrt
 import numpy as np
 
 from nwsat.core.structure import Structure
+from nwsat.engines.lifts import tuning
 from nwsat.engines.lifts.columns import Columns, folded_structure
 from nwsat.engines.lifts.lifting import is_liftable
 from nwsat.sieve.costs import fitting_fraction
 from nwsat.sieve.counts import chances, expected_classes, log_cell
-
-_SET_UP_SECONDS = 2.0  # to draw and list the folded symmetric rows
-_TRIPLE_SECONDS = 2.5e-7  # to sieve and store one folded triple
-_ROW_SECONDS = 5e-8  # to hash and probe one folded A
-_LISTED_SECONDS = 2.5e-8  # for each lift of a symmetric row
-_FAN_SECONDS = 2.5e-6  # for each lift of B that fits
-_SOLVE_SECONDS = 9e-7  # for each triple of lifts
-_COSET_SECONDS = 2e-10  # for each lift of A that a triple leaves
-_MOST_SOLUTIONS = 4  # a search expects no more, and then gives way to the next
-_SMALL_SLICE, _LARGE_SLICE = 4e6, 6e7  # in triples
-_LEAST_SHARE = 0.004  # of the solutions; a count of solid columns with fewer gets no block
-_USEFUL_FOLDS = 1 / 8  # of the folds of A: one sign, a possible row sum, one of two reversals
-_PROBES_PER_USEFUL = 6  # a row A has the row sum that a given triple needs about once in six
 
 
 @dataclass(frozen=True)
@@ -43,16 +28,16 @@ class LiftCosts:
     @property
     def slices(self) -> int:
         """Each meets all the rows A, so they are small only while that is cheap beside lifting."""
-        cheap = min(self.triples / _SMALL_SLICE, self.lift_seconds / 4 / self._stream_seconds)
-        return min(1024, ceil(max(cheap, self.triples / _LARGE_SLICE)))
+        cheap = min(self.triples / tuning.SMALL_SLICE, self.lift_seconds / 4 / self._stream_seconds)
+        return min(1024, ceil(max(cheap, self.triples / tuning.LARGE_SLICE)))
 
     @property
     def _stream_seconds(self) -> float:
-        return self.rows_a * _ROW_SECONDS
+        return self.rows_a * tuning.ROW_SECONDS
 
     @property
     def build_seconds(self) -> float:
-        return self.triples * _TRIPLE_SECONDS
+        return self.triples * tuning.TRIPLE_SECONDS
 
     @property
     def seconds(self) -> float:
@@ -60,17 +45,23 @@ class LiftCosts:
 
     @property
     def seconds_per_solution(self) -> float:
-        return _SET_UP_SECONDS + self.seconds / self.solutions
+        return tuning.SET_UP_SECONDS + self.seconds / self.solutions
 
 
 @lru_cache(maxsize=4096)
 def lift_costs(structure: Structure, to_beat: float) -> list[LiftCosts]:
     """The searches that should find in half of `to_beat` core-seconds, the best first."""
     limit = to_beat / 2
-    if limit < _SET_UP_SECONDS or expected_classes(structure) < 0.01 or not is_liftable(structure):
+    if (
+        limit < tuning.SET_UP_SECONDS
+        or expected_classes(structure) < 0.01
+        or not is_liftable(structure)
+    ):
         return []
     model = _Model(structure)
-    solid_counts = np.flatnonzero(model.shares[: structure.n // 3 // 2] > _LEAST_SHARE).tolist()
+    solid_counts = np.flatnonzero(
+        model.shares[: structure.n // 3 // 2] > tuning.LEAST_SHARE
+    ).tolist()
     found = [cost for cost in map(model.costs, solid_counts) if cost.seconds_per_solution < limit]
     return sorted(found, key=lambda cost: cost.seconds_per_solution)
 
@@ -102,11 +93,11 @@ class _Model:
 
     def costs(self, solid: int) -> LiftCosts:
         solutions = expected_classes(self._structure) * self.shares[solid]
-        wanted = min(_MOST_SOLUTIONS, solutions)
+        wanted = min(tuning.MOST_SOLUTIONS, solutions)
         solutions_per_fold, seconds_per_fold = self._lifting(solid)
         additive_folds = wanted / solutions_per_fold
         triples, rows_a = self._joining(solid, additive_folds, wanted / solutions)
-        is_whole = bool(wanted < _MOST_SOLUTIONS)
+        is_whole = bool(wanted < tuning.MOST_SOLUTIONS)
         return LiftCosts(
             solid, wanted, is_whole, triples, rows_a, additive_folds * seconds_per_fold
         )
@@ -123,11 +114,13 @@ class _Model:
 
         lifts_of_b = lifts_of_triple ** (1 / 3)
         fans = lifts_of_b * fitting_fraction(structure) / images_of_b
-        sieving = 3 * lifts_of_b * _LISTED_SECONDS + fans * _FAN_SECONDS * (1 + fans**0.25)
+        sieving = 3 * lifts_of_b * tuning.LISTED_SECONDS + fans * tuning.FAN_SECONDS * (
+            1 + fans**0.25
+        )
         linear_equations = int(unseen.sum()) - len(self._folded.shifts) - 1
         coset_size = lifts_of_a / 3.0**linear_equations
         sieved_triples = lifts_of_triple * fit / images_of_b
-        solving = sieved_triples * (_SOLVE_SECONDS + coset_size * _COSET_SECONDS)
+        solving = sieved_triples * (tuning.SOLVE_SECONDS + coset_size * tuning.COSET_SECONDS)
         return lifts_of_a * lifts_of_triple * match / images_of_b, sieving + solving
 
     def _joining(self, solid: int, additive_folds: float, share: float) -> tuple[float, float]:
@@ -137,8 +130,8 @@ class _Model:
         fit, match = chances(
             self._structure, self._seen_by_folds, energy_of_a, log_cell(self._folded)
         )
-        meetings = additive_folds * _PROBES_PER_USEFUL * fit / match / multiples
-        every_a = self._folds_a[solid] * _USEFUL_FOLDS / multiples / self._folded_shifts
-        balanced = sqrt(meetings * _TRIPLE_SECONDS / _ROW_SECONDS)
+        meetings = additive_folds * tuning.PROBES_PER_USEFUL * fit / match / multiples
+        every_a = self._folds_a[solid] * tuning.USEFUL_FOLDS / multiples / self._folded_shifts
+        balanced = sqrt(meetings * tuning.TRIPLE_SECONDS / tuning.ROW_SECONDS)
         rows_a = min(every_a, max(every_a * share, balanced))
         return meetings / rows_a, rows_a

@@ -9,6 +9,7 @@ from nwsat.core.bits import Bits
 from nwsat.core.pattern import Pattern
 from nwsat.core.rowsums import Case, cases
 from nwsat.core.structure import Structure
+from nwsat.engines.lifts import tuning
 from nwsat.engines.lifts.columns import FoldedPattern, fold, folded_structure, is_solid
 from nwsat.native.hashing import Uint64s, random_uint64s
 from nwsat.native.threads import Threads
@@ -17,11 +18,12 @@ from nwsat.sieve.codes import Codes
 from nwsat.sieve.rows import Orbits
 from nwsat.sieve.walks import RowWalk, low_bits
 
-_BATCH = 1 << 14
 _SUMS = 32  # more than any row sum
 
 
 class FoldedOrbits(Orbits):
+    """Orbits of folded rows, sorted by their solid columns as well as their row sums."""
+
     def sizes(self) -> NDArray[np.int32]:
         """The count of solid columns and the absolute row sum, in one number."""
         sums = 3 * self.rows.shape[1] - 2 * self.rows.sum(axis=1, dtype=np.int32)
@@ -32,7 +34,7 @@ class FoldedOrbits(Orbits):
         return np.square(self.spectra, dtype=np.int64).sum(axis=1)  # type: ignore[no-any-return]
 
 
-class Folds:
+class FoldSampler:
     """Draws random rows and folds them, so a fold is as likely as it has lifts."""
 
     def __init__(self, structure: Structure) -> None:
@@ -46,12 +48,12 @@ class Folds:
 
     def symmetric_rows(self, draws: int, key: object, threads: Threads) -> Orbits:
         """Up to sign and multipliers, those of the draws whose power stays below 4n."""
-        batches = range(-(-draws // _BATCH))
+        batches = range(-(-draws // tuning.DRAWS_PER_BATCH))
         return Orbits.union(threads.map(lambda batch: self._describe((key, batch)), batches))
 
     def _describe(self, key: object) -> Orbits:
         n, folded, d = self._structure.n, self._folded, self._folded.n
-        rows = _draw(self._patterns[1], _BATCH, key)
+        rows = _draw(self._patterns[1], tuning.DRAWS_PER_BATCH, key)
         rows = np.where(rows[:, :1] > 1, 3 - rows, rows)
         power = np.fft.rfft(3 - 2.0 * rows).real ** 2 * (_kernel.FULL_POWER / (4 * n))
         fitting = (power <= _kernel.FULL_POWER).all(axis=1)
@@ -79,7 +81,7 @@ class Folds:
     def solid_sets(self, solid: int, key: object) -> Bits:
         """Sets of so many solid columns of A, up to multipliers and shifts, in random order."""
         folded, d = self._folded, self._folded.n
-        sets = is_solid(_draw(self._patterns[0], 4 * _BATCH, key)).view(np.uint8)
+        sets = is_solid(_draw(self._patterns[0], 4 * tuning.DRAWS_PER_BATCH, key)).view(np.uint8)
         sets = sets[sets.sum(axis=1) == solid]
         multiples = np.outer([*folded.multipliers, *(-g for g in folded.multipliers)], np.arange(d))
         shifts = np.unique(np.array(self._structure.a_shifts) % d)

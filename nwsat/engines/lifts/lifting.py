@@ -20,7 +20,9 @@ def is_liftable(structure: Structure) -> bool:
     return 4 <= folded <= 16 and len(structure.shifts) - folded <= 32
 
 
-class Lifts:
+class Lifter:
+    """Lists the additive quadruples that have a given additive fold."""
+
     def __init__(self, structure: Structure) -> None:
         n, d = structure.n, structure.n // 3
         self._d = d

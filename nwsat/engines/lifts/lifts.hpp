@@ -1,6 +1,14 @@
 // Lifts an additive quadruple of folded rows to order n = 3d. Column x of a row is its entries
 // x, x + d and x + 2d, and the fold is the sum of each column. So the rows with one fold differ
 // by turns of their columns.
+//
+// A column that is not solid has one odd entry, in one of three places, so a lift is a vector over
+// GF(3). The lifts of B, C and D are sieved at the frequencies that the fold does not see. Modulo
+// 3, the autocorrelations at s and s + d differ by an affine function of the vector, so a triple
+// leaves A one coset of a subspace, which is listed. Each candidate is then tested in integers.
+//
+// Folding is the compression of Djokovic and Kotsireas (arXiv:1302.0571). docs/methods/lifts.md
+// has the steps.
 #pragma once
 
 #include <array>

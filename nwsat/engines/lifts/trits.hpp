@@ -1,4 +1,6 @@
 // Vectors over GF(3).
+//
+// A vector is two words of bits, so a sum of up to 64 entries is a few bitwise operations.
 #pragma once
 
 #include <algorithm>

@@ -11,9 +11,10 @@ import numpy as np
 from nwsat.core.bits import Bits, no_quadruples
 from nwsat.core.rowsums import cases_by_a
 from nwsat.core.structure import Structure
+from nwsat.engines.lifts import tuning
 from nwsat.engines.lifts.costs import LiftCosts, lift_costs, seconds_to_find
-from nwsat.engines.lifts.folds import Folds
-from nwsat.engines.lifts.lifting import Lifts
+from nwsat.engines.lifts.folds import FoldSampler
+from nwsat.engines.lifts.lifting import Lifter
 from nwsat.engines.protocol import Block, Pass, piece_count, rank
 from nwsat.native.hashing import random_uint64s
 from nwsat.native.threads import Threads
@@ -21,14 +22,11 @@ from nwsat.sieve.table import BYTES_PER_TRIPLE, TripleTable
 from nwsat.sieve.triples import RowTable
 from nwsat.support.released import LIFT_BLOCK
 
-_MOST_ROWS = 1 << 19
-_BYTES_PER_ROW = 4000  # with its draws and its fans
-_ROWS_PER_SECOND = 2000  # of the expected search; listing them takes a few hundredths of it
-_BATCH = 16
-
 
 @dataclass(frozen=True)
 class LiftSearch:
+    """One block: a structure, and a number of solid columns in the fold of A."""
+
     structure: Structure
     cost: LiftCosts
     seconds_to_find: float  # by all the searches of the structure
@@ -57,6 +55,8 @@ class LiftSearch:
 
 
 class LiftWorkload:
+    """The blocks of the search by lifts, the most promising first."""
+
     def __init__(self, to_beat: dict[Structure, float], seed: int) -> None:
         """`to_beat` has each structure's core-seconds to a find by another method."""
         searches = (
@@ -65,7 +65,7 @@ class LiftWorkload:
             for cost in lift_costs(structure, seconds)
         )
         self._searches, self._seed = {search.name: search for search in searches}, seed
-        self._lifter: Lifter | None = None
+        self._lifter: _LoadedFolds | None = None
 
     def blocks(self) -> list[Block]:
         return [search.block() for search in self._searches.values()]
@@ -74,22 +74,22 @@ class LiftWorkload:
         search = self._searches[block.name]
         if not self._lifter or self._lifter.structure != search.structure:
             self.close()
-            self._lifter = Lifter(search, self._seed, threads)
+            self._lifter = _LoadedFolds(search, self._seed, threads)
         return self._lifter.open(search, block, slices[0], threads)
 
     def close(self) -> None:
         self._lifter = None
 
 
-class Lifter:
+class _LoadedFolds:
     """Holds the folded symmetric rows of one structure, which all its searches share."""
 
     def __init__(self, search: LiftSearch, seed: int, threads: Threads) -> None:
         self.structure = structure = search.structure
         self._seed = seed
-        self._folds, self._lifts = Folds(structure), Lifts(structure)
-        worth_listing = _ROWS_PER_SECOND * search.seconds_to_find
-        size = int(min(_MOST_ROWS, threads.memory / _BYTES_PER_ROW, worth_listing))
+        self._folds, self._lifts = FoldSampler(structure), Lifter(structure)
+        worth_listing = tuning.ROWS_PER_SECOND * search.seconds_to_find
+        size = int(min(tuning.MOST_ROWS, threads.memory / tuning.BYTES_PER_ROW, worth_listing))
         threads.doing = f"listing the symmetric rows folded to order {structure.n // 3}"
         orbits = self._folds.symmetric_rows(2 * size + 1, seed, threads)
         self._orbits = orbits[np.cumsum(orbits.distinct.sum(axis=1)) <= size]
@@ -114,8 +114,10 @@ class Lifter:
                     folds = table.complete(
                         walk, walk.prefixes(task // len(sets), parts), a, threads
                     )
-                    for start in range(0, len(folds), _BATCH):
-                        found = self._lifts.complete(folds[start : start + _BATCH], threads.stop)
+                    for start in range(0, len(folds), tuning.FOLDS_PER_BATCH):
+                        found = self._lifts.complete(
+                            folds[start : start + tuning.FOLDS_PER_BATCH], threads.stop
+                        )
                         threads.check()
                         if len(found):
                             return found

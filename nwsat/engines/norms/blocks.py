@@ -9,20 +9,11 @@ from functools import lru_cache
 from math import ceil, inf, log2, sqrt
 
 from nwsat.core.structure import Structure
-from nwsat.engines.norms import costs
+from nwsat.engines.norms import costs, tuning
 from nwsat.engines.norms.field import Field
 from nwsat.engines.protocol import Block, Estimate, rank
 from nwsat.sieve.codes import padded
 from nwsat.support.released import NORM_BLOCK, PARTED_NORM_BLOCK
-
-# The first band holds so many finds that seeds lead to different ones, unless its rows are many.
-_FIRST_FINDS, _FIRST_ROWS = 16, 7e5
-_MOST_ROWS = 1 << 28
-# Runs merge only if they divide a band alike, so its pieces go by counts, and not by any rate.
-_TRIPLES_PER_PIECE = 1 << 17  # about 5 s at order 83
-_PIECES_PER_FIND, _PIECES_TO_SHARE, _FEWEST_TRIPLES = 2.5, 64, 1 << 10
-_UNEVEN_ROWS = 4  # times the mean: the triples of a row B that has many
-_NEARLY_ALL = 0.9  # of the triples; the band after that takes the rest
 
 
 @lru_cache(maxsize=256)
@@ -49,25 +40,25 @@ class Band:
         """Into how many the partners are dealt, so that no part of a row B outgrows a piece."""
         below = costs.rows_below(self.structure, self.low)
         orbits_b = max(1, (self.rows - below) / len(self.structure.multipliers))
-        parts = _UNEVEN_ROWS * self.triples / orbits_b / _TRIPLES_PER_PIECE
+        parts = tuning.UNEVEN_ROWS * self.triples / orbits_b / tuning.TRIPLES_PER_PIECE
         return max(1, ceil(sqrt(parts))) if self.in_parts else 1
 
     @property
     def pieces(self) -> int:
         """Short ones where finds are many, and enough to share among cores."""
-        to_share = min(_PIECES_TO_SHARE, self.triples / _FEWEST_TRIPLES)
+        to_share = min(tuning.PIECES_TO_SHARE, self.triples / tuning.FEWEST_TRIPLES)
         to_stop_soon = min(
-            _PIECES_PER_FIND * self.nominal_finds, self.rows / len(self.structure.shifts) / 2
+            tuning.PIECES_PER_FIND * self.nominal_finds, self.rows / len(self.structure.shifts) / 2
         )
-        wanted = max(self.triples / _TRIPLES_PER_PIECE, to_share, to_stop_soon, 2)
+        wanted = max(self.triples / tuning.TRIPLES_PER_PIECE, to_share, to_stop_soon, 2)
         return (1 << ceil(log2(wanted))) - 1
 
     def peak_bytes(self, threads: int) -> float:
         """The orbits, with the copies that sorting makes, and the partners of each thread."""
         n, lanes = self.structure.n, len(self.structure.shifts)
         per_orbit = 3 * (n + 5 * lanes) + 2 * padded(lanes, 32)
-        partners = min(2 * costs.MOST_PARTNERS, self.rows / 8)
-        return self.rows / lanes * per_orbit + threads * partners * costs.BYTES_PER_PARTNER
+        partners = min(2 * tuning.MOST_PARTNERS, self.rows / 8)
+        return self.rows / lanes * per_orbit + threads * partners * tuning.BYTES_PER_PARTNER
 
     @property
     def triples(self) -> float:
@@ -91,7 +82,7 @@ class Band:
 
     @property
     def build_seconds(self) -> float:
-        return costs.SET_UP_SECONDS + self.rows * costs.LISTING_SECONDS
+        return tuning.SET_UP_SECONDS + self.rows * tuning.LISTING_SECONDS
 
     @property
     def stream_seconds(self) -> float:
@@ -122,11 +113,11 @@ def bands(structure: Structure, in_parts: bool = True) -> list[Band]:
     """Each is a sixteenth wider in energy, and has several times the triples of all before it."""
     found: list[Band] = []
     band = Band(structure, 0, 1, in_parts)
-    while costs.share_of_triples(structure, band.high) < _NEARLY_ALL:
-        if band.rows > _MOST_ROWS:
+    while costs.share_of_triples(structure, band.high) < tuning.NEARLY_ALL:
+        if band.rows > tuning.MOST_ROWS:
             return found
         wider = replace(band, high=band.high * 17 // 16 + 1)
-        if found or band.nominal_finds > _FIRST_FINDS or wider.rows > _FIRST_ROWS:
+        if found or band.nominal_finds > tuning.FIRST_FINDS or wider.rows > tuning.FIRST_ROWS:
             found.append(band)
             wider = replace(wider, low=band.high)
         band = wider

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nwsat.core.arithmetic import generated
+from nwsat.engines.norms import tuning
 
 Integers = NDArray[np.int64]
-_LARGEST_TEST_DEGREE = 24  # a larger subfield costs about as much as it saves
 
 
 @cache
@@ -27,6 +27,8 @@ def _powers(n: int) -> Integers:
 
 @dataclass(frozen=True)
 class Field:
+    """The subfield of this degree."""
+
     n: int
     degree: int
 
@@ -88,7 +90,7 @@ class Field:
         [2, 14]
         """
         chosen: list[Field] = []
-        for degree in range(2, min(_LARGEST_TEST_DEGREE, self.degree - 1) + 1, 2):
+        for degree in range(2, min(tuning.LARGEST_TEST_DEGREE, self.degree - 1) + 1, 2):
             if self.degree % degree == 0 and self.degree // degree % 2:
                 field = Field(self.n, degree)
                 if field.class_number > max((each.class_number for each in chosen), default=1):

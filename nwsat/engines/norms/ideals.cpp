@@ -135,7 +135,8 @@ void Ideals::extend(const std::int16_t* demand, const Factors& factors, Ideal& i
   const Montgomery<kLimbs> large(factors.large.resized<kLimbs>());
   const bool has_large = factors.large.bits() > 1;
 
-  // The images of s_k, of 1 and of delta_k delta_0, all times one unknown factor t.
+  // Step 1: the real map, times t = Tr(N/T), since a division is dear. Tr(s_k N/T) is t s_k. The
+  // s_k add up to -1, which gives t, and `imaginary` is t delta_k delta_0, a combination of them.
   const Montgomery<kLimbs> ring =
       factors.count ? Montgomery<kLimbs>(ideal.norm.resized<kLimbs>()) : large;
   Residues traces[kMaxGroups * kMaxPlaces];
@@ -155,7 +156,9 @@ void Ideals::extend(const std::int16_t* demand, const Factors& factors, Ideal& i
     }
   }
 
-  // One inverse square root, v = 1 / (delta_0 t^2), gives 1 / t as well.
+  // Step 2: an image of delta_0, modulo each prime factor of N. `square` is t^4 delta_0^2, so its
+  // inverse square root is v = 1 / (t^2 delta_0), which will undo the factor t as well. If there
+  // is none, that prime does not split, and T is no X X*.
   const Value t_squared = ring.times(t, t);
   const Value square = ring.plain(ring.times(ring.times(imaginary[0], t), t_squared));
   const auto large_root = has_large ? inverse_root(large, square) : Value{};
@@ -167,9 +170,11 @@ void Ideals::extend(const std::int16_t* demand, const Factors& factors, Ideal& i
     if (!root) return;
     small_roots[at] = root->limb[0];
   }
-  // Negating all the roots gives the conjugate ideal, so one of them keeps its sign.
+  // Step 3: one ideal for each choice of signs. Negating all the roots gives the conjugate ideal,
+  // which is that of the reversed row, so one of them keeps its sign.
   const size_t free_signs = factors.count - (factors.count && !has_large);
   for (size_t signs = 0; signs < size_t{1} << free_signs; ++signs) {
+    // Chinese remainders, one prime at a time: v is right modulo `known`.
     Value v = *large_root, known = large.modulus();
     for (size_t at = 0; at < factors.count; ++at) {
       const u64 prime = factors.small[at];
@@ -177,7 +182,10 @@ void Ideals::extend(const std::int16_t* demand, const Factors& factors, Ideal& i
       v.add(known, (root + prime - v % prime) * power(known % prime, prime - 2, prime) % prime);
       known.add(Value(known), prime - 1);
     }
-    // eta_k = (s_k + delta_k) / 2. `v` is plain, so these two factors and the periods are too.
+    // Step 4: eta_k = (s_k + delta_k) / 2, and its conjugate is the difference. So divide `real`
+    // by 2t and `imaginary` by 2t delta_0. The second is to multiply by t v / 2, and the first by
+    // delta_0 times that, where delta_0 = (t delta_0^2) t v.
+    // `v` is plain, not in Montgomery's form, so the results are too.
     const Value over_2t_delta = ring.half(ring.times(t, v));
     const Value over_2t =
         ring.times(ring.times(ring.times(imaginary[0], t), ring.held(v)), over_2t_delta);

@@ -1,9 +1,17 @@
-// From a demanded autocorrelation T to the ideals that a row with that autocorrelation could
-// generate. field.py defines the periods eta_k, their real parts s_k, and delta_k.
+// From a demanded autocorrelation T to the ideals that a row X with X X* = T could generate.
+// field.py defines the periods eta_k, their real parts s_k, and delta_k.
 //
-// If the norm N of T has no square factor, then T generates the kernel of a homomorphism from the
-// real integers onto Z/N. It sends x to Tr(x N/T) / Tr(N/T). It extends to all the integers by a
-// square root of the image of delta_0^2, and each choice of that root gives one ideal.
+// Let the norm N of T have no square factor. Then the real integers modulo T are Z/N, by the map
+// x -> Tr(x N/T) / Tr(N/T). If X exists, the integers modulo X are Z/N too, by a map that extends
+// this one. An extension is fixed by the image of delta_0, whose square is real. So the candidates
+// for (X) are the kernels of the extensions: one for each square root, modulo N, of the image of
+// delta_0^2. An ideal is handed on as N and the images of the periods, which give its lattice.
+//
+// A square root needs the factors of N, so only a norm that is one large prime times small ones is
+// taken. N and the traces are computed modulo several primes at once, in the lanes of a vector.
+//
+// The approach is that of Howgrave-Graham and Szydlo (ANTS 2004). docs/methods/norms.md has an
+// example, which a test runs.
 #pragma once
 
 #include <functional>

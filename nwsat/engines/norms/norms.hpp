@@ -2,6 +2,10 @@
 //
 // An ideal with such a generator has one in every subfield too, so it meets the fields in order
 // of degree, and most fail in a small one. Lattices wait at each field until a batch is full.
+//
+// The generator is found as a shortest vector of the ideal, in the metric that divides each
+// conjugate by that of T: the idea of Gentry and Szydlo (Eurocrypt 2002). Whatever is found is
+// checked exactly.
 #pragma once
 
 #include "ideals.hpp"

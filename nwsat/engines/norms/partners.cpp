@@ -102,7 +102,7 @@ void sample_triples(const FlatOrbits& orbits, u32 b, OrbitRange of_c, OrbitRange
   const bool has_one_range = of_c.first == of_d.first && of_c.last == of_d.last;
   const Fan fan =
       has_one_range ? Fan{0, 1, after_c, 1, after_c} : Fan{0, 1, after_c, after_c, add(of_d)};
-  if (fan.c_first == fan.c_last || fan.d_first == fan.d_last) return;
+  if (fan.c_first == fan.c_end || fan.d_first == fan.d_end) return;
 
   const Pages<u16> spectra(rows.size() * orbits.width);
   lay_out_spectra(orbits, rows, spectra.data());

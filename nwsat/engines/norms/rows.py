@@ -9,31 +9,44 @@ from numpy.typing import NDArray
 
 from nwsat.core.bits import distinct
 from nwsat.core.structure import Structure
-from nwsat.engines.norms import _kernel
+from nwsat.engines.norms import _kernel, tuning
 from nwsat.engines.norms.field import Field
 from nwsat.native.hashing import Uint64s, random_uint64s
 from nwsat.native.threads import Threads
 from nwsat.sieve.rows import Orbits, RowSource
 from nwsat.sieve.walks import low_bits
 
-_STEPS = 256  # of one walk
-_WALKS = 64  # in one task
-_DESCRIBED_TOGETHER = 1 << 13
-_SETTLED = 0.02  # the search ends when a quarter more work adds less than this share of orbits
+_ROUNDING_MARGIN = 1.0001  # the search adds in single precision; the exact energy decides later
+
+
+def sum_of_fourth_powers(field: Field, energy: int) -> int:
+    """Of the transform of a row with this energy, which is what the tabu search can see.
+
+    The squared transform is the transform of the autocorrelation. So by Parseval's identity the
+    fourth powers add up to n times the squared autocorrelations. That at the shift 0 is n, and the
+    energy counts each of the others once for its orbit of (n - 1) / places shifts.
+
+    >>> row = np.array([1, 1, 1, -1, -1, 1, 1])  # its autocorrelations are 3, -1 and -1
+    >>> sum_of_fourth_powers(Field(7, 6), energy=11), round(sum(abs(np.fft.fft(row)) ** 4))
+    (497, 497)
+    """
+    n = field.n
+    shifts_per_orbit = (n - 1) // field.places
+    return n * (n**2 + shifts_per_orbit * energy)
 
 
 def flat_rows(structure: Structure, field: Field, energy: int, threads: Threads) -> Orbits:
     """Nearly all the orbits up to this energy. They do not depend on the number of threads."""
-    n, places, waves = field.n, field.places, _waves(field)
-    fourth_powers = (n**3 + (n - 1) // places * n * energy) * 1.0001
+    places, waves = field.places, _waves(field)
+    fourth_powers = sum_of_fourth_powers(field, energy) * _ROUNDING_MARGIN
 
     def walk(task: int) -> Uint64s:
-        starts = random_uint64s(_WALKS, "flat rows", task) >> np.uint64(64 - places)
-        found = _kernel.flat_rows(waves, places, starts, _STEPS, fourth_powers)
+        starts = random_uint64s(tuning.TABU_WALKS, "flat rows", task) >> np.uint64(64 - places)
+        found = _kernel.flat_rows(waves, places, starts, tuning.TABU_STEPS, fourth_powers)
         return _least_rotations(distinct(found), places)
 
     masks, done, before = np.zeros(0, np.uint64), 0, -1
-    while len(masks) > (1 + _SETTLED) * before:
+    while len(masks) > (1 + tuning.SETTLED) * before:
         tasks, before = range(done, done + 2 + done // 4), len(masks)
         masks, done = distinct(np.concatenate([masks, *threads.map(walk, tasks)])), tasks.stop
 
@@ -46,7 +59,7 @@ def flat_rows(structure: Structure, field: Field, energy: int, threads: Threads)
         orbits = source.describe(assignments, threads.stop)
         return orbits[orbits.energies() <= energy]
 
-    batches = np.array_split(masks, 1 + len(masks) // _DESCRIBED_TOGETHER)
+    batches = np.array_split(masks, 1 + len(masks) // tuning.DESCRIBED_TOGETHER)
     return Orbits.concatenated(threads.map(described, batches))
 
 

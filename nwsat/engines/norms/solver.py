@@ -9,29 +9,27 @@ from numpy.typing import NDArray
 
 from nwsat.core.arithmetic import is_prime
 from nwsat.core.bits import Bits
-from nwsat.engines.norms import _kernel
+from nwsat.engines.norms import _kernel, tuning
 from nwsat.engines.norms.field import Field
 from nwsat.native import Stop
 from nwsat.sieve.codes import changes
 
 _MODULUS_BITS = 22
 _TRACE_BITS = 12  # by which the trace of a cofactor may exceed the largest norm
-_TRIAL_PRIMES = 1024  # twice as many give 7% more ideals, and cost about as much at order 71
-# A small lattice is reduced until it is stable. In a large one, a factor above 1 keeps the basis
-# moving: at order 89 it finds every generator, where 0.99 finds half.
-_LARGEST_SMALL_DEGREE, _SMALL_SWEEPS, _SMALL_DELTA, _LARGE_DELTA = 24, 200, 0.99, 1.12
 
 
 def sweeps(field: Field) -> int:
-    """Enough to find nine generators in ten: fitted to `python benchmarks/norms.py recovery`."""
-    if field.degree <= _LARGEST_SMALL_DEGREE:
-        return _SMALL_SWEEPS
+    """Enough to find nine generators in ten: fitted to `python benchmarks norms recovery`."""
+    if field.degree <= tuning.LARGEST_SMALL_DEGREE:
+        return tuning.SMALL_SWEEPS
     without_multipliers = 11 + 74 * (field.degree / 70) ** 3.9
     longer_norm = log2(field.n / 6) / log2((field.degree + 1) / 6)
     return int(without_multipliers * longer_norm + 0.5)
 
 
 class NormSolver:
+    """The native solver, with the tables of one field and of its subfields."""
+
     def __init__(self, field: Field) -> None:
         self.field = field
         self.shifts = field.orbits[: field.places, 0]
@@ -40,7 +38,11 @@ class NormSolver:
         self._kernel = _kernel.Norms(real_periods, _moduli(field), products, _trial_primes(field))
         for each in (*field.tests, field):
             embedding = each.embedding().view(np.float64).ravel().tolist()
-            delta = _SMALL_DELTA if each.degree <= _LARGEST_SMALL_DEGREE else _LARGE_DELTA
+            delta = (
+                tuning.SMALL_DELTA
+                if each.degree <= tuning.LARGEST_SMALL_DEGREE
+                else tuning.LARGE_DELTA
+            )
             self._kernel.add_field(each.degree, sweeps(each), delta, embedding)
 
     def solve(
@@ -84,7 +86,7 @@ def _trial_primes(field: Field) -> list[int]:
     residues = _odd_primes() % field.n
     splits, stays = (np.isin(residues, field.orbits[k]) for k in (0, field.places))
     signed = (_odd_primes() * np.where(splits, 1, -1))[splits | stays]
-    return signed[: min(_TRIAL_PRIMES, len(signed)) // 8 * 8].tolist()  # type: ignore[no-any-return]
+    return signed[: min(tuning.TRIAL_PRIMES, len(signed)) // 8 * 8].tolist()  # type: ignore[no-any-return]
 
 
 @cache

@@ -13,17 +13,15 @@ from numpy.typing import NDArray
 
 from nwsat.core.bits import Bits, pack
 from nwsat.core.rowsums import cases_by_a
-from nwsat.engines.norms import _kernel
+from nwsat.engines.norms import _kernel, tuning
 from nwsat.engines.norms.blocks import Band, field_of
-from nwsat.engines.norms.costs import MOST_PARTNERS, patience
+from nwsat.engines.norms.costs import patience
 from nwsat.engines.norms.rows import flat_rows
 from nwsat.native import canonicalise
 from nwsat.native.hashing import hash_of, mixed_bits
 from nwsat.native.threads import Threads
 from nwsat.sieve.codes import Codes
 from nwsat.sieve.triples import Triples, multiples, partner_sums
-
-_BATCH = 1 << 15  # triples; enough to fill the lanes of the last lattices
 
 
 class BandTriples:
@@ -66,8 +64,8 @@ class BandTriples:
         batch: list[Triples] = []
         for b, groups in self._parts(piece):
             batch.append(self._without_repeats(self._of_part(b, *groups)))
-            if (size := sum(map(len, batch))) >= _BATCH:
-                yield from np.array_split(np.concatenate(batch), size // _BATCH)
+            if (size := sum(map(len, batch))) >= tuning.TRIPLES_PER_BATCH:
+                yield from np.array_split(np.concatenate(batch), size // tuning.TRIPLES_PER_BATCH)
                 batch.clear()
         if batch:
             yield np.concatenate(batch)
@@ -90,7 +88,7 @@ class BandTriples:
                     (self._spectra, self.orbits.distinct, self._images),
                     len(self._structure.shifts),
                     (b, *of_c, *of_d),
-                    MOST_PARTNERS,
+                    tuning.MOST_PARTNERS,
                     self.patience,
                     self._threads.stop,
                 )

@@ -15,7 +15,7 @@ from nwsat.sieve.triples import Triples
 
 
 class NormWorkload:
-    """The bands of some structures, as blocks."""
+    """One block for each band of energy, of each structure, the cheapest finds first."""
 
     def __init__(self, structures: list[Structure], settings: Settings) -> None:
         in_parts = settings.division is Division.NEWEST

@@ -1,5 +1,9 @@
 // Tells which pairs of folds (A, B) some two folds (C, D) make additive. It may err only by
 // letting a pair through.
+//
+// The sieve lists the pairs of folds (C, D) that fit, and a Bloom filter keeps a hash of the sum of
+// their codes. A pair (A, B) can be completed only if the negative of its own sum is among those.
+// There are too many sums to keep whole, and a false hit costs only time.
 #pragma once
 
 #include "bloom.hpp"

@@ -14,16 +14,12 @@ from numpy.typing import NDArray
 
 from nwsat.core.arithmetic import all_multipliers
 from nwsat.core.structure import Shape
+from nwsat.engines.pairs import tuning
 from nwsat.engines.pairs.masks import Masks, as_masks, byte_tables, limbs_for
 
 Digits = NDArray[np.uint8]
 Keys = NDArray[np.int64]
 
-_MOST_FOLDS = 4e7
-_LONGEST_COLUMN = 11  # entries; the ways to fill a column are listed
-_MOST_SECOND_KEYS = 1 << 16
-_LEAST_ORDER_FOR_SECOND = 55  # below it, groups are too small to be worth splitting
-_CHUNK = 1 << 18
 _MARGIN = 1e-6  # above the error of a transform in doubles
 
 
@@ -38,14 +34,16 @@ def fold_count(n: int, d: int) -> int:
 
 def first_divisor(n: int) -> int | None:
     """The largest whose folds can be listed."""
-    listable = (d for d in _divisors(n) if fold_count(n, d) <= _MOST_FOLDS)
-    return next((d for d in listable if n // d <= _LONGEST_COLUMN), None)
+    listable = (d for d in _divisors(n) if fold_count(n, d) <= tuning.MOST_FOLDS)
+    return next((d for d in listable if n // d <= tuning.LONGEST_COLUMN), None)
 
 
 def second_divisor(n: int, first: int) -> int | None:
     """One that sees other frequencies, and has few folds."""
-    small = (d for d in _divisors(n) if first % d and 2 * fold_count(n, d) <= _MOST_SECOND_KEYS)
-    return next(small, None) if n >= _LEAST_ORDER_FOR_SECOND else None
+    small = (
+        d for d in _divisors(n) if first % d and 2 * fold_count(n, d) <= tuning.MOST_SECOND_KEYS
+    )
+    return next(small, None) if n >= tuning.LEAST_ORDER_FOR_SECOND else None
 
 
 @dataclass(frozen=True)
@@ -136,8 +134,13 @@ class Folds:
         minus_right = minus[np.arange(split, len(allowed)), right].sum(axis=1)
         i, j = np.nonzero(np.abs(self.n - 2 * np.add.outer(minus_left, minus_right)) == size)
         found = [np.zeros((0, len(allowed)), np.uint8)]
-        for start in range(0, len(i), _CHUNK):
-            digits = np.hstack([left[i[start : start + _CHUNK]], right[j[start : start + _CHUNK]]])
+        for start in range(0, len(i), tuning.FOLDS_PER_BATCH):
+            digits = np.hstack(
+                [
+                    left[i[start : start + tuning.FOLDS_PER_BATCH]],
+                    right[j[start : start + tuning.FOLDS_PER_BATCH]],
+                ]
+            )
             found.append(digits[(self.power(digits) <= 1).all(axis=1)])
         return np.concatenate(found)
 

@@ -13,7 +13,7 @@ from nwsat.engines.pairs.cover import PairSearch
 from nwsat.engines.pairs.folds import Digits, Folds, Keys, fold_count, second_divisor
 from nwsat.engines.pairs.masks import Masks, as_masks, limbs_for, quadruples_of
 from nwsat.engines.pairs.matching import Matcher
-from nwsat.engines.pairs.rows import native_pairs
+from nwsat.engines.pairs.tables import native_pairs
 from nwsat.engines.protocol import Block, Pass
 from nwsat.native.hashing import mixed_bits
 from nwsat.native.threads import Threads

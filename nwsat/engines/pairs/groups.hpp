@@ -1,4 +1,8 @@
 // The sieve of pairs over groups of rows. A group is the rows that have one fold.
+//
+// The folds of additive rows are additive, so the fold filter admits or drops a whole pair of
+// groups. A group of rows B is listed from its fold, column by column, and only when some group of
+// rows A may pair with it. So the rows B are never all in memory.
 #pragma once
 
 #include "pairs.hpp"

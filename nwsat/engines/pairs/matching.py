@@ -4,15 +4,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nwsat.core.structure import Structure
-from nwsat.engines.pairs import _kernel
+from nwsat.engines.pairs import _kernel, tuning
 from nwsat.engines.pairs.cover import PairSearch
 from nwsat.engines.pairs.folds import Digits, Folds
 from nwsat.native.threads import Threads
 from nwsat.sieve._kernel import FULL_POWER, Sieve
 from nwsat.sieve.codes import Codes, Lanes
-
-_BITS_PER_PAIR = 24  # of (C, D); about one pair (A, B) in 700 is then let through by chance
-_SAMPLE_STEP = 32
+from nwsat.sieve.fans import Fans, fans_of
 
 
 class Matcher:
@@ -37,27 +35,26 @@ class Matcher:
         self._threads, sieve = threads, Sieve(spectra, d // 2)
 
         fans = np.concatenate([self._fans(at, at + 1) for at in range(2, len(lists), 2)])
-        pairs = _SAMPLE_STEP * sieve.count(fans[::_SAMPLE_STEP].copy(), threads.stop)
-        self.filter_bytes = int(min(pairs * _BITS_PER_PAIR / 8 + 4096, threads.memory / 4))
+        pairs = tuning.SAMPLE_STEP * sieve.count(fans[:: tuning.SAMPLE_STEP].copy(), threads.stop)
+        self.filter_bytes = int(min(pairs * tuning.BITS_PER_PAIR / 8 + 4096, threads.memory / 4))
         self._filter = _kernel.FoldFilter(sieve, codes, self.filter_bytes // 8)
         threads.map(
             lambda some: self._filter.add(some, threads.stop),
             np.array_split(fans, 16 * threads.count),
         )
 
-    def _fans(self, own: int, partners: int) -> NDArray[np.uint32]:
+    def _fans(self, own: int, partners: int) -> Fans:
         """Each fold of one list, beside the row of zeros and all of another list."""
         starts = self._starts
-        fans = np.empty((starts[own + 1] - starts[own], 5), np.uint32)
-        fans[:, 0] = np.arange(starts[own], starts[own + 1])
-        fans[:, 1:] = starts[-1], starts[-1] + 1, starts[partners], starts[partners + 1]
-        return fans
+        zeros, others = (starts[-1], starts[-1] + 1), (starts[partners], starts[partners + 1])
+        return fans_of(np.arange(starts[own], starts[own + 1]), zeros, others)
 
     def matches(self, chosen_b: NDArray[np.bool_]) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
         """The numbers of A and of B in each pair that may be completed, in order of B."""
         found = self._filter.matches(self._fans(1, 0)[chosen_b], self._threads.stop)
         self._threads.check()
-        return found[:, 2], found[:, 0] - np.uint32(self._starts[1])
+        folds_b, _, folds_a = found.T  # the middle one is the row of zeros
+        return folds_a, folds_b - np.uint32(self._starts[1])
 
 
 def _codes(folds: Folds, digits: Digits, sign: int) -> Lanes:

@@ -1,4 +1,12 @@
 // Sieves the pairs (A, B) whose power spectra add up to at most 4n, and solves each for C and D.
+//
+// The powers of C and D are not negative, so no other pair can be completed, and powers are rounded
+// down. Rows B lie in tiles, with a bitset for each frequency and level, so one row A is tested
+// against 512 of them by a few intersections. A pair that passes gives a conic (loops.cpp), whose
+// points are the only candidates for C and D. Each is tested in integers.
+//
+// Solving for C and D modulo 2 and 4 is due to Holzmann, Kharaghani and Tayfeh-Rezaie (2008) and to
+// the paper.
 #pragma once
 
 #include <memory>

@@ -1,58 +1,24 @@
 """Lists the rows A and B of one order for the native sieve of pairs."""
 
 from collections.abc import Iterator
-from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nwsat.core.arithmetic import all_multipliers, generated, transversal
 from nwsat.core.structure import Shape
-from nwsat.engines.pairs import _kernel
+from nwsat.engines.pairs import _kernel, tuning
 from nwsat.engines.pairs.masks import (
     Masks,
     Multiplier,
     as_masks,
     at_most,
-    byte_tables,
     limbs_for,
     subset_sums,
 )
 from nwsat.engines.pairs.ring import Ring
+from nwsat.engines.pairs.tables import native_pairs
 from nwsat.support.released import pair_prefix_length
-
-_CHUNK = 1 << 15
-
-
-@cache
-def native_pairs(n: int) -> _kernel.Pairs:
-    """Lays the ring out as the struct Ring of loops.hpp."""
-    ring, limbs = Ring(n), limbs_for(n)
-    fields = range(len(ring.degrees))
-    by_bit = [0, *ring.basis]  # position 0 of an element is always clear, so its image is free
-    traces, roots = zip(*(ring.solved(ring.times(u, u)) for u in by_bit), strict=True)
-    trace_masks = [sum((trace >> f & 1) << i for i, trace in enumerate(traces)) for f in fields]
-    root_tables = byte_tables(roots, 4 * limbs, limbs)
-    root_tables[0] ^= as_masks([ring.solved(1)[1]], limbs)
-
-    small = [
-        f for f in fields if ring.degrees[f] <= _kernel.MAX_SMALL_DEGREE and ring.is_primitive(f)
-    ]
-    del small[_kernel.MAX_SMALL_FIELDS :]
-    keys = [sum(ring.coordinates(f, u) << 16 * at for at, f in enumerate(small)) for u in by_bit]
-    duals = np.zeros((len(small), 1 << _kernel.MAX_SMALL_DEGREE), np.uint16)
-    for table, f in zip(duals, small, strict=True):
-        trace_of_one = ring.degrees[f] % 2
-        table[1 : 1 << ring.degrees[f]] = np.array(ring.duals(f)[1:]) | trace_of_one << 15
-    return (_kernel.Pairs if limbs == 1 else _kernel.WidePairs)(
-        n,
-        as_masks(ring.idempotents, limbs),
-        np.array(ring.degrees, np.uint64),
-        np.array(trace_masks, np.uint64),
-        root_tables,
-        byte_tables(keys, 4 * limbs, 1),
-        duals,
-    )
 
 
 class PairRows:
@@ -75,7 +41,7 @@ class PairRows:
         split, limbs = len(flips) - pair_prefix_length(n), limbs_for(n)
         prefixes = subset_sums(flips[split:], limbs)[piece::pieces] ^ as_masks([base], limbs)
         tails = subset_sums(flips[:split], limbs)
-        step = max(1, 8 * _CHUNK // len(tails))
+        step = max(1, 8 * tuning.ROWS_PER_BATCH // len(tails))
         for start in range(0, len(prefixes), step):
             masks = (prefixes[start : start + step, None] ^ tails).reshape(-1, limbs)
             minus = sum(np.bitwise_count(limb) for limb in masks.T)
@@ -94,7 +60,7 @@ class PairRows:
 
     def multiples(self, leaders: Masks) -> Iterator[Masks]:
         """Every multiple of the rows, up to reversal, in batches that suit the caches."""
-        step = _CHUNK // len(self._halves)
+        step = tuning.ROWS_PER_BATCH // len(self._halves)
         for start in range(0, len(leaders), step):
             some = leaders[start : start + step]
             yield np.concatenate([self._multipliers[g](some) for g in self._halves])

@@ -48,6 +48,8 @@ def estimate(structure: Structure, settings: Settings) -> Estimate:
 
 
 class PairWorkload:
+    """One block for each pair of row sums (a, b) that a shape needs."""
+
     def __init__(self, structure: Structure, settings: Settings) -> None:
         self._structure, shaped = structure, _by_shape(structure)
         is_folded = settings.division is not Division.PAIRS

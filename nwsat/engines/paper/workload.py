@@ -11,19 +11,13 @@ from nwsat.core.arithmetic import all_multipliers
 from nwsat.core.bits import Bits, no_quadruples, row_sums
 from nwsat.core.pattern import Pattern
 from nwsat.core.structure import Structure
-from nwsat.engines.paper import _kernel
+from nwsat.engines.paper import _kernel, tuning
 from nwsat.engines.protocol import Block, Pass, piece_count
 from nwsat.native.hashing import Uint64s
 from nwsat.native.masks import MAX_ORDER, masks_of, rows_of
 from nwsat.native.threads import Threads
+from nwsat.sieve.tuning import FITTING_SHARE
 from nwsat.support.released import PAPER_BLOCK, necklace_prefix_length
-
-_CACHE_BYTES = 1 << 28
-# Core-seconds of the benchmark machine. `python benchmarks/rates.py paper` measures their total.
-_SECONDS_PER_PAIR = 1.5e-8  # to test one pair (A, B), and to solve it if it passes
-_PAIRS_PER_ROW_A = 30  # what it costs to prepare a row A, in pairs
-_LIST_A_SECONDS, _LIST_B_SECONDS = 1e-7, 3e-7  # for each assignment of a pattern's variables
-_FITTING_SHARE = 0.965  # of symmetric rows, those below 4n at one frequency
 
 
 def row_sum_pairs(n: int) -> list[tuple[int, int]]:
@@ -110,6 +104,8 @@ def _in_structure(structure: Structure, found: Bits) -> Bits:
 
 
 class PaperWorkload:
+    """One block for each structure and pair of row sums (a, b)."""
+
     def __init__(self, structures: list[Structure]) -> None:
         self._cases = {
             PAPER_BLOCK.format(key=structure.key, a=a, b=b): (structure, a, b)
@@ -130,17 +126,17 @@ class PaperWorkload:
             rows_a = comb(n, (n - a) // 2) / n
         elif structure.shape == "almost-symmetric":
             rows_a *= multiples
-        rows_b = patterns[1].sum_counts[b] / multiples * _FITTING_SHARE ** (n // 2)
-        listing_a = 2.0 ** patterns[0].size * _LIST_A_SECONDS if patterns[0].size < n else 0
-        stream = rows_a * (_PAIRS_PER_ROW_A + rows_b) * _SECONDS_PER_PAIR + listing_a
+        rows_b = patterns[1].sum_counts[b] / multiples * FITTING_SHARE ** (n // 2)
+        listing_a = 2.0 ** patterns[0].size * tuning.LIST_A_SECONDS if patterns[0].size < n else 0
+        stream = rows_a * (tuning.PAIRS_PER_ROW_A + rows_b) * tuning.SECONDS_PER_PAIR + listing_a
         pieces = piece_count(stream, 2 ** min(patterns[0].size, n // 2))
-        build = 2.0 ** patterns[1].size * _LIST_B_SECONDS + 0.002
+        build = 2.0 ** patterns[1].size * tuning.LIST_B_SECONDS + 0.002
         return Block(name, 1, pieces, build, stream, structure=structure)
 
     def open(self, block: Block, slices: list[int], threads: Threads) -> Pass:
         structure, a, b = self._cases[block.name]
         n, rows_b, own = structure.n, candidates_b(structure, b, threads), local()
-        cache_bytes = min(_CACHE_BYTES, threads.memory // threads.count // 2)
+        cache_bytes = min(tuning.CACHE_BYTES, threads.memory // threads.count // 2)
 
         def run(piece: int) -> Bits:
             if not hasattr(own, "completion"):
@@ -165,7 +161,9 @@ def completions(n: int, threads: Threads) -> Callable[[Bits], Bits] | None:
     """
     halves = all_multipliers(n)[: (len(all_multipliers(n)) + 1) // 2]
     beside = cache(
-        lambda b: _kernel.Completion(n, candidates_b(Structure(n), b, threads), _CACHE_BYTES // 4)
+        lambda b: _kernel.Completion(
+            n, candidates_b(Structure(n), b, threads), tuning.CACHE_BYTES // 4
+        )
     )
 
     def complete(rows_a: Bits) -> Bits:

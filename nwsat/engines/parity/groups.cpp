@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "multiplier.hpp"
+#include "factor.hpp"
 
 namespace nwsat {
 namespace {

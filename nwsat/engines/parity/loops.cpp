@@ -1,7 +1,7 @@
 // The loops of loops.hpp: one row at a time, or eight and sixteen at a time with AVX-512.
 #include "loops.hpp"
 
-#include "multiplier.hpp"
+#include "factor.hpp"
 #include "native/simd.hpp"
 
 namespace nwsat {
@@ -9,7 +9,7 @@ namespace {
 
 // No branch depends on a row, since each would be a coin toss.
 size_t products_singly(u64 factor, const u64* rows, size_t count, size_t n, int weight, u64* kept) {
-  const Multiplier times(factor, n);
+  const Factor times(factor, n);
   size_t size = 0;
   for (size_t at = 0; at < count; ++at) {
     const u64 product = kept[size] = times(rows[at]);
@@ -21,8 +21,8 @@ size_t products_singly(u64 factor, const u64* rows, size_t count, size_t n, int 
 #if defined(__AVX512BW__)
 
 // Not every processor with AVX-512 has these two, so they are asked for by name.
-__attribute__((target("vpclmulqdq,avx512vpopcntdq"))) size_t products_by_eight(
-    u64 factor, const u64* rows, size_t count, size_t n, int weight, u64* kept) {
+__attribute__((target("vpclmulqdq,avx512vpopcntdq"))) size_t
+products_by_eight(u64 factor, const u64* rows, size_t count, size_t n, int weight, u64* kept) {
   // With the factor moved up by 64 - n, the terms past x^n are exactly the high half of a product.
   const auto raised = (__m512i)(Limbs{} + (factor << (64 - n)));
   const Limbs lowering = Limbs{} + (64 - n);

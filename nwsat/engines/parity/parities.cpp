@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "multiplier.hpp"
+#include "factor.hpp"
 
 namespace nwsat {
 namespace {
@@ -45,7 +45,7 @@ template <class Visit>
 void each_term(const std::vector<Progression>& progressions, size_t n, const Stop& stop,
                Visit visit) {
   for (const Progression& progression : progressions) {
-    const Multiplier times_ratio(progression.ratio, n);
+    const Factor times_ratio(progression.ratio, n);
     u64 term = progression.first;
     for (u64 at = 0; at < progression.length && !stop; ++at, term = times_ratio(term)) visit(term);
   }
@@ -62,18 +62,15 @@ KeyTables key_tables_for(size_t n, u32 prime, const std::vector<u32>& powers) {
   const auto at_r = [&](size_t i) { return i < n ? powers[i] : 0; };
   const auto at_inverse = [&](size_t i) { return i < n ? powers[(n - i) % n] : 0; };
   for (size_t chunk = 0, first = 0; chunk < kChunks; ++chunk, first += kChunkBits) {
-    fill_sums(
-        keys.at_r[chunk], kChunkBits, [&](size_t bit) { return at_r(first + bit); }, add);
+    fill_sums(keys.at_r[chunk], kChunkBits, [&](size_t bit) { return at_r(first + bit); }, add);
     fill_sums(
         keys.at_inverse[chunk], kChunkBits, [&](size_t bit) { return at_inverse(first + bit); },
         add);
   }
   for (size_t byte = 0; byte < 8; ++byte) {
     u32 low[256], high[256];
-    fill_sums(
-        low, 8, [&](size_t bit) { return at_r(8 * byte + bit); }, add);
-    fill_sums(
-        high, 8, [&](size_t bit) { return at_inverse(8 * byte + bit); }, add);
+    fill_sums(low, 8, [&](size_t bit) { return at_r(8 * byte + bit); }, add);
+    fill_sums(high, 8, [&](size_t bit) { return at_inverse(8 * byte + bit); }, add);
     for (size_t at = 0; at < 256; ++at) keys.by_byte[byte][at] = u64{high[at]} << 32 | low[at];
   }
   return keys;

@@ -8,6 +8,8 @@
 // weight with A A* = root^2 are (root + e) v, where v v* is 0 in those components and 1 in the
 // others. Shifting or reversing v does the same to A, so one v from each such orbit is enough. The
 // list depends on e alone, and is made when a root first needs it.
+//
+// The congruence is the paper's, read from the side of A. docs/methods/parity.md has an example.
 #pragma once
 
 #include <array>

@@ -17,13 +17,17 @@ Progression = tuple[int, int, int]  # its first term, its ratio, and its length
 
 @dataclass(frozen=True)
 class Component:
+    """One field of the ring, or two that * swaps."""
+
     one: int  # its idempotent
     of_norm_one: list[Progression]  # the v with v v* = 1
     of_norm_zero: list[Progression]  # the v with v v* = 0
 
 
 @dataclass(frozen=True)
-class Ring:
+class RowRing:
+    """All the rows of order n, modulo 2."""
+
     n: int
 
     @property
@@ -78,11 +82,11 @@ def components(n: int) -> list[Component]:
     >>> [(each.of_norm_one[0][2], len(each.of_norm_zero)) for each in components(7)]
     [(7, 3)]
     """
-    ring = Ring(n)
+    ring = RowRing(n)
     return [_component(ring, field) for field in ring.fields() if field <= ring.star(field)]
 
 
-def _component(ring: Ring, field: int) -> Component:
+def _component(ring: RowRing, field: int) -> Component:
     mirror, degree, zero = ring.star(field), ring.degree(field), (0, 0, 1)
     if mirror == field:  # * is the power 2^(degree / 2), so v v* = 1 in a cyclic group
         order = (1 << degree // 2) + 1

@@ -7,18 +7,16 @@ import numpy as np
 from nwsat.core.bits import Bits
 from nwsat.core.rowsums import cases_by_a
 from nwsat.core.structure import Structure
-from nwsat.engines.parity import _kernel, costs
+from nwsat.engines.parity import _kernel, costs, tuning
 from nwsat.engines.parity.keys import prime_and_powers
 from nwsat.engines.parity.ring import components
 from nwsat.engines.protocol import Block, Pass, Settings, Task
 from nwsat.native.hashing import hash_of
 from nwsat.native.masks import rows_of
 from nwsat.native.threads import Threads
-from nwsat.sieve.listing import Sieve, require_memory
-from nwsat.sieve.triples import Fans, RowTable
-
-_TASKS_PER_SLICE = 4  # for each thread, so that none waits long at the end
-_ROOM_FOR_ERROR = 3  # times the estimate of the table, which is all that is ever reserved
+from nwsat.sieve.fans import Fans
+from nwsat.sieve.listing import SymmetricRows, require_memory
+from nwsat.sieve.triples import RowTable
 
 
 def native_parities(structure: Structure) -> _kernel.Parities:
@@ -33,7 +31,7 @@ class _Order:
     def __init__(self, structure: Structure, threads: Threads) -> None:
         self.structure = structure
         threads.doing = "listing the symmetric rows"
-        self.rows: RowTable = Sieve(structure).all_rows(threads)
+        self.rows: RowTable = SymmetricRows(structure).all_rows(threads)
         self.halves = self.rows.halves()
         self.parities = native_parities(structure)
         self.resident_bytes = self.rows.size * costs.bytes_per_row(
@@ -91,7 +89,9 @@ def _grouped(
     """
     room = threads.memory - order.resident_bytes + costs.first_chunk_bytes(order.structure)
     require_memory(order.resident_bytes + block.table_bytes / block.slices, threads)
-    reserved = min(room, _ROOM_FOR_ERROR * block.table_bytes + 2 * order.resident_bytes + (1 << 20))
+    reserved = min(
+        room, tuning.ROOM_FOR_ERROR * block.table_bytes + 2 * order.resident_bytes + (1 << 20)
+    )
     # Negating A keeps its autocorrelation, and makes an odd count of minus signs even.
     n = order.structure.n
     weight = (n - a) // 2 if (n - a) % 4 == 0 else (n + a) // 2
@@ -99,17 +99,17 @@ def _grouped(
     fans, slice_of = order.rows.fans(cases_by_a(order.structure)[a], block.slices)
     by_slice = np.argsort(slice_of, kind="stable")
     edges = np.searchsorted(slice_of[by_slice], np.arange(block.slices + 1, dtype=np.uint64))
-    each = _TASKS_PER_SLICE * threads.count
+    each = tuning.TASKS_PER_SLICE * threads.count
     tasks = [(at, part) for at in range(len(slices)) for part in range(each)]
     whole = len(slices)
 
-    def fans_of(at: int, part: int) -> Fans:
+    def fans_of_task(at: int, part: int) -> Fans:
         return fans[by_slice[edges[slices[at]] + part : edges[slices[at] + 1] : each]]
 
     def store(task: tuple[int, int]) -> int:
         """The place of its slice if it did not fit, and else one past the last."""
         threads.built = max(task[0] / len(slices), groups.used_bytes() / reserved)
-        return whole if groups.fill(fans_of(*task), threads.stop) else task[0]
+        return whole if groups.fill(fans_of_task(*task), threads.stop) else task[0]
 
     threads.doing = "sieving the triples"
     if not (fitting := min(threads.map(store, tasks))):

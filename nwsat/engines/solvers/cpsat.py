@@ -9,6 +9,8 @@ from nwsat.support.errors import EngineError
 
 
 class _Collector(helper.SolutionCallback):
+    """Keeps the true entries of each solution that CP-SAT reports."""
+
     def __init__(self, entries: list[int]) -> None:
         super().__init__()
         self._entries = entries

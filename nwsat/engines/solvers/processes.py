@@ -24,6 +24,8 @@ _PROGRAM = "import sys; from nwsat.engines.solvers.request import serve; serve(i
 
 
 class SolverProcess:
+    """A child process that answers requests, and can be killed in the middle of one."""
+
     def __init__(self) -> None:
         paths = os.pathsep.join(filter(None, sys.path))
         self._process = subprocess.Popen(

@@ -28,6 +28,8 @@ from nwsat.support.errors import EngineError, StorageError
 
 @dataclass(frozen=True)
 class SolverReply:
+    """What a solver's process sends back."""
+
     rows: Bits  # of each solution: all four, or A alone if there were targets
     proof: tuple[str, str] | None = None  # the CNF and its refutation
     record: bytes | None = None  # a cube's file in a certificate
@@ -35,6 +37,8 @@ class SolverReply:
 
 @dataclass(frozen=True)
 class SolverRequest:
+    """One model to build and solve, in a form that can be sent to a process."""
+
     engine: str
     settings: Settings
     structure: Structure
@@ -108,6 +112,8 @@ class CubeRequest:
 
 
 class Conqueror(Protocol):
+    """A solver that holds one model, and takes its cubes in turn."""
+
     def solutions(self, cube: list[int], *, every: bool) -> list[set[int]]:
         """The true entry variables of one solution with these literals, or of each."""
 

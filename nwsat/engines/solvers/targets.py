@@ -12,8 +12,9 @@ from nwsat.core.structure import Structure
 from nwsat.native.threads import Threads
 from nwsat.sieve.codes import changes
 from nwsat.sieve.costs import sieve_costs
-from nwsat.sieve.listing import Sieve
-from nwsat.sieve.triples import Fans, RowTable
+from nwsat.sieve.fans import Fans
+from nwsat.sieve.listing import SymmetricRows
+from nwsat.sieve.triples import RowTable
 from nwsat.support.errors import EngineError
 
 
@@ -65,7 +66,7 @@ def _cases(structure: Structure) -> list[Case]:
     return [case for group in cases_by_a(structure).values() for case in group]
 
 
-def slice_of_triples(sieve: Sieve, part: int, parts: int, threads: Threads) -> Bits:
+def slice_of_triples(sieve: SymmetricRows, part: int, parts: int, threads: Threads) -> Bits:
     """Together the slices hold every sieved triple, up to multipliers."""
     cases = _cases(sieve.structure)
     if sieve.structure.twist:
@@ -76,7 +77,9 @@ def slice_of_triples(sieve: Sieve, part: int, parts: int, threads: Threads) -> B
     return _sieved(rows, fans[part_of == part], inf, threads)
 
 
-def sample_of_triples(sieve: Sieve, seconds: float, count: int, key: int, threads: Threads) -> Bits:
+def sample_of_triples(
+    sieve: SymmetricRows, seconds: float, count: int, key: int, threads: Threads
+) -> Bits:
     """About `count` triples of the flattest rows that so many core-seconds find."""
     structure = sieve.structure
     rows = sieve.sampled_rows(None, seconds, count, key, threads)

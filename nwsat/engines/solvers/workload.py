@@ -19,22 +19,16 @@ import numpy as np
 from nwsat.core.bits import Bits, no_quadruples, row_sums
 from nwsat.core.structure import Structure
 from nwsat.engines.protocol import Block, Estimate, Pass, Settings, Task, piece_count
-from nwsat.engines.solvers import targets
-from nwsat.engines.solvers.costs import MOST_TARGETS, SolverCosts, solver_costs
+from nwsat.engines.solvers import targets, tuning
+from nwsat.engines.solvers.costs import SolverCosts, solver_costs
 from nwsat.engines.solvers.processes import SolverPool
 from nwsat.engines.solvers.request import SolverRequest
 from nwsat.native.hashing import hash_of
 from nwsat.native.threads import Threads
 from nwsat.sieve.costs import sieve_costs
-from nwsat.sieve.listing import Sieve
+from nwsat.sieve.listing import SymmetricRows
 from nwsat.support.files import replacing
 from nwsat.support.released import SAMPLE_BLOCK, walk_prefix_length
-
-_SECONDS_PER_CUBE = 15  # the aim for an exhaustive piece
-_MOST_SAMPLES = 8
-_PIECES_PER_ROW_SUM = 6
-_ROWS_PER_SAMPLE = 10_000  # rows A in a sampled cube; past that a solver slows down
-_SECONDS_PER_SAMPLE = 2.5  # for one such cube: `python benchmarks/rates.py solvers`
 
 
 def estimate(structure: Structure, settings: Settings) -> Estimate:
@@ -56,7 +50,7 @@ class _Round:
 def _row_sum_schedule(structure: Structure) -> list[int]:
     """Each row sum of A, as often and as early as its rows are likely to be solutions."""
     density = {a: c.counts.solutions / c.counts.rows_a for a, c in sieve_costs(structure).items()}
-    count = _PIECES_PER_ROW_SUM * len(density)
+    count = tuning.PIECES_PER_ROW_SUM * len(density)
     turns = [(-density[a] / (1 + turn), a) for a in density for turn in range(count)]
     return [a for _, a in sorted(turns)[:count]]
 
@@ -68,8 +62,8 @@ def _sample_cubes(structure: Structure, a: int) -> tuple[int, float]:
     """
     patterns = structure.patterns
     rows_a = max(patterns[0].sum_counts[a], patterns[0].sum_counts[-a])
-    cubes = 2 ** min(int(log2(max(1, rows_a / _ROWS_PER_SAMPLE))), patterns[0].size // 2)
-    return cubes, _SECONDS_PER_SAMPLE * max(1, rows_a / cubes / (2 * _ROWS_PER_SAMPLE))
+    cubes = 2 ** min(int(log2(max(1, rows_a / tuning.ROWS_PER_SAMPLE))), patterns[0].size // 2)
+    return cubes, tuning.SECONDS_PER_SAMPLE * max(1, rows_a / cubes / (2 * tuning.ROWS_PER_SAMPLE))
 
 
 def _waiting_pass(slices: list[int], run: Callable[[int], Bits]) -> Pass:
@@ -78,13 +72,15 @@ def _waiting_pass(slices: list[int], run: Callable[[int], Bits]) -> Pass:
 
 
 class SolverWorkload:
+    """The blocks of a solver behind the sieve, or with the plain model."""
+
     def __init__(
         self, engine: str, task: Task, structures: list[Structure], settings: Settings
     ) -> None:
         self._engine, self._settings = engine, settings
         self._every = task == "classify" or settings.count > 1
         self._rounds = {each.name: each for each in self._in_order(structures)}
-        self._sieve: Sieve | None = None
+        self._sieve: SymmetricRows | None = None
 
     def _cost(self, structure: Structure) -> SolverCosts:
         return solver_costs(structure, sieve=self._settings.sieve, every=self._every)
@@ -99,7 +95,7 @@ class SolverWorkload:
             free = structure.shape == "free" and structure.n - 1 not in structure.a_group
             if free and cost.to_exhaust > 3:
                 rounds = min(
-                    _MOST_SAMPLES, 1 + int(log2(max(1, cost.targets / cost.sample) ** 0.5))
+                    tuning.MOST_SAMPLES, 1 + int(log2(max(1, cost.targets / cost.sample) ** 0.5))
                 )
             ranked += [(2**k * cost.to_find**3, _Round(structure, 2**k / 2)) for k in range(rounds)]
             whole = max(2**rounds * cost.to_find, cost.to_exhaust)
@@ -130,7 +126,7 @@ class SolverWorkload:
         variables = patterns[0].size + (0 if settings.sieve else patterns[1].size)
         shared = min(4, cost.solving / (cost.translating + 0.25))
         cubes = 2 ** min(
-            int(log2(max(cost.solving / _SECONDS_PER_CUBE, shared, 1))), variables // 2, 16
+            int(log2(max(cost.solving / tuning.SECONDS_PER_CUBE, shared, 1))), variables // 2, 16
         )
         limit = min(4096, 2 ** walk_prefix_length(patterns[1].size) if structure.twist else 4096)
         slices = piece_count(32 * cost.batches, limit) if cost.batches > 1 else 1
@@ -151,15 +147,15 @@ class SolverWorkload:
         if not self._settings.sieve:
             return _waiting_pass(slices, partial(self._solve_whole, structure, block, threads))
         if not sieve or sieve.structure != structure:
-            sieve = self._sieve = Sieve(structure)
+            sieve = self._sieve = SymmetricRows(structure)
         if each.seconds:
             key = hash_of(self._settings.seed, each.name)
-            count = self._triples_for(structure, 16 * MOST_TARGETS)
+            count = self._triples_for(structure, 16 * tuning.MOST_TARGETS)
             pool = targets.sample_of_triples(sieve, each.seconds, count, key, threads)
             return _waiting_pass(slices, partial(self._solve_sample, each, pool, threads))
         lists: list[Bits] = []
         while len(lists) < len(slices) and sum(map(len, lists)) < self._triples_for(
-            structure, MOST_TARGETS
+            structure, tuning.MOST_TARGETS
         ):
             lists.append(targets.slice_of_triples(sieve, slices[len(lists)], block.slices, threads))
         triples = np.concatenate(lists)
@@ -211,7 +207,10 @@ class SolverWorkload:
 
     def _complete(self, request: SolverRequest, triples: Bits, threads: Threads) -> Bits:
         structure = request.structure
-        found, step = [no_quadruples(structure.n)], self._triples_for(structure, 4 * MOST_TARGETS)
+        found, step = (
+            [no_quadruples(structure.n)],
+            self._triples_for(structure, 4 * tuning.MOST_TARGETS),
+        )
         for start in range(0, len(triples), step):
             batch = triples[start : start + step]
             if not self._every:

@@ -8,12 +8,12 @@ samples of the flattest rows. Its C++ is the table of `nwsat.sieve`, which the l
 
 from nwsat.engines.protocol import Engine
 from nwsat.engines.triples.costs import estimate
-from nwsat.engines.triples.workload import JoinWorkload
+from nwsat.engines.triples.workload import TripleWorkload
 
 ENGINE = Engine(
     "triples",
     ("find", "classify"),
-    lambda task, structures, settings: JoinWorkload(task, structures, settings.seed),
+    lambda task, structures, settings: TripleWorkload(task, structures, settings.seed),
     lambda structure, _: estimate(structure),
     prunes=True,
 )

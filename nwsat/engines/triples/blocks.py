@@ -6,23 +6,21 @@ from math import ceil, log2
 from nwsat.core.rowsums import cases_by_a
 from nwsat.core.structure import Structure
 from nwsat.engines.protocol import Block, piece_count, rank
+from nwsat.engines.triples import tuning
 from nwsat.engines.triples.costs import (
-    LARGEST_SAMPLE_BYTES,
-    SAMPLED_ROW_SECONDS,
-    JoinCosts,
+    TripleCosts,
     estimate,
-    join_costs,
+    triple_costs,
 )
 from nwsat.sieve.table import BYTES_PER_TRIPLE
 from nwsat.sieve.triples import bytes_per_row
 from nwsat.support.released import JOIN_BLOCK, SAMPLE_BLOCK, walk_prefix_length
 
-_SLICE_BYTES = 1 << 24
-_LONGEST_SAMPLE_SECONDS = 1 << 22
-
 
 @dataclass(frozen=True)
-class JoinSearch:
+class TripleSearch:
+    """One block: a structure and a row sum of A, in full or as a sample."""
+
     structure: Structure
     a: int
     seconds: float | None = None  # what a sample spends on each side
@@ -33,8 +31,8 @@ class JoinSearch:
         return SAMPLE_BLOCK.format(whole=whole, seconds=self.seconds) if self.seconds else whole
 
     @property
-    def cost(self) -> JoinCosts:
-        return join_costs(self.structure)[self.a]
+    def cost(self) -> TripleCosts:
+        return triple_costs(self.structure)[self.a]
 
     @property
     def triples(self) -> float:
@@ -43,7 +41,7 @@ class JoinSearch:
         wanted = min(
             self.seconds / self.cost.seconds_per_sampled_triple, 2 * self.cost.counts.triples
         )
-        return min(wanted + 100, LARGEST_SAMPLE_BYTES / self._triple_bytes)
+        return min(wanted + 100, tuning.LARGEST_SAMPLE_BYTES / self._triple_bytes)
 
     @property
     def _triple_bytes(self) -> float:
@@ -65,7 +63,7 @@ class JoinSearch:
     def _sampled_block(self, seconds: float) -> Block:
         counts, stream = self.cost.counts, min(seconds, self.cost.stream_seconds)
         share_of_triples = min(1, self.triples / max(1, counts.triples))
-        share_of_rows = min(1, seconds / SAMPLED_ROW_SECONDS / counts.rows_a)
+        share_of_rows = min(1, seconds / tuning.SAMPLED_ROW_SECONDS / counts.rows_a)
         return Block(
             self.name,
             64,
@@ -79,14 +77,14 @@ class JoinSearch:
 
     def _whole_block(self) -> Block:
         cost = self.cost
-        slices = 2 ** min(12, ceil(log2(max(cost.table_bytes / _SLICE_BYTES, 64))))
+        slices = 2 ** min(12, ceil(log2(max(cost.table_bytes / tuning.SLICE_BYTES, 64))))
         if self.structure.twist:
             slices = piece_count(min(cost.build_seconds * 8, 32768), self._prefixes(1))
         return Block(
             self.name,
             slices,
             piece_count(cost.stream_seconds, self._prefixes(0)),
-            cost.build_seconds + cost.listing_seconds / len(join_costs(self.structure)),
+            cost.build_seconds + cost.listing_seconds / len(triple_costs(self.structure)),
             cost.stream_seconds,
             cost.table_bytes,
             cost.resident_bytes,
@@ -94,17 +92,17 @@ class JoinSearch:
         )
 
 
-def exhaustive_searches(structures: list[Structure]) -> list[JoinSearch]:
-    return [JoinSearch(structure, a) for structure in structures for a in cases_by_a(structure)]
+def exhaustive_searches(structures: list[Structure]) -> list[TripleSearch]:
+    return [TripleSearch(structure, a) for structure in structures for a in cases_by_a(structure)]
 
 
-def finding_searches(structures: list[Structure]) -> list[JoinSearch]:
+def finding_searches(structures: list[Structure]) -> list[TripleSearch]:
     """Samples of each block that double in size, and then the whole of it."""
     searches = []
     for whole in exhaustive_searches(structures):
         first = min(max(0.1, whole.cost.seconds_to_find / 32), 64)
         seconds = 2.0 ** ceil(log2(first))
-        while seconds < min(whole.cost.seconds / 8, _LONGEST_SAMPLE_SECONDS):
+        while seconds < min(whole.cost.seconds / 8, tuning.LONGEST_SAMPLE_SECONDS):
             searches.append(replace(whole, seconds=seconds))
             seconds *= 2
         searches.append(whole)

@@ -1,7 +1,4 @@
-"""The cost model of the join, in core-seconds of the benchmark machine.
-
-`python benchmarks/rates.py join` measures the fitted times, against the model.
-"""
+"""The cost model of the join, in core-seconds of the benchmark machine."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,18 +6,16 @@ from math import inf, sqrt
 
 from nwsat.core.structure import Structure
 from nwsat.engines.protocol import Estimate, passes_by_default
+from nwsat.engines.triples import tuning
 from nwsat.sieve.codes import padded
-from nwsat.sieve.costs import SET_UP_SECONDS, SieveCosts, sieve_costs
-
-LARGEST_SAMPLE_BYTES = 1 << 32
-SAMPLED_ROW_SECONDS = 3e-8  # to hash and probe one row A of a sample
-_ROW_SECONDS = 3.8e-8  # the same in an exhaustive walk, for each 32 lanes
-# A short walk loses more to breaking symmetry: so many seconds over a power of its rows.
-_SYMMETRY_SECONDS, _SYMMETRY_EXPONENT = 3e-5, 0.41
+from nwsat.sieve.costs import SieveCosts, sieve_costs
+from nwsat.sieve.tuning import SET_UP_SECONDS
 
 
 @dataclass(frozen=True)
-class JoinCosts(SieveCosts):
+class TripleCosts(SieveCosts):
+    """The costs of the sieve for one row sum of A, and that of streaming A."""
+
     stream_seconds: float  # to walk and probe all the rows A
 
     @property
@@ -38,10 +33,10 @@ class JoinCosts(SieveCosts):
         if solutions < 1:
             return self.seconds / max(solutions, 1e-100)
         all_triples = self.counts.triples * self.seconds_per_sampled_triple
-        all_rows = self.counts.rows_a * SAMPLED_ROW_SECONDS
+        all_rows = self.counts.rows_a * tuning.SAMPLED_ROW_SECONDS
         each_side = sqrt(all_triples * all_rows / solutions)
         wanted_triples = min(all_triples, max(each_side, each_side**2 / all_rows))
-        held_share = LARGEST_SAMPLE_BYTES / self.table_bytes
+        held_share = tuning.LARGEST_SAMPLE_BYTES / self.table_bytes
         if wanted_triples > held_share * all_triples:  # more than one table holds
             streams = 1 / (held_share * solutions)
             return max(1, streams) * held_share * all_triples + streams * all_rows
@@ -52,18 +47,20 @@ class JoinCosts(SieveCosts):
 
 
 @lru_cache(maxsize=4096)
-def join_costs(structure: Structure) -> dict[int, JoinCosts]:
+def triple_costs(structure: Structure) -> dict[int, TripleCosts]:
     """For each row sum of A."""
     vectors, found = padded(len(structure.shifts), 32) // 32, {}
     for a, sieved in sieve_costs(structure).items():
         rows = sieved.counts.rows_a
-        per_row = _ROW_SECONDS + _SYMMETRY_SECONDS / (rows + 1e4) ** _SYMMETRY_EXPONENT
-        found[a] = JoinCosts(**vars(sieved), stream_seconds=rows * vectors * per_row)
+        per_row = (
+            tuning.ROW_SECONDS + tuning.SYMMETRY_SECONDS / (rows + 1e4) ** tuning.SYMMETRY_EXPONENT
+        )
+        found[a] = TripleCosts(**vars(sieved), stream_seconds=rows * vectors * per_row)
     return found
 
 
 def estimate(structure: Structure) -> Estimate:
-    blocks = join_costs(structure).values()
+    blocks = triple_costs(structure).values()
     soonest = min((block.seconds_to_find for block in blocks), default=inf)
     more_streams = (b.stream_seconds * (passes_by_default(b.table_bytes) - 1) for b in blocks)
     return Estimate(soonest, sum(block.seconds for block in blocks) + sum(more_streams))

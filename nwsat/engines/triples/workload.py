@@ -9,11 +9,11 @@ from nwsat.core.bits import Bits
 from nwsat.core.rowsums import cases_by_a, signed_sums
 from nwsat.core.structure import Structure
 from nwsat.engines.protocol import Block, Pass, Task
-from nwsat.engines.triples.blocks import JoinSearch, exhaustive_searches, finding_searches
-from nwsat.engines.triples.costs import SAMPLED_ROW_SECONDS
+from nwsat.engines.triples.blocks import TripleSearch, exhaustive_searches, finding_searches
+from nwsat.engines.triples.tuning import SAMPLED_ROW_SECONDS
 from nwsat.native.hashing import hash_of
 from nwsat.native.threads import Threads
-from nwsat.sieve.listing import Sieve, require_memory
+from nwsat.sieve.listing import SymmetricRows, require_memory
 from nwsat.sieve.rows import Orbits
 from nwsat.sieve.table import (
     BYTES_PER_TRIPLE,
@@ -28,12 +28,14 @@ from nwsat.sieve.walks import CodeWalk
 Loaded = tuple[TripleTable, list[int]]
 
 
-class JoinWorkload:
+class TripleWorkload:
+    """The blocks of the join of triples: for a find, samples come before full ones."""
+
     def __init__(self, task: Task, structures: list[Structure], seed: int) -> None:
         searches = finding_searches if task == "find" else exhaustive_searches
         self._searches = {search.name: search for search in searches(structures)}
         self._seed = seed
-        self._sieve: Sieve | None = None
+        self._sieve: SymmetricRows | None = None
 
     def blocks(self) -> list[Block]:
         return [search.block() for search in self._searches.values()]
@@ -45,14 +47,19 @@ class JoinWorkload:
         search, sieve = self._searches[block.name], self._sieve
         if not sieve or sieve.structure != search.structure:
             self.close()
-            sieve = self._sieve = Sieve(search.structure)
+            sieve = self._sieve = SymmetricRows(search.structure)
         whole = _twisted if search.structure.twist else self._listed
         load = self._sampled if search.seconds else whole
         table, taken = load(sieve, search, block, slices, threads)
         return Pass(taken, self._stream(sieve, search, block, table, threads))
 
     def _stream(
-        self, sieve: Sieve, search: JoinSearch, block: Block, table: TripleTable, threads: Threads
+        self,
+        sieve: SymmetricRows,
+        search: TripleSearch,
+        block: Block,
+        table: TripleTable,
+        threads: Threads,
     ) -> Callable[[int], Bits]:
         structure, cost = search.structure, search.cost
         patterns = structure.patterns
@@ -78,7 +85,12 @@ class JoinWorkload:
         return run
 
     def _sampled(
-        self, sieve: Sieve, search: JoinSearch, block: Block, slices: list[int], threads: Threads
+        self,
+        sieve: SymmetricRows,
+        search: TripleSearch,
+        block: Block,
+        slices: list[int],
+        threads: Threads,
     ) -> Loaded:
         """The triples of the flattest rows, as many as the sample's time and memory allow."""
         assert search.seconds
@@ -99,7 +111,12 @@ class JoinWorkload:
         return TripleTable.sample(rows, fans, capacity, threads), slices
 
     def _listed(
-        self, sieve: Sieve, search: JoinSearch, block: Block, slices: list[int], threads: Threads
+        self,
+        sieve: SymmetricRows,
+        search: TripleSearch,
+        block: Block,
+        slices: list[int],
+        threads: Threads,
     ) -> Loaded:
         """A slice is the triples whose row B hashes to it."""
         rows = sieve.all_rows(threads)
@@ -124,7 +141,7 @@ class JoinWorkload:
 
 
 def _twisted(
-    sieve: Sieve, search: JoinSearch, block: Block, slices: list[int], threads: Threads
+    sieve: SymmetricRows, search: TripleSearch, block: Block, slices: list[int], threads: Threads
 ) -> Loaded:
     """A slice is one part of the walk over the rows B."""
     row_bytes = 2 * bytes_per_row(search.structure)
@@ -146,7 +163,7 @@ def _twisted(
     return _twisted_table(RowTable(sieve.codes, [orbits]), search, threads), taken
 
 
-def _twisted_table(rows: RowTable, search: JoinSearch, threads: Threads) -> TripleTable:
+def _twisted_table(rows: RowTable, search: TripleSearch, threads: Threads) -> TripleTable:
     fans, _ = rows.fans(cases_by_a(search.structure)[search.a])
     table = TripleTable(rows, fans, len(fans))
     if not table.fill(0, len(fans), threads):

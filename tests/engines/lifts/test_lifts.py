@@ -15,8 +15,8 @@ from nwsat.core.rowsums import cases_by_a
 from nwsat.core.structure import Structure
 from nwsat.engines.choice import ENGINES
 from nwsat.engines.lifts.columns import Columns, fold, is_solid
-from nwsat.engines.lifts.folds import Folds
-from nwsat.engines.lifts.lifting import Lifts, is_liftable
+from nwsat.engines.lifts.folds import FoldSampler
+from nwsat.engines.lifts.lifting import Lifter, is_liftable
 from nwsat.engines.protocol import Settings
 from nwsat.native.threads import Threads
 from nwsat.record.known import known
@@ -35,7 +35,7 @@ STRUCTURES = [
 
 
 def lifted_classes(structure):
-    threads, folds, lifts = Threads(2, 1 << 30), Folds(structure), Lifts(structure)
+    threads, folds, lifts = Threads(2, 1 << 30), FoldSampler(structure), Lifter(structure)
     orbits = folds.symmetric_rows(1 << 15, 0, threads)
     rows, found = RowTable(folds.codes, [orbits]), []
     for solid in range(structure.n // 3 + 1):
@@ -65,7 +65,7 @@ def test_a_large_quadruple_is_among_the_lifts_of_its_fold(n, simd):
     entry = known(n)
     rows = (entry.quadruple().rows < 0).astype(np.uint8)
     structure = Structure(n, fix=tuple(map(int, re.findall(r"--fix (\d+)", entry.command))))
-    found = Lifts(structure).complete(fold(rows)[None], Threads(1, 1 << 28).stop)
+    found = Lifter(structure).complete(fold(rows)[None], Threads(1, 1 << 28).stop)
     assert np.array_equal(distinct(harvest(found, classes=True)), harvest(rows[None], classes=True))
 
 

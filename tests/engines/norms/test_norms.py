@@ -272,6 +272,7 @@ def test_auto_takes_it_where_it_is_the_best(cli):
     assert cli("find 53 --json").json["engine"] == "norm"
 
 
-def test_auto_goes_on_with_the_engine_that_began_a_run(cli):
-    assert cli("find 59 --engine join --run r.db --timeout 0.2").code == 3
-    assert cli("find 59 --run r.db --timeout 0.2 --json").json["engine"] == "join"
+def test_auto_goes_on_with_the_engine_that_began_a_run(cli, time_runs_out):
+    time_runs_out()
+    assert cli("find 59 --engine join --run r.db --timeout 1h").code == 3
+    assert cli("find 59 --run r.db --timeout 1h --json").json["engine"] == "join"

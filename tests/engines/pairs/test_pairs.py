@@ -26,7 +26,8 @@ from nwsat.engines.pairs.grouped import _part_of, grouped_pass
 from nwsat.engines.pairs.masks import as_masks, limbs_for, quadruples_of
 from nwsat.engines.pairs.matching import Matcher
 from nwsat.engines.pairs.ring import Ring
-from nwsat.engines.pairs.rows import PairRows, native_pairs
+from nwsat.engines.pairs.rows import PairRows
+from nwsat.engines.pairs.tables import native_pairs
 from nwsat.engines.protocol import Division, Settings
 from nwsat.native import Stop
 from nwsat.native.threads import Threads
@@ -115,7 +116,7 @@ def test_the_filter_of_folds_loses_no_class(n, shape):
 )
 def test_a_second_divisor_and_many_passes_lose_no_class(simd, monkeypatch, n, shape):
     expected = classes(Structure(n, shape), Division.PAIRS)
-    monkeypatch.setattr(folds, "_LEAST_ORDER_FOR_SECOND", 0)
+    monkeypatch.setattr("nwsat.engines.pairs.tuning.LEAST_ORDER_FOR_SECOND", 0)
     assert folds.second_divisor(n, folds.first_divisor(n))
     assert classes(Structure(n, shape), slices=3, pieces=3, memory=4096 << n // 8) == expected
 

@@ -11,7 +11,7 @@ import nwsat
 from nwsat.core.structure import Structure
 from nwsat.core.turyn import turyn
 from nwsat.engines.parity import _kernel, costs, workload
-from nwsat.engines.parity.ring import Ring, components
+from nwsat.engines.parity.ring import RowRing, components
 from nwsat.native import Stop
 from nwsat.native.masks import masks_of, rows_of
 from nwsat.native.threads import Threads
@@ -60,13 +60,13 @@ def test_the_rows_of_every_root_are_those_of_brute_force(simd, n):
         lists = [parities.rows_with_root(root, weight, Stop()) for weight in range(n + 1)]
         listed = least_of_orbit(np.concatenate(lists).ravel(), n)
         assert sorted(listed.tolist()) == rows_by_norm(n)[square(root, n)] != []
-        patterns.add(tuple(Ring(n).times(root, each.one) == 0 for each in components(n)))
+        patterns.add(tuple(RowRing(n).times(root, each.one) == 0 for each in components(n)))
     assert len(patterns) == 2 ** len(components(n))
 
 
 @pytest.mark.parametrize("n", range(3, 64, 2))
 def test_the_components_of_every_order_solve_their_equations(n):
-    ring, ones, count = Ring(n), 0, 1
+    ring, ones, count = RowRing(n), 0, 1
     for each in components(n):
         for progressions, norm in ((each.of_norm_one, each.one), (each.of_norm_zero, 0)):
             for first, ratio, length in progressions:

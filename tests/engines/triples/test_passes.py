@@ -3,6 +3,7 @@ import pytest
 import nwsat
 from nwsat.engines.triples import workload as join
 from nwsat.sieve import table
+from nwsat.sieve.fans import count_of_c
 
 
 def listed(n, **options):
@@ -14,10 +15,10 @@ def listed(n, **options):
 
 @pytest.mark.parametrize(("n", "options", "memory"), [(33, {}, "9M"), (61, {"type": "ii"}, "1M")])
 def test_little_memory_costs_passes_not_classes(monkeypatch, n, options, memory):
-    opened, real = [], join.JoinWorkload.open
+    opened, real = [], join.TripleWorkload.open
     expected = listed(n, **options)
     monkeypatch.setattr(
-        join.JoinWorkload, "open", lambda s, b, *rest: opened.append(b.name) or real(s, b, *rest)
+        join.TripleWorkload, "open", lambda s, b, *rest: opened.append(b.name) or real(s, b, *rest)
     )
     assert listed(n, **options, memory=memory) == expected
     assert len(opened) > len(set(opened))
@@ -33,7 +34,7 @@ def test_a_pass_takes_no_more_pairs_than_a_table_can_number(monkeypatch):
     expected, sizes, real = listed(29), [], table.TripleTable.__init__
 
     def spy(self, rows, fans, capacity):
-        sizes.append(int((fans[:, 2] - fans[:, 1]).sum()))
+        sizes.append(int(count_of_c(fans).sum()))
         real(self, rows, fans, capacity)
 
     monkeypatch.setattr(table.TripleTable, "__init__", spy)

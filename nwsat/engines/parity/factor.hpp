@@ -19,9 +19,9 @@ inline u64 shifted(u64 row, size_t by, size_t n) {
 #if defined(__PCLMUL__)
 
 // With the factor moved up by 64 - n, the terms past x^n are exactly the high half of a product.
-class Multiplier {
+class Factor {
  public:
-  Multiplier(u64 factor, size_t n)
+  Factor(u64 factor, size_t n)
       : lowering_(64 - n),
         raised_(_mm_cvtsi64_si128(static_cast<long long>(factor << lowering_))) {}
   u64 operator()(u64 row) const {
@@ -38,9 +38,9 @@ class Multiplier {
 #else
 
 // The product is linear in the row, so it is the sum of one table entry for each byte.
-class Multiplier {
+class Factor {
  public:
-  Multiplier(u64 factor, size_t n) {
+  Factor(u64 factor, size_t n) {
     for (size_t byte = 0; byte < 8; ++byte) {
       u64* const table = by_byte_[byte];
       table[0] = 0;

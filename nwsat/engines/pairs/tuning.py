@@ -1,0 +1,37 @@
+"""The tunable numbers of the sieve of pairs. They bear on time and memory, never on a verdict.
+
+Times are core-seconds, fitted to `python benchmarks rates pairs`.
+Sizes of batches are round numbers, and not fitted.
+"""
+
+# --- Rows (rows.py) ---
+
+ROWS_PER_BATCH = 1 << 15  # so that a batch stays in the cache
+
+# --- Folds (folds.py) ---
+
+MOST_FOLDS = 4e7  # of one divisor, which are all listed
+LONGEST_COLUMN = 11  # entries; the ways to fill a column are listed
+MOST_SECOND_KEYS = 1 << 16  # folds of the second divisor, with both signs
+LEAST_ORDER_FOR_SECOND = 55  # below it, groups are too small to be worth splitting
+FOLDS_PER_BATCH = 1 << 18  # it bounds the scratch arrays
+
+# --- The filter (matching.py) ---
+
+BITS_PER_PAIR = 24  # of (C, D); about one pair (A, B) in 700 is then let through by chance
+SAMPLE_STEP = 32  # one fan in so many is counted, to size the filter
+
+# --- The cost model (costs.py) ---
+
+PAIR_SECONDS = 2.8e-8  # for each pair that passes by `_fit`, which is about half of the truth
+WIDE_FACTOR = 1.3  # for masks of two limbs
+TEST_SECONDS = 2.5e-12  # for each pair, whether it passes or not
+LISTING_SECONDS = 2e-8  # to list a row, or to pass it over
+LEAD_SECONDS = 2e-7  # to prepare one row A
+GROUPED_ROW_SECONDS = 4e-8  # to list one row B of a group and put it in a tile
+FOLD_SECONDS = 3e-7  # to list one fold
+FOLD_PAIR_SECONDS = 2e-13  # for each square of the folds, to sieve and match their pairs
+# The share of the time on pairs that the folds leave, by n / d; and that a second divisor leaves.
+SHARE_LEFT, SHARE_OTHERWISE, SECOND_SHARE = {3: 0.01, 5: 0.15}, 0.4, 0.5
+BYTES_PER_ROW_B = 56  # with its place in a tile
+SLICE_BYTES = 1 << 24  # the least that a pass can hold

@@ -1,0 +1,69 @@
+"""Decides from estimates whether a job is worth starting, and which of its parts."""
+
+from dataclasses import replace
+from math import inf
+
+from nwsat.runs.ledger import Ledger
+from nwsat.runs.shortfall import OUT_OF_PATIENCE, OVER_A_DAY, Shortfall
+from nwsat.runs.units import Portion
+from nwsat.search.job import Job
+from nwsat.search.resources import Resources, budget_for
+from nwsat.support.errors import InputError
+from nwsat.support.measures import DAY, duration_text, size_text
+
+
+def worth_trying(
+    job: Job, resources: Resources, portions: list[Portion], cores: float
+) -> tuple[list[Portion], Shortfall | None]:
+    """What to work on, and why any is left out. Estimates decide, so a seed still repeats."""
+    if job.patience < inf:
+        left = job.patience
+        for at, portion in enumerate(portions):
+            seconds = portion.seconds(resources.memory)
+            if seconds > left:
+                part = replace(
+                    portion, pieces=portion.pieces[: int(len(portion.pieces) * left / seconds)]
+                )
+                return [*portions[:at], *([part] if part.pieces else [])], OUT_OF_PATIENCE
+            left -= seconds
+    if job.is_planned and not resources.force and resources.timeout == inf:
+        kept = [
+            portion
+            for portion in portions
+            if portion.block.seconds_to_find <= DAY * cores * resources.shard[1]
+        ]
+        return kept, OVER_A_DAY if len(kept) < len(portions) else None
+    return portions, None
+
+
+def check_feasible(
+    job: Job, resources: Resources, ledger: Ledger, portions: list[Portion], cores: float
+) -> None:
+    if resources.force:
+        return
+    memory = resources.memory
+    if job.task == "classify":
+        left = [portion for portion in portions if ledger.coverage.missing_share(portion)]
+        least = max(
+            (t.block.resident_bytes + t.block.table_bytes / t.block.slices for t in left), default=0
+        )
+        if least > memory and resources.budget and resources.scheduler is None:
+            raise InputError(
+                f"--memory {size_text(resources.budget)} is too little for `{job}`: "
+                f"it needs about {size_text(budget_for(least))}"
+            )
+        seconds = sum(
+            ledger.coverage.seconds_left(portion, int(max(memory, 2 * least))) for portion in left
+        )
+    else:
+        seconds = job.seconds_to_end() / resources.shard[1]
+    if resources.timeout == inf:
+        refuse_if_hopeless(str(job), seconds, cores)
+
+
+def refuse_if_hopeless(job: str, core_seconds: float, cores: float) -> None:
+    if core_seconds / cores > DAY:
+        raise InputError(
+            f"`{job}` is estimated at {duration_text(core_seconds / cores)} on {cores:.0f} "
+            f"core{'s' * (cores > 1)}, which is over a day; give --timeout SECONDS or --force"
+        )
