@@ -52,7 +52,7 @@ class Settings:
 
 @dataclass(frozen=True)
 class Estimate:
-    """In core-seconds of the benchmark machine, for one structure."""
+    """In core-seconds, for one structure."""
 
     to_find: float
     to_exhaust: float  # with the passes that the default memory needs

@@ -47,13 +47,12 @@ class SymmetricRows:
         sizes = sorted({size for case in wanted for size in case[1:]})
         return [total for size in sizes for total in signed_sums(pattern, size)]
 
-    def all_rows(self, threads: Threads) -> RowTable:
-        """Every row, where there is no twist."""
+    def all_rows(self, threads: Threads, expected_bytes: float | None = None) -> RowTable:
+        """Every row, where there is no twist. The bytes default to those of rows with codes."""
         with self._lock:
             if self._all is None:
-                require_memory(
-                    next(iter(sieve_costs(self.structure).values())).resident_bytes, threads
-                )
+                with_codes = next(iter(sieve_costs(self.structure).values())).resident_bytes
+                require_memory(expected_bytes or with_codes, threads)
                 lists = [s.all(self._sums(s.walk.pattern, None), threads) for s in self._sources]
                 self._all = RowTable(self.codes, lists)
             return self._all

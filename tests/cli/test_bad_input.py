@@ -47,7 +47,7 @@ REFUSALS = {
     "crosscheck 61": ["over a day"],
     "crosscheck 9 --engines join": ["two different engines"],
     "encode 63 --type i": ["give --u"],
-    "encode 9 --format lp": ["dimacs, opb or cpsat"],
+    "encode 9 --format lp": ["dimacs, icnf, opb or cpsat"],
     "plan 10": ["even"],
     "status absent.db": ["absent.db"],
     "verify .": ["cannot read"],

@@ -10,7 +10,7 @@ def test_a_log_gets_plain_lines(cli, monkeypatch):
     assert "done" not in cli("classify 21").err
     monkeypatch.setattr(progress, "LOG_SECONDS", 0)
     assert "% done" in cli("classify 21").err
-    log = cli("find 47 --engine norm").err
+    log = cli("find 53 --engine norm --count 3").err
     assert ("chances spent" in log, "\x1b" in log, "\r" in log) == (True, False, False)
 
 

@@ -162,7 +162,7 @@ def test_json_hides_no_object_either(tmp_path, hide):
     (tmp_path / "rows.json").write_text(json.dumps(tree))
     assert not passes(tmp_path / "rows.json")
     (tmp_path / "rows.json").write_text(
-        json.dumps(tree | {"second": [*np.eye(3, 9, dtype=int).tolist(), [0] * 3 + [-1] * 6]})
+        json.dumps(tree | {"second": np.kron(np.eye(4, dtype=int), [1, -1]).tolist()})
     )
     assert passes(tmp_path / "rows.json")
 

@@ -142,7 +142,8 @@ def test_a_cube_cannot_stand_in_for_another(copy):
 def test_two_proofs_cannot_be_swapped(copy):
     first, second = (copy.cubes[copy.hardest(rank)] for rank in (0, 1))
     first["proof"], second["proof"] = second["proof"], first["proof"]
-    assert any(f"cube {copy.hardest(rank) + 1}: the proof" in copy.reason() for rank in (0, 1))
+    reason = copy.reason()
+    assert any(f"cube {copy.hardest(rank) + 1}: the proof" in reason for rank in (0, 1))
 
 
 @pytest.mark.kernel

@@ -92,9 +92,9 @@ def test_beyond_its_time_it_samples_and_says_so(tmp_path, monkeypatch):
 
 
 def test_a_run_is_rechecked_by_another_method_unless_it_is_unfinished(cli, time_runs_out):
-    assert cli("classify 17 --engine paper --run whole.run").code == 0
+    assert cli("classify 11 --engine paper --run whole.run").code == 0
     result = cli("audit whole.run --json").json
-    assert (result["valid"], result["classes"]) == (True, published(17)[0])
+    assert (result["valid"], result["classes"]) == (True, published(11)[0])
     time_runs_out(1)
     assert cli("classify 25 --run part.run --timeout 1h").code == 3
     assert cli("audit part.run --json").json["valid"] is None

@@ -110,4 +110,4 @@ def test_a_terminal_shows_progress_and_the_time_left():
     process.terminate()
     process.communicate()
     os.close(screen)
-    assert b"unconstrained, a=" in shown
+    assert b"unconstrained, parity, a=" in shown

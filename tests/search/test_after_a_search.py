@@ -120,8 +120,8 @@ def test_the_table_has_the_papers_numbers(cli, form, time_runs_out):
     )
     numbers = [tuple(map(int, line.split())) for line in lines if line.replace(" ", "").isdigit()]
     assert numbers == [(n, *published(n)) for n in range(1, 28, 2)]
-    time_runs_out(1)
-    scoped = cli(f"table 7,45 --almost-symmetric --timeout 1h --format {form}")
+    time_runs_out(8)  # more units than order 7 has, and fewer than order 39
+    scoped = cli(f"table 7,39 --almost-symmetric --timeout 1h --format {form}")
     assert (scoped.code, scoped.out.count("undecided"), "almost-symmetric" in scoped.out) == (
         3,
         3,

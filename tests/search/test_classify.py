@@ -125,7 +125,8 @@ def test_an_unfinished_classification_is_undecided_and_writes_nothing(cli, tmp_p
 def test_crosscheck_runs_every_engine(cli):
     outcome = cli("crosscheck 9 --json")
     assert (outcome.code, outcome.json["agree"]) == (0, True)
-    assert {e["engine"]: e["classes"] for e in outcome.json["engines"]} == dict.fromkeys(METHODS, 5)
+    counts = {each["engine"]: each["classes"] for each in outcome.json["engines"]}
+    assert counts == dict.fromkeys([*METHODS, "triples"], 5)
 
 
 def test_crosscheck_catches_a_planted_fault(cli, monkeypatch):
@@ -133,11 +134,15 @@ def test_crosscheck_catches_a_planted_fault(cli, monkeypatch):
     monkeypatch.setattr(
         join, "cases_by_a", lambda s: {a: cases[a == 1 :] for a, cases in real(s).items()}
     )
-    outcome = cli("crosscheck 19 --engines join,paper --json")
+    outcome = cli("crosscheck 19 --engines triples,paper --json")
     difference = outcome.json["difference"]
-    assert (outcome.code, difference["missed_by"], difference["found_by"]) == (1, "join", "paper")
+    assert (outcome.code, difference["missed_by"], difference["found_by"]) == (
+        1,
+        "triples",
+        "paper",
+    )
     assert is_valid(difference["rows"])
-    assert "DISAGREE" in cli("crosscheck 19 --engines join,paper").out
+    assert "DISAGREE" in cli("crosscheck 19 --engines triples,paper").out
 
 
 def test_crosscheck_compares_sets_not_counts(cli, monkeypatch):
@@ -154,7 +159,7 @@ def test_an_invalid_answer_is_never_shown(cli, monkeypatch):
     monkeypatch.setattr(
         join.TripleTable, "complete", lambda *arguments: real(*arguments)[:, [0, 1, 1, 1]]
     )
-    for line in ("classify 15", "find 15 --engine join --row-sums 1,3,5,5"):
+    for line in ("classify 15 --engine triples", "find 15 --engine join --row-sums 1,3,5,5"):
         outcome = cli(line)
         assert (outcome.code, outcome.out) == (3, "")
         assert "invalid quadruple" in outcome.err

@@ -17,7 +17,8 @@ from nwsat.core.structure import Structure
 from nwsat.engines.solvers import workload as solvers
 from nwsat.engines.solvers.sat import SOLVERS
 from nwsat.native.threads import Stopped
-from nwsat.search import job, known
+from nwsat.record import known
+from nwsat.search import job
 
 METHODS = [
     {"engine": "join"},

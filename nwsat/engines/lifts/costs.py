@@ -1,4 +1,4 @@
-"""The cost model of the search by lifts, in core-seconds of the benchmark machine."""
+"""The cost model of the search by lifts, in core-seconds."""
 
 from dataclasses import dataclass
 from functools import lru_cache, reduce

@@ -1,4 +1,4 @@
-"""The cost model of the search by norms, in core-seconds of the benchmark machine."""
+"""The cost model of the search by norms, in core-seconds."""
 
 from math import exp, lgamma, log, log2, sqrt
 

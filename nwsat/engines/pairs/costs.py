@@ -1,4 +1,4 @@
-"""The blocks of the sieve of pairs, with their cost in core-seconds of the benchmark machine."""
+"""The blocks of the sieve of pairs, with their cost in core-seconds."""
 
 from math import ceil, comb, exp, lgamma, log, log2, pi, sqrt
 

@@ -1,4 +1,4 @@
-"""The blocks of the join by parity, with their cost in core-seconds of the benchmark machine."""
+"""The blocks of the join by parity, with their cost in core-seconds."""
 
 from functools import lru_cache
 from math import ceil, inf, log2, sqrt

@@ -28,10 +28,10 @@ def native_parities(structure: Structure) -> _kernel.Parities:
 class _Order:
     """What all the row sums of A share: the sieve's rows, and the roots with their lists of v."""
 
-    def __init__(self, structure: Structure, threads: Threads) -> None:
+    def __init__(self, structure: Structure, threads: Threads, expected_bytes: float) -> None:
         self.structure = structure
         threads.doing = "listing the symmetric rows"
-        self.rows: RowTable = SymmetricRows(structure).all_rows(threads)
+        self.rows: RowTable = SymmetricRows(structure).all_rows(threads, expected_bytes)
         self.halves = self.rows.halves()
         self.parities = native_parities(structure)
         self.resident_bytes = self.rows.size * costs.bytes_per_row(
@@ -64,8 +64,7 @@ class ParityWorkload:
         assert planned.structure
         if not self._order or self._order.structure != planned.structure:
             self.close()
-            require_memory(block.resident_bytes, threads)
-            self._order = _Order(planned.structure, threads)
+            self._order = _Order(planned.structure, threads, block.resident_bytes)
         order, n = self._order, planned.structure.n
         if self._most_slices:
             slices, self._most_slices = slices[: self._most_slices], 2 * self._most_slices

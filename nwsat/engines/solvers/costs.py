@@ -1,4 +1,4 @@
-"""The cost model of the solvers, in core-seconds of the benchmark machine. It is rough."""
+"""The cost model of the solvers, in core-seconds. It is rough."""
 
 from dataclasses import dataclass
 from functools import lru_cache

@@ -258,7 +258,8 @@ class _Reader:
             if len(beside) == 4:
                 further = f"further columns, {shorten(remainder.strip())}, were not read; cut them"
                 raise self._source.error(f"there are four rows, but {further}", f"line {number}")
-        self._skipped = [*self._skipped[-3:], text]
+        if codes_in(text) or not self._skipped:  # mere words between them do not break a table
+            self._skipped = [*self._skipped[-3:], text]
         if complaint := self._complaint(text, rest, is_row=words is not None):
             raise self._source.error(complaint, f"line {number}")
         self._source.skip(number)
@@ -275,14 +276,15 @@ class _Reader:
         return None if is_prose(text) and not self._is_table() else _UNREAD
 
     def _is_table(self) -> bool:
-        """Whether the last four lines of text are alike, and have long codes or few symbols."""
+        """Whether the last four lines of text are alike, with long codes, entries or few symbols."""
         codes = [codes_in(text) for text in self._skipped]
         cells = [[token for cell in cells_in(text) for token in cell] for text in self._skipped]
-        if len(cells) < 4 or len(set(map(len, cells))) > 1:
-            return False
+        if len(cells) < 4 or len(set(map(len, cells))) > 1:  # it may be cut to three
+            return len(cells) > 2 and all(len(max(["", *some], key=len)) > 4 for some in codes[-3:])
         symbols = [tokens if len(tokens) > 1 else list("".join(tokens)) for tokens in cells]
         is_drawn = len(symbols[0]) > 2 and 1 < len({x for line in symbols for x in line}) < 5
-        return is_drawn or all(len("".join(some)) > 2 for some in codes)
+        has_entries = all(some and set(some) <= set("01+-") for some in codes)  # a row, downwards
+        return is_drawn or has_entries or all(len("".join(some)) > 2 for some in codes)
 
     def _order_line(self, match: re.Match[str], number: int) -> Line | None:
         """`n A B C D`, where the rows may be half rows."""

@@ -26,7 +26,7 @@ _MARKUP = re.compile(
     r"\\(?:begin|end|label)(?:\{(?:[^{}]|\{[^{}]*\})*\}|\[[\w!]*\])*|\\[a-zA-Z]+|\\[,;:! ]|!+(?=\[)"
 )
 # But not a spreadsheet's #N/A, nor a row that is drawn with # and dots.
-_COMMENT = re.compile(r"(?:#(?!N/A|[A-Z]+(?:/0)?[!?]|(?=[#.]{3})[#.]*\.[#.]*\s*$)|%|//|/\*).*")
+_COMMENT = re.compile(r"(?:(?<![#.])#(?!N/A|[A-Z]+(?:/0)?[!?]|(?=[#.]{3})#*\.)|%|//|/\*).*")
 _REAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?"
 _COMPLEX = rf"[+-]?{_REAL}(?:\ {{0,2}}[+-]\ ?{_REAL}(?:\*?[ijI]|im)|[ij])?"
 _NUMBER = re.compile(rf"(?<![\w.+-])(?:\(({_COMPLEX})(?<=[ij])\)|({_COMPLEX}))(?![\w.+-])")
@@ -45,7 +45,7 @@ _SPELLINGS = {1: "1", -1: "-1", 1j: "i", -1j: "-i", 0: "0"}
 _COMPACT = re.compile(r"[-+ij]+|[-1ij]+|[01]+")
 _TOUCHING = re.compile(r"[+-]?1(?:[+-]1)*")  # in narrow columns a sign touches the entry before it
 _TOKEN = re.compile(r"[^\W_]+(?:\.\d+)*|(?<![\w+-])[-+](?![\w+-])|[^\x00-\u22ff\w\s]")
-_LONGEST_NUMBER = 20  # in a line of prose
+_LONGEST_NUMBER, _LONGEST_CODE = 20, 12  # in a line of prose
 _LONG_WORD = re.compile(r"(?<![^\s,;:=\"'([])(?:[-+]{7,}|[-1]{7,})(?![^\s,;.\"')\]])")
 BITS = "read 1 as +1 and 0 as -1"
 EXPONENTS = "read each e as i to the power e"
@@ -195,12 +195,12 @@ def is_prose(text: str) -> bool:
     words = [token for token in _TOKEN.findall(text) if _is_word(token)]
     letters = sum(map(len, words))
     two_commonest = sum(count for _, count in Counter(words).most_common(2))  # as True and False
-    drawn = (run for run in re.findall(r"[^\w\s|:]{5,}", text) if len(set(run)) == 2)
+    drawn = (run for run in re.findall(r"(?:[^\w\s|:]|_){5,}", text) if len(set(run)) == 2)
     return (
         len(codes) < 4 + letters / 3
         and sum(map(len, codes)) <= 6 + letters
         and sum(len(code) > 3 for code in codes) < 4
-        and max(map(len, codes), default=0) <= _LONGEST_NUMBER
+        and all(len(x) <= (_LONGEST_NUMBER if x.isdigit() else _LONGEST_CODE) for x in codes)
         and not any(drawn)
         and two_commonest < max(7, len(words) / 2)
     )

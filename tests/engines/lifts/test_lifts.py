@@ -40,7 +40,7 @@ def lifted_classes(structure):
     rows, found = RowTable(folds.codes, [orbits]), []
     for solid in range(structure.n // 3 + 1):
         fans, _ = rows.fans(folds.cases(orbits, solid))
-        table = TripleTable(rows, fans, rows.sieve.count(fans, None, threads.stop) + 1)
+        table = TripleTable(rows, fans, rows.sieve.count(fans, threads.stop) + 1)
         assert table.fill(0, len(fans), threads)
         for walk in map(folds.walk, folds.solid_sets(solid, 0)):
             for a in cases_by_a(structure):
@@ -63,7 +63,7 @@ def test_lifts_meet_every_class_where_the_draws_cover_the_folds(structure):
 def test_a_large_quadruple_is_among_the_lifts_of_its_fold(n, simd):
     """Only at such orders is a coset longer than one band of the vector loop."""
     entry = known(n)
-    rows = (entry.quadruple().rows < 0).astype(np.uint8)
+    rows = (entry.quadruple.rows < 0).astype(np.uint8)
     structure = Structure(n, fix=tuple(map(int, re.findall(r"--fix (\d+)", entry.command))))
     found = Lifter(structure).complete(fold(rows)[None], Threads(1, 1 << 28).stop)
     assert np.array_equal(distinct(harvest(found, classes=True)), harvest(rows[None], classes=True))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,9 +15,8 @@ from nwsat.engines.parity import _kernel, costs, workload
 from nwsat.engines.parity.ring import RowRing, components
 from nwsat.native import Stop
 from nwsat.native.masks import masks_of, rows_of
-from nwsat.native.threads import Threads
 from nwsat.sieve import _kernel as _sieve
-from nwsat.support.measures import GIB, MIB
+from nwsat.support.measures import MIB
 
 
 def turned(rows, by, n):
@@ -103,10 +103,13 @@ def test_little_memory_costs_passes_not_classes(monkeypatch, n):
         "open",
         lambda s, b, *rest: opened.append(b.name) or real(s, b, *rest),
     )
-    blocks = costs.blocks(Structure(n)).values()
-    resident = workload._Order(Structure(n), Threads(1, GIB)).resident_bytes
-    memory = max(max(resident, b.resident_bytes) + b.table_bytes / 4 for b in blocks)
-    assert listed(n, engine="parity", memory=int(max(memory, MIB)), workers=3) == by_triples(n)
+    # At these orders the groups' first chunks, which no budget can cut, would hold every triple.
+    room, groups = max(b.table_bytes for b in costs.blocks(Structure(n)).values()), workload._kernel
+    smaller = SimpleNamespace(
+        Parities=groups.Parities, Groups=lambda *given: groups.Groups(*given[:-1], int(room))
+    )
+    monkeypatch.setattr(workload, "_kernel", smaller)
+    assert listed(n, engine="parity", workers=3) == by_triples(n)
     assert len(opened) > len(set(opened))
 
 

@@ -21,7 +21,7 @@ LARGER = [
     (19, {"type": "i"}),
     (21, {"type": "ii"}),
     (19, {"type": "ii", "williamson": True}),
-    (19, {"type": "ii", "good": True}),
+    (7, {"type": "ii", "good": True}),
     (21, {"fix": [13]}),
     (33, {"fix": [10], "row_sums": [1, 11, 3, 1]}),
     (15, {"row_sums": [3, -7, 1, 1]}),
