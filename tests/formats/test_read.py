@@ -102,7 +102,7 @@ FORMS = {
     "half rows": f"53 {Q[0]} " + " ".join(row[1:27] for row in Q[1:]),
     "json words": json.dumps(Q),
     "json numbers": json.dumps(NUMBERS, indent=1),
-    "json object": json.dumps({"n": 53, "t_sequences": ["+00", "0+-", "000", "-00"], "rows": Q}),
+    "json object": json.dumps({"n": 53, "T": ["+0000", "0+-00", "000+-", "00000"], "rows": Q}),
     "json labels": json.dumps(dict(zip("ABCD", NUMBERS, strict=True))),
     "json line": json.dumps({"found": [" ".join(Q)]}),
     "yaml list": "rows:\n" + lines("  - {word}\n"),

@@ -14,6 +14,7 @@ from nwsat.formats.tree import MAX_DEPTH
 from nwsat.support.errors import shorten
 
 _ORDER_KEYS = ("N", "V", "ORDER")
+_WEIGHTS = {"0": 0, "1": 1, "-1": 1, "+": 1, "-": 1}
 _EXPLAINED = re.compile("sum|psd|paf|spect|corr|sequence|fix|type_ii|shift|sign", re.IGNORECASE)
 
 
@@ -125,7 +126,8 @@ class _Walk:
         are_codes = all(isinstance(node, int | str) and len(str(node)) > 2 for node in nodes)
         is_shaped = len(nodes) == 4 or (len(nodes) > 4 and not isinstance(nodes[0], int))
         if is_shaped and (are_sets or are_codes) and not is_prose(" ".join(map(str, nodes))):
-            weights = {sum(map(abs, x)) for x in zip(*nodes, strict=False)} if are_sets else {0}
+            columns = zip(*(x if are_sets else str(x) for x in nodes), strict=False)
+            weights = {sum(_WEIGHTS.get(str(x), 2) for x in column) for column in columns}
             if weights != {1} and not _EXPLAINED.search(self.place):  # T-sequences have weight 1
                 raise self.source.error("this holds data that was not read as ±1 rows", self.place)
             self.source.note("skipped a list that is not ±1 rows", self.place)

@@ -276,7 +276,7 @@ class _Reader:
         return None if is_prose(text) and not self._is_table() else _UNREAD
 
     def _is_table(self) -> bool:
-        """Whether the last four lines of text are alike, with long codes, entries or few symbols."""
+        """Whether the last four lines of text are alike, with codes, entries or few symbols."""
         codes = [codes_in(text) for text in self._skipped]
         cells = [[token for cell in cells_in(text) for token in cell] for text in self._skipped]
         if len(cells) < 4 or len(set(map(len, cells))) > 1:  # it may be cut to three

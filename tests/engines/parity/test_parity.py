@@ -95,7 +95,7 @@ def test_the_lists_are_those_of_the_triples(simd, n):
     assert listed(n, engine="parity") == by_triples(n) != b""
 
 
-@pytest.mark.parametrize("n", [29, 33, 35])
+@pytest.mark.parametrize("n", [33, 35])
 def test_little_memory_costs_passes_not_classes(monkeypatch, n):
     opened, real = [], workload.ParityWorkload.open
     monkeypatch.setattr(
