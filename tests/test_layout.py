@@ -5,6 +5,8 @@ import re
 
 from truth import ROOT
 
+import nwsat
+
 LAYERS = [
     "cli",
     "api",
@@ -69,3 +71,12 @@ def test_nothing_shadows_pythons_own_encodings():
     assert not list(ROOT.glob("encodings/__init__.py")) + list(
         ROOT.glob("tests/encodings/__init__.py")
     )
+
+
+def test_every_file_that_states_the_version_agrees():
+    for name, form in {
+        "pyproject.toml": 'version = "{}"',
+        "CITATION.cff": "version: {}",
+        "CHANGELOG.md": "## {}",
+    }.items():
+        assert form.format(nwsat.__version__) in (ROOT / name).read_text().splitlines()
