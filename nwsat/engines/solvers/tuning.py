@@ -10,7 +10,7 @@ SECONDS_PER_CUBE = 15  # the aim for an exhaustive piece
 MOST_SAMPLES = 8  # rounds of them, before a find covers its block
 PIECES_PER_ROW_SUM = 6  # in one round of samples
 ROWS_PER_SAMPLE = 10_000  # rows A in a sampled cube; past that a solver slows down
-SECONDS_PER_SAMPLE = 2.5  # for one such cube: `python benchmarks/rates.py solvers`
+SECONDS_PER_SAMPLE = 2.5  # for one such cube: `python benchmarks rates solvers`
 
 # --- The cost model (costs.py) ---
 
@@ -21,7 +21,7 @@ SECONDS_PER_ENTRY = 1.2e-5  # to translate one entry of the table of targets
 SECONDS_PER_SOLUTION = 2e-3  # to report one solution and block it
 UNSIEVED_EXPONENT = 0.74  # without the sieve, time grows as this power of the whole space
 # A cube takes 2^(slope * its free bits) times the seconds below, and a fixed time. Fitted to
-# `python benchmarks/cubes.py`; they are within a factor of about five.
+# `python benchmarks cubes`; they are within a factor of about five on its targets.
 WILLIAMSON_SLOPE, SLOPE, SEARCH_SECONDS, CUBE_SECONDS = 0.42, 0.5, 2e-4, 2e-3
 FOLD_SLOPE = 0.26  # the folds number 2^(this * the bits that they fix)
 CPSAT_FACTOR = 6  # times as long as CaDiCaL
