@@ -19,7 +19,7 @@ from nwsat.formats.reading.found import Place, place_text
 from nwsat.formats.source import Tell
 from nwsat.native import automorphisms, canonicalise
 from nwsat.record import facts
-from nwsat.referee.recheck import recheck
+from nwsat.referee.recheck import Rechecker
 from nwsat.referee.result import Audit, claim_of_whole, scope_of
 from nwsat.runs.shortfall import OUT_OF_TIME
 from nwsat.search.orbits import have_structure
@@ -127,7 +127,7 @@ def _audited(
     classes, repeats = listing.classes_and_repeats()
     williamson, good, by_sums = tally(classes, n)
     by_order = Counter(order for batch in batches(classes, n) for order in automorphisms(batch))
-    found = recheck(wanted, classes, made_by, resources, start, watch)
+    found = Rechecker(wanted, classes, made_by, resources, start, watch).run()
     missing = [Quadruple(signs_of(rows)) for rows in unpack(found.missing, n)]
     faults = [*_some(listing.faults), *_some(repeats)]
     faults += [f"{len(missing)} missing from the list"] * bool(missing)

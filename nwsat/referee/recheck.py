@@ -40,19 +40,9 @@ class Recheck:
     is_out_of_time: bool = False  # before anything at all was recomputed
 
 
-def recheck(
-    family: Family,
-    listed: Packed,
-    made_by: str | None,
-    resources: Resources,
-    start: float,
-    watch: Watch | None,
-) -> Recheck:
+class Rechecker:
     """`listed` has sorted canonical forms. `made_by` is their method, if that is known."""
-    return _Rechecker(family, listed, made_by, resources, start, watch).run()
 
-
-class _Rechecker:
     def __init__(
         self,
         family: Family,

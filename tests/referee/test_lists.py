@@ -79,9 +79,9 @@ def test_an_empty_list_claims_none(cli, tmp_path):
 
 def test_beyond_its_time_it_samples_and_says_so(tmp_path, monkeypatch):
     lines = lines_of(19)
-    whole = nwsat.referee.recheck._Rechecker._witnesses
+    whole = nwsat.referee.recheck.Rechecker._witnesses
     monkeypatch.setattr(
-        "nwsat.referee.recheck._Rechecker._witnesses",
+        "nwsat.referee.recheck.Rechecker._witnesses",
         lambda self, family, seconds: [] if family.is_bare else whole(self, family, seconds),
     )
     result = audited(tmp_path, lines)
