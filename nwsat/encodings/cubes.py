@@ -2,7 +2,8 @@
 
 The folds of an additive quadruple are additive. So at a composite order, a cube fixes the folds to
 the largest divisors, and one additive choice from each orbit of the symmetries is enough. Where
-that leaves much to search, and at a prime, cubes also fix some entries, in every way.
+that leaves much to search, and at a prime, cubes also fix some entries, in every way. In
+Williamson's form they fix the parts of some positions instead, since those settle the signs.
 
 Released: a run file records a cube by its number.
 """
@@ -32,7 +33,7 @@ _MOST_FOLDS, _MOST_PAIRS_OF_FOLDS = 1 << 19, 1 << 27
 # A solver takes about a second to search so many bits. Each entry that is split on is worth two
 # of them, since it splits unevenly, and each cube has a cost of its own.
 _BITS_OF_A_QUICK_CUBE = 20
-_MOST_ENTRIES, _MOST_CUBE_BITS = 16, 20
+_MOST_SPLIT_BITS, _MOST_CUBE_BITS = 16, 20
 
 
 def divisors_of(structure: Structure) -> tuple[int, ...]:
@@ -56,18 +57,26 @@ class Cubes:
         while (folds := _one_of_each_orbit(structure, self.divisors)) is None:
             self.divisors = self.divisors[:-1]
         self._folds = folds
-        self._entries = _entries_to_split(structure, self.divisors, len(folds))
+        bits = _bits_to_split(structure, self.divisors, len(folds))
+        self._entries: list[tuple[int, int]] = []
+        self._positions: list[int] = []
+        if bits and structure.a_is_symmetric:
+            # The multipliers tie positions as they tie shifts. Four parts are worth two bits.
+            self._positions = structure.shifts[: bits // 2].tolist()
+        elif bits:
+            self._entries = _free_entries(structure)[:bits]
+        self._ways = [2] * len(self._entries) + [4] * len(self._positions)
 
     def __len__(self) -> int:
-        return len(self._folds) << len(self._entries)
+        return len(self._folds) * prod(self._ways)
 
     def __getitem__(self, number: int) -> Cube:
-        at, signs = divmod(number, 1 << len(self._entries))
+        at, *choices = map(int, np.unravel_index(number, [len(self._folds), *self._ways]))
         ends = np.cumsum([4 * d for d in self.divisors])
         folds = tuple(tuple(fold.tolist()) for fold in np.split(self._folds[at], ends[:-1]))
-        bits = f"{signs:0{len(self._entries)}b}"
-        entries = tuple((*place, int(bit)) for place, bit in zip(self._entries, bits, strict=False))
-        return Cube(folds[: len(self.divisors)], entries)
+        entries = tuple((*place, x) for place, x in zip(self._entries, choices, strict=False))
+        parts = tuple(zip(self._positions, choices, strict=False))
+        return Cube(folds[: len(self.divisors)], entries, parts)
 
     def __iter__(self) -> Iterator[Cube]:
         return map(self.__getitem__, range(len(self)))
@@ -151,17 +160,18 @@ def _entropy(entries: int) -> int:
     return round(5 * log2(pi * e * entries / 2)) if entries else 0
 
 
-def _entries_to_split(
-    structure: Structure, divisors: tuple[int, ...], folds: int
-) -> list[tuple[int, int]]:
-    """The first in the order of the comparisons, so that those rule many cubes out at once."""
+def _bits_to_split(structure: Structure, divisors: tuple[int, ...], folds: int) -> int:
     if not structure.is_consistent:
-        return []
+        return 0
     wanted = (free_and_fixed_bits(structure, divisors)[0] - _BITS_OF_A_QUICK_CUBE) // 2
-    depth = max(0, min(wanted, _MOST_ENTRIES, _MOST_CUBE_BITS - folds.bit_length()))
+    return max(0, min(wanted, _MOST_SPLIT_BITS, _MOST_CUBE_BITS - folds.bit_length()))
+
+
+def _free_entries(structure: Structure) -> list[tuple[int, int]]:
+    """One for each variable, in the order of the comparisons, which then rule out many cubes."""
     patterns = normal_patterns(structure)
     places: dict[tuple[int, int], tuple[int, int]] = {}
     for row, k in comparison_order(structure):
         if (variable := patterns[row].variable[k]) < patterns[row].size:
             places.setdefault((min(row, 1) if structure.twist else row, variable), (row, k))
-    return list(places.values())[:depth]
+    return list(places.values())

@@ -38,13 +38,21 @@ def signed_cases(structure: Structure) -> Folds:
 def _steps(
     patterns: tuple[Pattern, ...], d: int
 ) -> tuple[NDArray[np.int16], Counter[tuple[int, ...]]]:
-    """For rows that share their variables: the fold when all are 0, and what each adds to it."""
+    """For rows that share their variables: a fold to start from, and what each variable may add.
+
+    A step and its negative give the same folds from different starts, so they count as one.
+    """
     steps = np.zeros((patterns[0].size + 1, len(patterns), d), np.int16)
     for row, pattern in enumerate(patterns):
         (constant, slope), columns = pattern.affine, np.arange(len(pattern.variable)) % d
         np.add.at(steps[:, row], (pattern.variable, columns), slope)
         np.add.at(steps[-1, row], columns, constant)
-    return steps[-1].ravel(), Counter(tuple(step.ravel().tolist()) for step in steps[:-1])
+    start, counted = steps[-1].ravel(), Counter[tuple[int, ...]]()
+    for step in steps[:-1].reshape(-1, len(start)):
+        is_turned = step.tolist() < (-step).tolist()
+        start += step * is_turned
+        counted[tuple((-step if is_turned else step).tolist())] += 1
+    return start, counted
 
 
 def column_sizes(pattern: Pattern, d: int) -> list[int]:

@@ -42,6 +42,10 @@ class Sum:
     def count(literals: Iterable[int]) -> "Sum":
         return Sum.of((1, literal) for literal in literals)
 
+    def steps(self) -> list["Sum"]:
+        """The constant and each term as a sum of its own, and so as a ladder."""
+        return [Sum(self.constant, ()), *(Sum(0, (term,)) for term in self.terms)]
+
     def negated(self) -> "Sum":
         return Sum.of((-weight, x) for weight, x in ((self.constant, TRUE), *self.terms))
 

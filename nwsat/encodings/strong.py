@@ -15,18 +15,19 @@ from nwsat.encodings.additivity import congruence, differences, entry_rows, row_
 from nwsat.encodings.counters import Count, totalizer
 from nwsat.encodings.gates import Formula, gates
 from nwsat.encodings.model import FALSE, TRUE, Balance, Model, Sum
-from nwsat.encodings.symmetries import break_symmetry, normal_patterns
-from nwsat.encodings.williamson import PartCounts, williamson_form
+from nwsat.encodings.parts import PartCounts, Position, companion_form, williamson_form
+from nwsat.encodings.symmetries import break_symmetry, entry_word, normal_patterns
 
 Fold = tuple[int, ...]  # of a quadruple: the minus signs in each column, row after row
 
 
 @dataclass(frozen=True)
 class Cube:
-    """A part of the search: the quadruples with these folds and these entries."""
+    """The quadruples with these folds, entries and parts."""
 
     folds: tuple[Fold, ...] = ()  # one for each of the model's divisors
     entries: tuple[tuple[int, int, int], ...] = ()  # a row, a position, and 1 for a minus sign
+    parts: tuple[tuple[int, int], ...] = ()  # in Williamson's form: a position, and its part
 
 
 class StrongModel:
@@ -36,32 +37,38 @@ class StrongModel:
         self.model = model = Model()
         # For a divisor, by its place in the list, and a column: the counters of the minus signs.
         self._columns: dict[tuple[int, int], PartCounts | _RowCounts] = {}
+        self._positions: dict[int, Position] = {}  # in Williamson's form
         if not structure.is_consistent:
             model.rows, model.clauses = [[FALSE] * structure.n] * 4, [[FALSE]]
             return
-        patterns, shifts, positions = normal_patterns(structure), structure.shifts.tolist(), {}
+        patterns, shifts = normal_patterns(structure), structure.shifts.tolist()
         model.rows = entry_rows(model, structure, patterns)
         if structure.a_is_symmetric:
-            positions = williamson_form(model, shifts)
+            parts = williamson_form(model, shifts)
+            self._positions = parts.at
         else:
-            _counts_by_pairs(model, shifts)
+            _general_form(model, shifts, is_skew=structure.shape == "good")
         if not divisors or structure.row_sums:
             row_sum_table(model, structure, patterns, negates=structure.a_sum_is_signed)
         with gates(model, "minus signs in the columns of folds") as formula:
-            by_rows, by_parts = (
-                cache(partial(_column_count, formula)),
-                cache(partial(PartCounts, formula)),
-            )
-            for at, d in enumerate(divisors):
-                for x in range(d // 2 + 1 if positions else d):
-                    if positions and not any(structure.pins):  # every row starts with +
-                        column = tuple(positions[k] for k in range(x or d, structure.n, d))
-                        self._columns[at, x] = by_parts(column)
-                    else:
-                        counts = [by_rows(tuple(sorted(row[x::d]))) for row in model.rows]
-                        self._columns[at, x] = _RowCounts(counts)
+            self._count_columns(formula, structure, divisors)
         with model.block("comparisons that break symmetry"):
-            break_symmetry(model, structure, divisors)
+            word = parts.word if structure.a_is_symmetric else entry_word(model.rows, structure)
+            break_symmetry(model, structure, divisors, word)
+
+    def _count_columns(
+        self, formula: Formula, structure: Structure, divisors: tuple[int, ...]
+    ) -> None:
+        by_rows = cache(partial(_column_count, formula))
+        by_parts = cache(partial(PartCounts, formula))
+        for at, d in enumerate(divisors):
+            for x in range(d // 2 + 1 if self._positions else d):
+                if self._positions and not any(structure.pins):  # every row starts with +
+                    column = tuple(self._positions[k] for k in range(x or d, structure.n, d))
+                    self._columns[at, x] = by_parts(column)
+                else:
+                    counts = [by_rows(tuple(sorted(row[x::d]))) for row in self.model.rows]
+                    self._columns[at, x] = _RowCounts(counts)
 
     def literals(self, cube: Cube) -> list[int]:
         """Every solution in the cube makes them all true."""
@@ -71,6 +78,8 @@ class StrongModel:
             literals += counts.literals(fold[x :: len(fold) // 4])
         for row, position, minus in cube.entries:
             literals.append(self.model.rows[row][position] * (1 if minus else -1))
+        if self._positions:  # in any other form parts say nothing, so the cube is the wider
+            literals += [self._positions[position].parts[row] for position, row in cube.parts]
         return [literal for literal in dict.fromkeys(literals) if literal != TRUE]
 
 
@@ -90,16 +99,30 @@ def _column_count(formula: Formula, column: Iterable[int]) -> tuple[Count, int]:
     return totalizer(formula, list(minus_signs.terms)), minus_signs.constant
 
 
-def _counts_by_pairs(model: Model, shifts: list[int]) -> None:
+def _general_form(model: Model, shifts: list[int], *, is_skew: bool) -> None:
+    """For an A that is not symmetric: its differing pairs against B, C and D, and the congruence.
+
+    The companion's form halves the conflicts for a skew A, and adds to them for a free one.
+    """
+    with model.block("pairs of A that differ"):
+        of_a = [differences(model, model.rows[0], shift) for shift in shifts]
+    (companion_form if is_skew else _counts_by_pairs)(model, shifts, of_a)
+    with model.block("parities of the congruence"):
+        for shift, count in zip(shifts, of_a, strict=True):
+            if any(weight % 2 for weight, _ in count.terms) or count.constant % 2:
+                congruence(model, shift, count)
+            else:
+                _congruence_of_a_shape(model, shift, count)
+
+
+def _counts_by_pairs(model: Model, shifts: list[int], of_a: list[Sum]) -> None:
     """At each shift, as many pairs of A differ as 2n, less those of B, C and D that do.
 
     In symmetric rows each pair of positions meets twice at a shift, and at two shifts. So the rows
     that differ there are counted once, as a number from 0 to 3.
     """
-    a, *rest = model.rows
-    n = len(a)
-    with model.block("pairs of entries that differ"):
-        own = [differences(model, a, shift) for shift in shifts]
+    rest, n = model.rows[1:], len(model.rows[0])
+    with model.block("pairs of B, C and D that differ"):
         pairs = [
             Counter(
                 tuple(sorted(model.xor(row[i], row[(i + shift) % n]) for row in rest))
@@ -109,16 +132,10 @@ def _counts_by_pairs(model: Model, shifts: list[int]) -> None:
         ]
     with gates(model, "how many of B, C and D agree at a pair") as formula:
         agreeing = cache(partial(_agreeing, formula))
-        for count, times_met in zip(own, pairs, strict=True):
+        for count, times_met in zip(of_a, pairs, strict=True):
             # 2n less the differing pairs of three rows is their agreeing pairs less n.
             ladders = [Sum.of((times, x) for x in agreeing(p)) for p, times in times_met.items()]
             model.balances.append(Balance(count, [Sum(-n, ()), *ladders]))
-    with model.block("parities of the congruence"):
-        for shift, count in zip(shifts, own, strict=True):
-            if any(weight % 2 for weight, _ in count.terms) or count.constant % 2:
-                congruence(model, shift, count)
-            else:
-                _congruence_of_a_shape(model, shift, count)
 
 
 def _agreeing(formula: Formula, differ: tuple[int, ...]) -> list[int]:

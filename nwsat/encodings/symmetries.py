@@ -4,9 +4,9 @@ Signs are fixed first: a symmetric row starts with +, and so does an almost-symm
 has a positive row sum. A pinned row keeps both signs. What is left only moves entries.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import permutations, product
+from itertools import islice, permutations, product
 from math import lcm
 
 import numpy as np
@@ -15,8 +15,9 @@ from nwsat.core.pattern import Pattern
 from nwsat.core.structure import Structure
 from nwsat.encodings.model import TRUE, Model
 
-# In entries, where B, C or D moves. At Williamson 23, 20 save few conflicts and take longer.
-_LONGEST_COMPARISON = 12
+# The letters that are compared where B, C or D moves. Longer words save no time on the primes of
+# `python benchmarks cubes`.
+_LONGEST_COMPARISON, _LONGEST_OF_PARTS = 12, 28
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ class Symmetry:
     def source(self, row: int, position: int, length: int) -> tuple[int, int]:
         """Whence an entry of the image comes, in rows or in folds of this length."""
         return self.order[row], (self.multiplier * position + self.shift * (row == 0)) % length
+
+
+# The literals by which quadruples are compared, as they read in the image under a symmetry.
+Word = Callable[[Symmetry], Iterator[int]]
+_IDENTITY = Symmetry(1, (0, 1, 2, 3), 0)
 
 
 def normal_patterns(structure: Structure) -> tuple[Pattern, ...]:
@@ -60,27 +66,48 @@ def symmetries(structure: Structure, modulus: int) -> list[Symmetry]:
 
 
 def comparison_order(structure: Structure) -> list[tuple[int, int]]:
-    """The rows and positions that make the word: the symmetric rows by columns, and then A."""
-    n, leading = structure.n, range(4) if structure.a_is_symmetric else range(1, 4)
-    places = [(row, k) for k in range(n // 2 + 1) for row in leading]
-    outwards = sorted(range(n), key=lambda k: min(k, n - k))
-    return places if structure.a_is_symmetric else places + [(0, k) for k in outwards]
+    """The rows and positions that make the word of entries: B, C and D by columns, and A.
+
+    A skew A comes first, since it leaves the least to search once it is fixed.
+    """
+    n = structure.n
+    of_others = [(row, k) for k in range(n // 2 + 1) for row in (1, 2, 3)]
+    of_a = [(0, k) for k in sorted(range(n), key=lambda k: min(k, n - k))]
+    return sorted(of_a)[: n // 2 + 1] + of_others if structure.shape == "good" else of_others + of_a
 
 
-def break_symmetry(model: Model, structure: Structure, divisors: tuple[int, ...]) -> None:
+def entry_word(rows: list[list[int]], structure: Structure) -> Word:
+    places = comparison_order(structure)
+
+    def word(symmetry: Symmetry) -> Iterator[int]:
+        sources = (symmetry.source(row, k, structure.n) for row, k in places)
+        return (rows[row][k] for row, k in sources)
+
+    return word
+
+
+def break_symmetry(
+    model: Model, structure: Structure, divisors: tuple[int, ...], word: Word
+) -> None:
     """A solution is no larger, as a word, than its images under the symmetries that keep all folds.
 
     The least member of an orbit meets every such comparison, and any beginning of one.
     """
-    n, rows = structure.n, model.rows
-    places, seen = comparison_order(structure), set()
+    own, seen = list(word(_IDENTITY)), set()
     for symmetry, longest in _keeping_folds(structure, divisors):
-        sources = (symmetry.source(row, k, n) for row, k in places)
-        pairs = ((rows[r][k], rows[s][j]) for (r, k), (s, j) in zip(places, sources, strict=True))
-        unequal = tuple((x, y) for x, y in dict.fromkeys(pairs) if x != y)[:longest]
+        unequal = tuple(islice(_new_and_unequal(zip(own, word(symmetry), strict=True)), longest))
         if unequal not in seen:
             seen.add(unequal)
             _no_larger(model, unequal)
+
+
+def _new_and_unequal(pairs: Iterator[tuple[int, int]]) -> Iterator[tuple[int, int]]:
+    """Any other pair of letters is equal wherever the comparison gets to it."""
+    seen = set()
+    for x, y in pairs:
+        if x != y and (x, y) not in seen:
+            seen.add((x, y))
+            yield x, y
 
 
 def _keeping_folds(
@@ -89,11 +116,14 @@ def _keeping_folds(
     """Each with the length to which it is compared."""
     n, modulus = structure.n, lcm(*divisors)
     multipliers = [g for g in sorted(structure.symmetries) if (g - 1) % modulus == 0]
-    for g, order in product(multipliers, [(0, 1, 2, 3)] if divisors else row_orders(structure)):
-        yield Symmetry(g, order, 0), _LONGEST_COMPARISON
+    longest = _LONGEST_OF_PARTS if structure.a_is_symmetric else _LONGEST_COMPARISON
+    for g, order in product(multipliers, [_IDENTITY.order] if divisors else row_orders(structure)):
+        yield Symmetry(g, order, 0), longest
+    if structure.a_is_symmetric:
+        return  # no shift keeps it so, and reversal changes nothing
     for g, shift in product(multipliers, structure.a_shifts):
         if g in (1, n - 1) and shift % modulus == 0:  # these move A alone
-            yield Symmetry(g, (0, 1, 2, 3), shift), n
+            yield Symmetry(g, _IDENTITY.order, shift), n
 
 
 def _no_larger(model: Model, pairs: tuple[tuple[int, int], ...]) -> None:

@@ -49,7 +49,9 @@ def assumptions(manifest: Manifest) -> list[str]:
     """What an audit that passes has taken on trust."""
     symmetric = {structure.a_is_symmetric for structure in manifest.family.structures}
     lemmas = {
-        "the folds of additive rows are additive": any(part.divisors for part in manifest.parts),
+        "the folds of additive rows are additive": any(
+            section.divisors for section in manifest.sections
+        ),
         "Williamson's product theorem": True in symmetric,
         "the congruence between the rows, modulo 2": False in symmetric,
         "one multiplier of the type stands for its powers": bool(manifest.family.type),
@@ -58,7 +60,7 @@ def assumptions(manifest: Manifest) -> list[str]:
 
 
 @dataclass(frozen=True)
-class PartOfCertificate:
+class OpenedSection:
     """The cubes of one structure, with its formula written afresh."""
 
     folder: Path
@@ -71,7 +73,7 @@ class PartOfCertificate:
 
     @cached_property
     def strong(self) -> StrongModel:
-        return StrongModel(self.structure, self.manifest.parts[self.index].divisors)
+        return StrongModel(self.structure, self.manifest.sections[self.index].divisors)
 
     @cached_property
     def formula(self) -> tuple[int, list[list[int]]]:
@@ -83,8 +85,8 @@ class PartOfCertificate:
         return _flat(self.formula[1])
 
     def read(self, number: int, *, proof: bool) -> CubeRecord | None:
-        part = self.manifest.parts[self.index]
-        return read_cube(self.folder, number, self.structure.n, part, proof=proof)
+        section = self.manifest.sections[self.index]
+        return read_cube(self.folder, number, self.structure.n, section, proof=proof)
 
     def own_clauses(self, number: int, record: CubeRecord) -> list[list[int]]:
         """Those that say: in this cube, and none of its solutions. Each solution is checked."""
@@ -109,7 +111,7 @@ class PartOfCertificate:
         return CubeRecord(record.cube, record.solutions, b"")
 
     def require_cover(self, cubes: list[Cube], threads: Threads) -> None:
-        structure, divisors = self.structure, self.manifest.parts[self.index].divisors
+        structure, divisors = self.structure, self.manifest.sections[self.index].divisors
         rows = self.strong.model.rows
         cover = Cover(rows, structure.row_sums, structure.a_sum_is_signed, threads.check)
         if gap := cover.gap(divisors, cubes):
@@ -120,12 +122,12 @@ def _flat(clauses: list[list[int]]) -> NDArray[np.int32]:
     return np.fromiter((x for clause in clauses for x in (*clause, 0)), np.int32)
 
 
-def parts_of(folder: Path, manifest: Manifest) -> list[PartOfCertificate]:
-    if len(manifest.parts) != (wanted := len(manifest.family.structures)):
+def sections_of(folder: Path, manifest: Manifest) -> list[OpenedSection]:
+    if len(manifest.sections) != (wanted := len(manifest.family.structures)):
         raise Flaw(
-            f"the job has {wanted} structures, but there are cubes for {len(manifest.parts)}"
+            f"the job has {wanted} structures, but there are cubes for {len(manifest.sections)}"
         )
-    return [PartOfCertificate(folder, manifest, index) for index in range(wanted)]
+    return [OpenedSection(folder, manifest, index) for index in range(wanted)]
 
 
 def audited_classes(
@@ -137,20 +139,20 @@ def audited_classes(
     """
     n, missing = manifest.family.n, []
     forms = [pack(no_quadruples(n))]
-    for part in parts_of(folder, manifest):
-        _ = part._literals  # once, and not by each thread
+    for section in sections_of(folder, manifest):
+        _ = section._literals  # once, and not by each thread
 
-        def check(number: int, part: PartOfCertificate = part) -> CubeRecord | None:
-            record = part.check(number, threads)
+        def check(number: int, section: OpenedSection = section) -> CubeRecord | None:
+            record = section.check(number, threads)
             checked()
             return record
 
-        numbers = manifest.numbers(part.index)
+        numbers = manifest.numbers(section.index)
         records = threads.map(check, numbers)
         missing += [number for number, record in zip(numbers, records, strict=True) if not record]
         forms += [pack(canonical(rows)[None]) for r in records if r for rows in r.solutions]
         if not missing:
-            part.require_cover([record.cube for record in records if record], threads)
+            section.require_cover([record.cube for record in records if record], threads)
     is_closed = os.path.lexists(folder / CLASSES)
     if missing:
         more = f", and {len(missing) - 1} more" * (len(missing) > 1)
@@ -182,12 +184,12 @@ def standard_pair(
     """One cube's formula as DIMACS, and its proof as DRAT text. The proof is not checked."""
     if not 1 <= number <= manifest.cubes:
         raise InputError(f"--cube is {number}, but the cubes of {folder} are 1 to {manifest.cubes}")
-    part = next(p for p in parts_of(folder, manifest) if number in manifest.numbers(p.index))
-    if not (record := part.read(number, proof=True)):
+    section = next(p for p in sections_of(folder, manifest) if number in manifest.numbers(p.index))
+    if not (record := section.read(number, proof=True)):
         raise Unfinished(f"cube {number} has no file {cube_name(number)}")
-    formula = Formula(part.formula[0])
-    formula.clauses = part.own_clauses(number, record) + part.formula[1]
-    return dimacs(part.structure, part.strong.model, formula), _as_text(record.proof, number)
+    formula = Formula(section.formula[0])
+    formula.clauses = section.own_clauses(number, record) + section.formula[1]
+    return dimacs(section.structure, section.strong.model, formula), _as_text(record.proof, number)
 
 
 def _as_text(proof: bytes, number: int) -> Iterator[str]:

@@ -7,6 +7,7 @@ A fold is the number of minus signs in each column; those of a quadruple stand r
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import cache
 from itertools import permutations, product
 from math import gcd, lcm
@@ -19,6 +20,7 @@ Fold = tuple[int, ...]
 Map = tuple[int, tuple[int, ...], int]  # a multiplier, an order of the rows, and a shift of A
 # Folds by their autocorrelation at the shift 0, and then by the others, as the digits of a number.
 ByLags = dict[int, dict[int, list[Fold]]]
+Step = tuple[str, str, str]  # of a cube: what it fixes, all the values of that, and its own
 
 MOST_FOLDS = 1 << 20  # of one row
 _DIGIT = 1 << 20  # more than twice any sum of autocorrelations
@@ -43,11 +45,9 @@ class Cover:
     def gap(self, divisors: tuple[int, ...], cubes: list[Cube]) -> str | None:
         """Describes quadruples that no cube holds up to symmetry, if there could be any."""
         if not divisors:
-            return _gap_in_entries([cube.entries for cube in cubes])
+            return _gap_in_tree(list(map(_path, cubes)))
         d = divisors[0]
-        with_sums = [
-            Cube((_fold_to_one(cube.folds[0], d), *cube.folds), cube.entries) for cube in cubes
-        ]
+        with_sums = [replace(c, folds=(_fold_to_one(c.folds[0], d), *c.folds)) for c in cubes]
         return self._gap((1, *divisors), with_sums, self._symmetries(lcm(*divisors)), ())
 
     def _gap(
@@ -59,11 +59,11 @@ class Cover:
         minus signs of the rows, once they are known.
         """
         if not divisors:
-            return _gap_in_entries([cube.entries for cube in cubes])
+            return _gap_in_tree(list(map(_path, cubes)))
         self._check_time()
         d, below, reached = divisors[0], defaultdict(list), set()
         for cube in cubes:
-            below[cube.folds[0]].append(Cube(cube.folds[1:], cube.entries))
+            below[cube.folds[0]].append(replace(cube, folds=cube.folds[1:]))
         for fold, rest in below.items():
             images = [_mover(each, d)(fold) for each in maps]
             reached.update(images)
@@ -209,14 +209,19 @@ def _mover(equivalence: Map, length: int) -> Callable[[Fold], Fold]:
     )
 
 
-def _gap_in_entries(paths: list[tuple[tuple[int, int, int], ...]]) -> str | None:
-    """The paths must be a whole tree: each node splits on one entry, and has both its signs."""
+def _path(cube: Cube) -> tuple[Step, ...]:
+    entries = ((f"{'abcd'[row]}[{k}]", "+-", "+-"[minus]) for row, k, minus in cube.entries)
+    return *entries, *((f"the part of {k}", "ABCD", "ABCD"[row]) for k, row in cube.parts)
+
+
+def _gap_in_tree(paths: list[tuple[Step, ...]]) -> str | None:
+    """The paths must be a whole tree: each node splits on one thing, and has all its values."""
     if not paths:
         return "any further entries"
     if () in paths:
         return None
-    row, position, _ = paths[0][0]
-    for minus in (0, 1):
-        if gap := _gap_in_entries([p[1:] for p in paths if p[0] == (row, position, minus)]):
-            return f"{'abcd'[row]}[{position}] = {'+-'[minus]}, and {gap}"
+    what, values, _ = paths[0][0]
+    for value in values:
+        if gap := _gap_in_tree([path[1:] for path in paths if path[0] == (what, values, value)]):
+            return f"{what} = {value}, and {gap}"
     return None

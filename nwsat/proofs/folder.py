@@ -10,7 +10,7 @@ import os
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -24,7 +24,7 @@ from nwsat.support.released import CERTIFICATE_FORMAT
 
 MANIFEST, CLASSES = "certificate.json", "classes.txt"
 MOST_CUBES = 1 << 24
-MOST_ENTRIES = 64  # that a cube may fix
+MOST_STEPS = 64  # the entries and parts that a cube may fix
 MOST_PROOF_BYTES = GIB  # of one cube, once it is unpacked
 _MOST_JSON_BYTES = 16 * MIB  # of the manifest, or of the first line of a cube's file
 _MOST_XZ_MEMORY = 128 * MIB
@@ -37,7 +37,7 @@ class Flaw(Exception):
 
 
 @dataclass(frozen=True)
-class Part:
+class Section:
     """The cubes of one of the family's structures."""
 
     divisors: tuple[int, ...]
@@ -50,20 +50,22 @@ class Manifest:
 
     family: Family
     encoding: str
-    parts: tuple[Part, ...]  # one for each of `family.structures`
+    sections: tuple[Section, ...]  # one for each of `family.structures`
 
     @property
     def cubes(self) -> int:
-        return sum(part.cubes for part in self.parts)
+        return sum(section.cubes for section in self.sections)
 
-    def numbers(self, part: int) -> range:
-        """Cubes are numbered from 1, through all the parts."""
-        first = 1 + sum(each.cubes for each in self.parts[:part])
-        return range(first, first + self.parts[part].cubes)
+    def numbers(self, section: int) -> range:
+        """Cubes are numbered from 1, through all the sections."""
+        first = 1 + sum(each.cubes for each in self.sections[:section])
+        return range(first, first + self.sections[section].cubes)
 
     def text(self) -> str:
-        parts = [{"divisors": part.divisors, "cubes": part.cubes} for part in self.parts]
-        fields = {"job": self.family.options(), "encoding": self.encoding, "parts": parts}
+        sections = [
+            {"divisors": section.divisors, "cubes": section.cubes} for section in self.sections
+        ]
+        fields = {"job": self.family.options(), "encoding": self.encoding, "sections": sections}
         return json.dumps({_KEY: CERTIFICATE_FORMAT, **fields}) + "\n"
 
 
@@ -77,7 +79,7 @@ class CubeRecord:
 
     def packed(self) -> bytes:
         solutions = [list(map(word_of, rows)) for rows in self.solutions]
-        header = {"folds": self.cube.folds, "entries": self.cube.entries, "solutions": solutions}
+        header = {**asdict(self.cube), "solutions": solutions}
         return lzma.compress(json.dumps(header).encode() + b"\n" + self.proof, preset=_XZ_PRESET)
 
 
@@ -122,13 +124,13 @@ def _manifest(fields: dict[str, Any]) -> Manifest:
     if (version := _number(fields[_KEY], 1, 1 << 30)) > CERTIFICATE_FORMAT:
         raise InputError(f"it has the newer format {version}; upgrade nwsat")
     wanted = family(**fields["job"])
-    n, parts = wanted.n, []
-    for part in fields["parts"]:
-        divisors = tuple(_number(d, 2, n - 1) for d in part["divisors"])
+    n, sections = wanted.n, []
+    for section in fields["sections"]:
+        divisors = tuple(_number(d, 2, n - 1) for d in section["divisors"])
         if any(n % d for d in divisors) or len(set(divisors)) < len(divisors):
             raise InputError(f"its divisors are not different divisors of its order, {n}")
-        parts.append(Part(divisors, _number(part["cubes"], 0, 1 << 62)))
-    manifest = Manifest(wanted, choose_encoding(fields["encoding"], n), tuple(parts))
+        sections.append(Section(divisors, _number(section["cubes"], 0, 1 << 62)))
+    manifest = Manifest(wanted, choose_encoding(fields["encoding"], n), tuple(sections))
     if manifest.cubes > MOST_CUBES:
         raise InputError(f"it has over {MOST_CUBES} cubes, which is the limit")
     return manifest
@@ -140,14 +142,16 @@ def _number(value: object, least: int, most: int) -> int:
     return value
 
 
-def read_cube(folder: Path, number: int, n: int, part: Part, *, proof: bool) -> CubeRecord | None:
+def read_cube(
+    folder: Path, number: int, n: int, section: Section, *, proof: bool
+) -> CubeRecord | None:
     """None if the cube has no file. Without `proof`, only the beginning is unpacked."""
     path = folder / cube_name(number)
     try:
         with plain_file(path) as file:
             line, _, rest = _unpacked(file, path, whole=proof).partition(b"\n")
         fields = json.loads(line[:_MOST_JSON_BYTES])
-        return CubeRecord(_cube(fields, n, part), _solutions(fields, n), rest if proof else b"")
+        return CubeRecord(_cube(fields, n, section), _solutions(fields, n), rest if proof else b"")
     except FileNotFoundError:
         return None
     except InputError:
@@ -172,17 +176,18 @@ def _unpacked(file: BinaryIO, path: Path, *, whole: bool) -> bytes:
     return b"".join(chunks)
 
 
-def _cube(fields: dict[str, Any], n: int, part: Part) -> Cube:
+def _cube(fields: dict[str, Any], n: int, section: Section) -> Cube:
     folds = tuple(
         tuple(_number(minus, 0, n // d) for minus, _ in zip(fold, range(4 * d), strict=True))
-        for fold, d in zip(fields["folds"], part.divisors, strict=True)
+        for fold, d in zip(fields["folds"], section.divisors, strict=True)
     )
     entries = tuple(
         (_number(row, 0, 3), _number(position, 0, n - 1), _number(minus, 0, 1))
         for row, position, minus in fields["entries"]
     )
-    _number(len(entries), 0, MOST_ENTRIES)
-    return Cube(folds, entries)
+    parts = tuple((_number(k, 1, n - 1), _number(row, 0, 3)) for k, row in fields["parts"])
+    _number(len(entries) + len(parts), 0, MOST_STEPS)
+    return Cube(folds, entries, parts)
 
 
 def _solutions(fields: dict[str, Any], n: int) -> Bits:

@@ -9,7 +9,7 @@ from nwsat.encodings.cubes import cubes_of
 from nwsat.engines.protocol import Block
 from nwsat.proofs import folder
 from nwsat.proofs.audit import class_lines
-from nwsat.proofs.folder import Flaw, Manifest, Part
+from nwsat.proofs.folder import Flaw, Manifest, Section
 from nwsat.runs.units import Unit, harvest
 from nwsat.search.job import Job
 from nwsat.support.errors import InputError
@@ -23,9 +23,9 @@ class Certificate:
         """It checks the folder, and changes nothing."""
         self._path, self._job = path, job
         cubes = [cubes_of(structure) for structure in job.family.structures]
-        parts = tuple(Part(each.divisors, len(each)) for each in cubes)
-        self._manifest = Manifest(job.family, str(job.settings.encoding), parts)
-        self._part_of = {
+        sections = tuple(Section(each.divisors, len(each)) for each in cubes)
+        self._manifest = Manifest(job.family, str(job.settings.encoding), sections)
+        self._section_of = {
             b.name: job.family.structures.index(b.structure) for b in blocks if b.structure
         }
         if self._manifest.cubes > folder.MOST_CUBES:
@@ -55,11 +55,11 @@ class Certificate:
     def units(self) -> Iterator[Unit]:
         """Those whose cubes have files. Their proofs are left to the audit."""
         n, is_classifying = self._job.family.n, self._job.task == "classify"
-        for name, index in self._part_of.items():
-            part = self._manifest.parts[index]
+        for name, index in self._section_of.items():
+            section = self._manifest.sections[index]
             for piece, number in enumerate(self._manifest.numbers(index)):
                 try:
-                    record = folder.read_cube(self._path, number, n, part, proof=False)
+                    record = folder.read_cube(self._path, number, n, section, proof=False)
                 except Flaw as flaw:
                     raise InputError(f"{flaw}; remove that file, and it is made again") from None
                 if not record:
@@ -75,7 +75,7 @@ class Certificate:
 
     def add(self, unit: Unit) -> None:
         if unit.evidence:
-            number = self._manifest.numbers(self._part_of[unit.block])[unit.piece]
+            number = self._manifest.numbers(self._section_of[unit.block])[unit.piece]
             self._write(folder.cube_name(number), [unit.evidence])
 
     def close(self, classes: Packed) -> None:

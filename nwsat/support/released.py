@@ -27,7 +27,7 @@ FOLDED_PAIR_BLOCK = "{shape} pairs by folds to {d}, a={a}, b={b}"
 LIFT_BLOCK = "{key}, lifts, {solid} solid"
 NORM_BLOCK = "{key}, norms, energy {low} to {high}"
 PARTED_NORM_BLOCK = "{whole}, groups {groups}"
-CUBE_BLOCK = "{key}, cubes"
+CUBE_BLOCK = "{key}, cube and conquer"
 PAPER_BLOCK = "{key}, a={a}, b={b}"
 
 # The SplitMix64 finaliser, which deals orbits to slices: shifts, each followed by a factor.

@@ -25,6 +25,7 @@ JOBS = {
     "folds": (15, {"williamson": True}),
     "prime power": (9, {}),
     "entries": (17, {"good": True}),
+    "parts": (19, {"williamson": True}),
     "none": (21, {"type": "i"}),
 }
 
@@ -71,14 +72,14 @@ class Tampered:
             header = json.dumps({key: cube[key] for key in cube.keys() - {"proof"}}).encode()
             packed = lzma.compress(header + b"\n" + cube["proof"], preset=0)
             (self.path / f"cube-{number:08}.xz").write_bytes(packed)
-        self.manifest["parts"][0]["cubes"] = len(self.cubes)
+        self.manifest["sections"][0]["cubes"] = len(self.cubes)
         (self.path / "certificate.json").write_text(json.dumps(self.manifest))
         result = nwsat.audit(self.path)
         assert result.valid is (result.reason is None)
         return result.reason
 
 
-@pytest.fixture(params=["folds", "prime power", "entries"])
+@pytest.fixture(params=["folds", "prime power", "entries", "parts"])
 def copy(request, made, tmp_path):
     return Tampered(made(request.param), tmp_path / "copy")
 
@@ -121,6 +122,20 @@ def test_no_cube_can_be_dropped(copy):
     for at in sorted({0, len(every) // 2, len(every) - 1}):
         copy.cubes = every[:at] + every[at + 1 :]
         assert "leave a gap: none has, up to symmetry" in copy.reason()
+
+
+def test_all_four_parts_of_a_position_need_a_cube(made, tmp_path):
+    copy = Tampered(made("parts"), tmp_path / "copy")
+    assert copy.cubes.pop(6)["parts"] == [[1, 1], [2, 2]]
+    assert "the part of 1 = B, and the part of 2 = C" in copy.reason()
+
+
+def test_parts_do_not_narrow_a_cube_in_another_form(made, tmp_path):
+    """So a tree of parts cannot stand for a tree of entries."""
+    copy = Tampered(made("entries"), tmp_path / "copy")
+    dead = next(cube for cube in reversed(copy.cubes) if not cube["solutions"])
+    copy.cubes = [dead | {"entries": [], "parts": [[1, row]]} for row in range(4)]
+    assert "cube 1: the proof" in copy.reason()
 
 
 def test_a_missing_file_is_a_gap_once_the_certificate_is_closed(cli, copy):
@@ -188,6 +203,9 @@ def test_the_list_must_be_the_one_that_was_proved(copy):
         ("folds", {"n": 45, "williamson": True}),
         ("entries", {"n": 19, "good": True}),
         ("entries", {"n": 17, "williamson": True}),
+        ("parts", {"n": 19, "good": True}),
+        ("parts", {"n": 19}),
+        ("parts", {"n": 23, "williamson": True}),
         ("none", {"n": 21}),
         ("none", {"n": 21, "williamson": True}),
         ("none", {"n": 21, "type": "ii"}),
@@ -199,7 +217,7 @@ def test_a_certificate_proves_no_other_order_or_shape(made, tmp_path, name, job)
     assert "cube" in copy.reason()
 
 
-@pytest.mark.parametrize("name", ["folds", "entries"])
+@pytest.mark.parametrize("name", ["folds", "entries", "parts"])
 def test_dratify_accepts_single_cubes(cli, made, tmp_path, name):
     copy = Tampered(made(name), tmp_path / "copy")
     for at in (copy.with_a_solution(), copy.hardest(1)):
@@ -273,8 +291,8 @@ def test_input_past_a_limit_is_refused(cli, made, tmp_path, monkeypatch):
     manifest = copy.path / "certificate.json"
     for edit, phrase in [
         ({"nwsat certificate": 2}, "newer format"),
-        ({"parts": [{"divisors": [5], "cubes": 10**9}]}, "limit"),
-        ({"parts": [{"divisors": [4], "cubes": 1}]}, "divisors"),
+        ({"sections": [{"divisors": [5], "cubes": 10**9}]}, "limit"),
+        ({"sections": [{"divisors": [4], "cubes": 1}]}, "divisors"),
         ({"job": {"n": 999}}, "order"),
         ({"job": {"n": 15, "run": "../elsewhere"}}, "damaged"),
     ]:
@@ -292,7 +310,9 @@ JSON = st.recursive(
 
 
 @settings(max_examples=40)
-@given(st.sampled_from(["job", "encoding", "parts", "folds", "entries", "solutions"]), JSON)
+@given(
+    st.sampled_from(["job", "encoding", "sections", "folds", "entries", "parts", "solutions"]), JSON
+)
 def test_no_value_in_a_header_crashes_the_audit_or_changes_its_count(
     made, tmp_path_factory, key, value
 ):
@@ -317,22 +337,30 @@ def test_a_damaged_file_never_passes(made, tmp_path_factory, place, new):
     assert nwsat.audit(path, workers=1).valid is (damaged == data)
 
 
-@pytest.mark.parametrize("name", ["folds", "entries"])
+STORED = {
+    "folds": (9, {"williamson": True}),
+    "entries": (13, {"type": "ii"}),
+    "parts": (11, {"williamson": True}),
+    "companion": (11, {"good": True}),
+}
+
+
+@pytest.mark.parametrize("name", STORED)
 def test_stored_certificates_of_format_1_still_pass(name):
-    n, options = {"folds": (9, {"williamson": True}), "entries": (13, {"type": "ii"})}[name]
+    n, options = STORED[name]
     result = nwsat.audit(ROOT / f"tests/data/certificates/{name}")
     assert (result.valid, result.classes) == (True, nwsat.classify(n, **options).classes)
 
 
 FORMULA_DIGESTS = [
-    (7723, "0ccbf669c49a"),
-    (128, "9fb8f5578de4"),
-    (48, "36f815763293"),
-    (7899, "8fa7cfa6cca2"),
-    (32, "a14797f2f002"),
-    (240, "ca394c8b55b6"),
-    (122, "8c0f44cf16f7"),
-    (534, "9bec59fdcc11"),
+    (7723, "a732de6ae149"),
+    (64, "0ce01a4a8620"),
+    (96, "9b61dbfa25ff"),
+    (7899, "604f981b6e0b"),
+    (32, "bceddb4ef3fb"),
+    (240, "22658f1ddf8d"),
+    (122, "4f00e821464d"),
+    (534, "4feec34be1bc"),
 ]
 FORMULA_JOBS = [
     (35, {"williamson": True}, "totalizer"),
