@@ -50,7 +50,7 @@ inline u64 hash_sum(Sums sums, Pick pick) {
     squares += dot_pairs(v, v);
     crossed += dot_pairs(v, v << 7);
   }
-  return totals(squares, crossed) * 0x9e3779b97f4a7c15;
+  return totals(squares, crossed) * kGolden;
 }
 
 void hash_sums(Sums sums, const Pick* picks, size_t count, u64* hashes) {

@@ -20,7 +20,7 @@ CodeIndex::CodeIndex(const u16* codes, size_t rows, size_t width)
 size_t CodeIndex::slot_of(const u16* code) const {
   u64 key;
   std::memcpy(&key, code, sizeof key);
-  return bucket_of(key * 0x9e3779b97f4a7c15, slots_.size());
+  return bucket_of(key * kGolden, slots_.size());
 }
 
 Table::Table(const Sieve& sieve, const CodeIndex& index, std::vector<Fan> fans,

@@ -12,12 +12,12 @@ NB_MODULE(_kernel, m) {
       .def("__init__",
            [](Lifts* self, u64 d, Turns turns_a, Turns turns_b, std::vector<u64> shifts,
               const std::vector<u64>& frequencies) {
-             new (self) Lifts(d, copied<Lifts::Turn>(turns_a), copied<Lifts::Turn>(turns_b),
-                              std::move(shifts), frequencies);
+             new (self) Lifts(d, copied<Turn>(turns_a), copied<Turn>(turns_b), std::move(shifts),
+                              frequencies);
            })
       .def("complete", [](const Lifts& lifts, Folds quadruples, const Stop& stop) {
-        return records<u64, Lifts::Rows>([&](auto& found) {
-          for (const Lifts::Rows& rows : copied<Lifts::Rows>(quadruples))
+        return records<u64, Rows>([&](auto& found) {
+          for (const Rows& rows : copied<Rows>(quadruples))
             if (!stop) lifts.complete(rows, stop, found);
         });
       });

@@ -29,7 +29,7 @@ class LiftCosts:
     def slices(self) -> int:
         """Each meets all the rows A, so they are small only while that is cheap beside lifting."""
         cheap = min(self.triples / tuning.SMALL_SLICE, self.lift_seconds / 4 / self._stream_seconds)
-        return min(1024, ceil(max(cheap, self.triples / tuning.LARGE_SLICE)))
+        return min(tuning.MOST_SLICES, ceil(max(cheap, self.triples / tuning.LARGE_SLICE)))
 
     @property
     def _stream_seconds(self) -> float:
@@ -54,7 +54,7 @@ def lift_costs(structure: Structure, to_beat: float) -> list[LiftCosts]:
     limit = to_beat / 2
     if (
         limit < tuning.SET_UP_SECONDS
-        or expected_classes(structure) < 0.01
+        or expected_classes(structure) < tuning.LEAST_CLASSES
         or not is_liftable(structure)
     ):
         return []
@@ -114,9 +114,8 @@ class _Model:
 
         lifts_of_b = lifts_of_triple ** (1 / 3)
         fans = lifts_of_b * fitting_fraction(structure) / images_of_b
-        sieving = 3 * lifts_of_b * tuning.LISTED_SECONDS + fans * tuning.FAN_SECONDS * (
-            1 + fans**0.25
-        )
+        seconds_per_fan = tuning.FAN_SECONDS * (1 + fans**tuning.FAN_EXPONENT)
+        sieving = 3 * lifts_of_b * tuning.LISTED_SECONDS + fans * seconds_per_fan
         linear_equations = int(unseen.sum()) - len(self._folded.shifts) - 1
         coset_size = lifts_of_a / 3.0**linear_equations
         sieved_triples = lifts_of_triple * fit / images_of_b

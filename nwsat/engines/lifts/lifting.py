@@ -10,14 +10,18 @@ from nwsat.native import Stop
 from nwsat.native.hashing import Uint64s
 from nwsat.sieve.walks import low_bits
 
+_LONGEST_FOLD, _MOST_SHIFTS, _MOST_FREQUENCIES = 63, 16, 32  # as lifts.hpp and cosets.hpp have them
+_FEWEST_SHIFTS = 4  # the table of triples looks a code up by its first four lanes
+
 
 def is_liftable(structure: Structure) -> bool:
-    """The rows must have multipliers alone, and fit the masks and lanes of lifts.hpp."""
+    """The rows must have multipliers alone, and fit the masks and lanes of the C++."""
     n = structure.n
-    if n % 3 or n > 3 * 63 or structure != Structure(n, fix=structure.fix):
+    if n % 3 or n > 3 * _LONGEST_FOLD or structure != Structure(n, fix=structure.fix):
         return False
     folded = int((structure.shifts % 3 == 0).sum())
-    return 4 <= folded <= 16 and len(structure.shifts) - folded <= 32
+    unseen = len(structure.shifts) - folded
+    return _FEWEST_SHIFTS <= folded <= _MOST_SHIFTS and unseen <= _MOST_FREQUENCIES
 
 
 class Lifter:
@@ -50,8 +54,13 @@ class Lifter:
 
 
 def _turns(columns: Columns, redundant: list[bool]) -> Uint64s:
+    """As the struct Turn has them: the columns that move by one step and by two, and the flag."""
+
+    def moving_by(steps: int, turn: dict[int, int]) -> int:
+        return sum(1 << x for x, own in turn.items() if own == steps)
+
     turns = [
-        [*(sum(1 << x for x, step in turn.items() if step == k) for k in (1, 2)), redundant[first]]
+        [moving_by(1, turn), moving_by(2, turn), redundant[first]]
         for first, turn in columns.turns.items()
     ]
     return np.array(turns, np.uint64).reshape(-1, 3)

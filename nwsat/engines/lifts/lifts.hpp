@@ -5,31 +5,23 @@
 // A column that is not solid has one odd entry, in one of three places, so a lift is a vector over
 // GF(3). The lifts of B, C and D are sieved at the frequencies that the fold does not see. Modulo
 // 3, the autocorrelations at s and s + d differ by an affine function of the vector, so a triple
-// leaves A one coset of a subspace, which is listed. Each candidate is then tested in integers.
+// leaves A one coset of a subspace, which is listed (cosets.hpp). Each candidate is then tested in
+// integers.
 //
 // Folding is the compression of Djokovic and Kotsireas (arXiv:1302.0571). docs/methods/lifts.md
 // has the steps.
 #pragma once
 
-#include <array>
 #include <vector>
 
 #include "native/dispatch.hpp"
-#include "trits.hpp"
+#include "turns.hpp"
 
 namespace nwsat {
 
 class Lifts {
  public:
-  static constexpr size_t kMaxFrequencies = 32, kMaxShifts = 16;
-  using Row = std::array<u64, 3>;  // bit x of limb j is set where entry x + jd is -1
-  using Rows = std::array<Row, 4>;
-
-  // Turns one orbit of columns. If it is `redundant`, a symmetry of the quadruple undoes it.
-  struct Turn {
-    Trits steps;
-    u64 redundant;
-  };
+  static constexpr size_t kMaxFrequencies = 32;
 
   // One of each orbit: the `shifts` modulo d, and the `frequencies` that 3 does not divide.
   Lifts(u64 d, std::vector<Turn> turns_a, std::vector<Turn> turns_b, std::vector<u64> shifts,
@@ -42,17 +34,26 @@ class Lifts {
 
  private:
   using Transform = std::array<float, kMaxFrequencies>;
-  struct Listing;
-  class Solver;
+  // Some turns, and the transform that they give or add.
+  struct Lift {
+    Transform transform;
+    Trits steps;
+  };
+  // Symmetric rows, with their spectra as a Sieve takes them.
+  struct Listing {
+    std::vector<Row> rows;
+    std::vector<u16> spectra;
+  };
 
   Transform transform(const Row& row) const;
-  void list(const Row& row, bool leads, Listing& listing) const;
+  std::array<std::vector<Lift>, 2> halves(const Row& row, const std::vector<Trits>& turns) const;
+  void list(const Row& row, bool up_to_multipliers, Listing& listing) const;
 
   u64 d_;
   std::vector<Turn> turns_a_, turns_b_;
   std::vector<u64> shifts_;
   size_t frequencies_;
-  std::vector<Transform> waves_;  // for each position
+  std::vector<Transform> waves_;  // for each position, what a minus sign there adds
 };
 
 }  // namespace nwsat

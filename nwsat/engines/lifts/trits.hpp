@@ -38,6 +38,7 @@ constexpr size_t kRoots = 8;
 
 inline Roots roots(Trits t) { return static_cast<Roots>((~t.one & 255) | (t.one | t.two) << 8); }
 inline Roots times_w(Roots a) { return static_cast<Roots>((a >> 8 | a << 8) ^ (a & 0xff00)); }
+// (b0 + b1 w) a = b0 a + b1 (w a). Times 257, a byte stands in both halves.
 inline Roots product(Roots a, Roots wa, Roots b) {
   return static_cast<Roots>((a & (b & 255) * 257) ^ (wa & (b >> 8) * 257));
 }
@@ -49,7 +50,8 @@ class Plane {
   template <class Visit>
   void meet(Trits constant, const std::vector<Trits>& slopes, const std::vector<Roots>& table,
             Visit visit) {
-    const size_t split = std::min<size_t>(5, slopes.size());
+    // The map is a sum of one on the low digits and one on the high, and each is tabulated.
+    const size_t split = std::min(kLowDigits, slopes.size());
     span({}, slopes.data(), split, low_);
     span(constant, slopes.data() + split, slopes.size() - split, high_);
     const size_t width = low_.size();
@@ -60,6 +62,9 @@ class Plane {
   }
 
  private:
+  static constexpr size_t kLowDigits = 5;  // their 243 values nearly fill whole vectors
+
+  // Every value of start + a combination of the slopes, in the order of the places.
   static void span(Trits start, const Trits* slopes, size_t count, std::vector<Roots>& values) {
     values.assign(1, roots(start));
     for (size_t v = 0, size = 1; v < count; ++v, size *= 3) {

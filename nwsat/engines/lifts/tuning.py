@@ -22,8 +22,11 @@ TRIPLE_SECONDS = 2.5e-7  # to sieve and store one folded triple
 ROW_SECONDS = 5e-8  # to hash and probe one folded A
 LISTED_SECONDS = 2.5e-8  # for each lift of a symmetric row
 FAN_SECONDS = 2.5e-6  # for each lift of B that fits
+FAN_EXPONENT = 0.25  # a fan's time grows as this power of the number of fans
 SOLVE_SECONDS = 9e-7  # for each triple of lifts
 COSET_SECONDS = 2e-10  # for each lift of A that a triple leaves
+LEAST_CLASSES = 0.01  # expected; a structure with fewer gets no block
+MOST_SLICES = MOST_PIECES = 1024  # of one block
 MOST_SOLUTIONS = 4  # a search expects no more, and then gives way to the next
 SMALL_SLICE, LARGE_SLICE = 4e6, 6e7  # in triples
 LEAST_SHARE = 0.004  # of the solutions; a count of solid columns with fewer gets no block

@@ -38,7 +38,7 @@ class LiftSearch:
     def block(self) -> Block:
         cost = self.cost
         slices, stream = cost.slices, cost.seconds - cost.build_seconds
-        pieces = piece_count(stream / slices, 1024)
+        pieces = piece_count(stream / slices, tuning.MOST_PIECES)
         expected = cost.seconds_per_solution
         return Block(
             self.name,
@@ -65,20 +65,20 @@ class LiftWorkload:
             for cost in lift_costs(structure, seconds)
         )
         self._searches, self._seed = {search.name: search for search in searches}, seed
-        self._lifter: _LoadedFolds | None = None
+        self._loaded: _LoadedFolds | None = None
 
     def blocks(self) -> list[Block]:
         return [search.block() for search in self._searches.values()]
 
     def open(self, block: Block, slices: list[int], threads: Threads) -> Pass:
         search = self._searches[block.name]
-        if not self._lifter or self._lifter.structure != search.structure:
+        if not self._loaded or self._loaded.structure != search.structure:
             self.close()
-            self._lifter = _LoadedFolds(search, self._seed, threads)
-        return self._lifter.open(search, block, slices[0], threads)
+            self._loaded = _LoadedFolds(search, self._seed, threads)
+        return self._loaded.open(search, block, slices[0], threads)
 
     def close(self) -> None:
-        self._lifter = None
+        self._loaded = None
 
 
 class _LoadedFolds:
@@ -87,35 +87,35 @@ class _LoadedFolds:
     def __init__(self, search: LiftSearch, seed: int, threads: Threads) -> None:
         self.structure = structure = search.structure
         self._seed = seed
-        self._folds, self._lifts = FoldSampler(structure), Lifter(structure)
+        self._sampler, self._lifter = FoldSampler(structure), Lifter(structure)
         worth_listing = tuning.ROWS_PER_SECOND * search.seconds_to_find
         size = int(min(tuning.MOST_ROWS, threads.memory / tuning.BYTES_PER_ROW, worth_listing))
         threads.doing = f"listing the symmetric rows folded to order {structure.n // 3}"
-        orbits = self._folds.symmetric_rows(2 * size + 1, seed, threads)
+        orbits = self._sampler.symmetric_rows(2 * size + 1, seed, threads)
         self._orbits = orbits[np.cumsum(orbits.distinct.sum(axis=1)) <= size]
-        self._rows = RowTable(self._folds.codes, [self._orbits])
+        self._rows = RowTable(self._sampler.codes, [self._orbits])
 
     def open(self, search: LiftSearch, block: Block, part: int, threads: Threads) -> Pass:
         """A slice is the triples whose B hashes to it, and a piece is some of the rows A."""
         cost, key = search.cost, (self._seed, block.name)
         threads.doing = "sieving the triples of folds into a table"
         table = self._table(cost, block, part, threads)
-        sets = self._folds.solid_sets(cost.solid, key)
+        sets = self._sampler.solid_sets(cost.solid, key)
         # A task is one of `parts` parts of the rows that have one set of solid columns.
-        each = self._folds.rows_per_set
+        each = self._sampler.rows_per_set
         parts = ceil(block.pieces * each / min(cost.rows_a, each * max(1, len(sets)))) | 1
         tasks = len(sets) * parts
         tasks = tasks if cost.is_whole else min(tasks, ceil(cost.rows_a / each * parts))
 
         def run(piece: int) -> Bits:
             for task in range(piece, tasks, block.pieces):
-                walk = self._folds.walk(sets[task % len(sets)])
+                walk = self._sampler.walk(sets[task % len(sets)])
                 for a in cases_by_a(self.structure):
                     folds = table.complete(
                         walk, walk.prefixes(task // len(sets), parts), a, threads
                     )
                     for start in range(0, len(folds), tuning.FOLDS_PER_BATCH):
-                        found = self._lifts.complete(
+                        found = self._lifter.complete(
                             folds[start : start + tuning.FOLDS_PER_BATCH], threads.stop
                         )
                         threads.check()
@@ -126,7 +126,7 @@ class _LoadedFolds:
         return Pass([part], run)
 
     def _table(self, cost: LiftCosts, block: Block, part: int, threads: Threads) -> TripleTable:
-        fans, parts = self._rows.fans(self._folds.cases(self._orbits, cost.solid), block.slices)
+        fans, parts = self._rows.fans(self._sampler.cases(self._orbits, cost.solid), block.slices)
         fans = fans[parts == part]
         fans = fans[np.argsort(random_uint64s(len(fans), self._seed, block.name))]
         # The estimate is rough, so a slice that is wanted whole has room to spare.

@@ -58,6 +58,7 @@ Ideals::Ideals(size_t places, std::vector<Moduli> moduli, const std::int32_t* pr
   if (!places || places > kMaxPlaces || moduli_.empty() || moduli_.size() > kMaxGroups ||
       trial.size() % 8)
     throw std::invalid_argument("the field does not suit the search by norms");
+  // Adding p - 1 times a number to itself multiplies it by p.
   const auto product_without = [&](size_t skipped) {
     Wide product{{1}};
     for (size_t at = 0; at < moduli_.size() * kModuli; ++at)
@@ -80,6 +81,8 @@ Ideals::Ideals(size_t places, std::vector<Moduli> moduli, const std::int32_t* pr
 }
 
 // The Chinese remainder nearest to 0, in two's complement. The groups' residues are `apart`.
+// They are scaled, so the sum of residue * cofactor is right modulo the product of the primes. That
+// sum over the product is the sum of residue / prime, which floats give well enough to round.
 template <size_t kLimbs>
 Integer<kLimbs> Ideals::combined(const Residues* residues, size_t apart) const {
   Integer<kLimbs> sum, excess;

@@ -1,4 +1,7 @@
-// Integers of a few limbs, and Montgomery's arithmetic modulo an odd one.
+// Integers of a few limbs, and Montgomery's arithmetic modulo an odd one (Math. Comp. 44, 1985).
+//
+// Millions of numbers of one to four limbs pass through here, each with a modulus of its own. So
+// the length is a constant of the code, and nothing is allocated.
 #pragma once
 
 #include <array>

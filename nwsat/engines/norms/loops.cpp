@@ -1,3 +1,7 @@
+// The loops of loops.hpp, but for the reduction of lattices.
+//
+// A norm has some hundreds of bits. It is computed modulo several primes at which the field splits,
+// one to a lane. There each conjugate of T is a residue, and the norm is their product.
 #include "loops.hpp"
 
 #include "reduction.hpp"
@@ -68,6 +72,7 @@ Residues norm(const Moduli& moduli, const std::int16_t* demand, size_t places) {
   return product;
 }
 
+// A conjugate of norm / T is the product of T's other conjugates: those before it, and those after.
 void cofactor_traces(const Moduli& moduli, const std::int16_t* demand, size_t places,
                      Residues* traces) {
   for (size_t first = 0; first < kModuli; first += kResidues) {
@@ -88,6 +93,7 @@ void cofactor_traces(const Moduli& moduli, const std::int16_t* demand, size_t pl
   }
 }
 
+// The digits times their place values modulo a prime add up to under 2^53, so doubles are exact.
 size_t small_factors(const TrialPrimes& trial, const std::int32_t* digits, size_t length,
                      u32* factors) {
   constexpr size_t kWidth = sizeof(Doubles) / sizeof(double);
@@ -107,9 +113,13 @@ size_t small_factors(const TrialPrimes& trial, const std::int32_t* digits, size_
   return count;
 }
 
+// Tabu search (Glover, ORSA J. Comput. 1, 1989): each step flips the variable that leaves the row
+// flattest, among those that were not flipped lately. Lane v tries the flip of variable v.
 size_t flat_rows(const Waves& waves, u64 row, size_t steps, float limit, u64* found, size_t room) {
+  constexpr float kNever = 1e30f;
   constexpr size_t kApart = kMaxVariables + 1, kVectors = kMaxVariables / kLattices;
-  alignas(64) float flips[kMaxVariables] = {}, energies[kMaxVariables];
+  alignas(64) float flips[kMaxVariables] = {};     // what a flip adds to each variable's sign
+  alignas(64) float fourth_powers[kMaxVariables];  // the sum that each flip would give
   float transform[kApart + 1];
   size_t free_from[kMaxVariables] = {}, count = 0;
   for (size_t v = 0; v < waves.variables; ++v) flips[v] = row >> v & 1 ? 2 : -2;
@@ -127,20 +137,20 @@ size_t flat_rows(const Waves& waves, u64 row, size_t steps, float limit, u64* fo
         sums[at] += (flipped * flipped) * (flipped * flipped);
       }
     }
-    __builtin_memcpy(energies, sums, sizeof energies);
+    __builtin_memcpy(fourth_powers, sums, sizeof fourth_powers);
     size_t best = 0;
-    float least = 1e30f;
+    float least = kNever;
     for (size_t v = 0; v < waves.variables; ++v) {
-      if (energies[v] <= limit) found[count++] = row ^ u64 { 1 } << v;
-      const float energy = free_from[v] <= step ? energies[v] : 1e30f;
-      best = energy < least ? v : best, least = energy < least ? energy : least;
+      if (fourth_powers[v] <= limit) found[count++] = row ^ u64 { 1 } << v;
+      const float own = free_from[v] <= step ? fourth_powers[v] : kNever;
+      best = own < least ? v : best, least = own < least ? own : least;
     }
     for (size_t k = 0; k < waves.frequencies; ++k)
       transform[k] += flips[best] * waves.values[k * kApart + best];
     flips[best] = -flips[best], row ^= u64{1} << best;
-    // A varying ban keeps the walk out of short cycles.
-    free_from[best] =
-        step + 3 + (((row + step) * 0x9e3779b97f4a7c15) >> 40) % (waves.variables / 5 + 1);
+    // A varying rest keeps the walk out of short cycles.
+    const u64 random = (row + step) * kGolden >> 40;
+    free_from[best] = step + kLeastRest + random % (waves.variables / kVariablesPerStepOfRest + 1);
   }
   return count;
 }

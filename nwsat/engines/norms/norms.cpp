@@ -8,6 +8,7 @@
 
 namespace nwsat {
 
+// One call of `solve`: for each field, the ideals that wait there and their lattices.
 class Norms::Run {
  public:
   Run(const Norms& norms, const std::int16_t* demands, std::vector<size_t>& reached)
@@ -57,7 +58,7 @@ class Norms::Run {
       Integer<kMaxLimbs> image;
       for (size_t term = k; term < 2 * norms_.places(); term += degree) {
         image.add(ideal.periods[term]);
-        image.add(ideal.norm, image.subtract(ideal.norm));
+        image.add(ideal.norm, image.subtract(ideal.norm));  // less N, unless that borrows
       }
       write_digits(image, lattice.images[k]);
     }

@@ -19,10 +19,12 @@ _TRACE_BITS = 12  # by which the trace of a cofactor may exceed the largest norm
 
 
 def sweeps(field: Field) -> int:
-    """Enough to find nine generators in ten: fitted to `python benchmarks norms recovery`."""
+    """Enough to find nine generators in ten."""
     if field.degree <= tuning.LARGEST_SMALL_DEGREE:
         return tuning.SMALL_SWEEPS
-    without_multipliers = 11 + 74 * (field.degree / 70) ** 3.9
+    growth = (field.degree / 70) ** tuning.SWEEPS_EXPONENT
+    without_multipliers = tuning.LEAST_SWEEPS + tuning.MORE_SWEEPS_AT_70 * growth
+    # A norm has about log2(n / 6) bits a place, and the sweeps grow with its length.
     longer_norm = log2(field.n / 6) / log2((field.degree + 1) / 6)
     return int(without_multipliers * longer_norm + 0.5)
 

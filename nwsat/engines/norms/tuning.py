@@ -1,7 +1,7 @@
 """The tunable numbers of the search by norms. They bear on time and memory, never on a verdict.
 
 Times are core-seconds, fitted to `python benchmarks norms stages` and `first_bands`.
-Sizes of batches are round numbers, and not fitted.
+Sizes of batches are round numbers, and not fitted. Those of the C++ are in tuning.hpp.
 """
 
 from math import e, pi, sqrt
@@ -27,6 +27,9 @@ TRIAL_PRIMES = 1024  # twice as many give 7% more ideals, and cost about as much
 # A small lattice is reduced until it is stable. In a large one, a factor above 1 keeps the basis
 # moving: at order 89 it finds every generator, where 0.99 finds half.
 LARGEST_SMALL_DEGREE, SMALL_SWEEPS, SMALL_DELTA, LARGE_DELTA = 24, 200, 0.99, 1.12
+# The sweeps of a large one, fitted to `python benchmarks norms recovery`: so many, and more as this
+# power of the degree.
+LEAST_SWEEPS, MORE_SWEEPS_AT_70, SWEEPS_EXPONENT = 11, 74, 3.9
 
 # --- Bands and pieces (blocks.py) ---
 

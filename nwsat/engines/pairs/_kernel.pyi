@@ -21,7 +21,7 @@ class Pairs:
         idempotents: _Masks,
         degrees: NDArray[np.uint64],
         traces: NDArray[np.uint64],
-        roots: _Masks,
+        solutions: _Masks,
         keys: _Masks,
         duals: NDArray[np.uint16],
         /,

@@ -34,12 +34,12 @@ void bind_pairs(nb::module_& m, const char* name) {
   nb::class_<Pairs<Mask>>(m, name)
       .def("__init__",
            [](Pairs<Mask>* self, u64 n, Masks<Mask> idempotents, Array<u64, 1> degrees,
-              Array<u64, 1> traces, Array<u64, 3> roots, Array<u64, 3> keys,
+              Array<u64, 1> traces, Array<u64, 3> solutions, Array<u64, 3> keys,
               Shaped<u16, -1, 1 << kMaxSmallDegree> duals) {
              const auto ring = std::make_unique<Ring<Mask>>();
              ring->n = n, ring->fields = degrees.size(), ring->small_fields = duals.shape(0);
              copy_into(ring->idempotents, idempotents), copy_into(ring->degrees, degrees);
-             copy_into(ring->traces, traces), copy_into(ring->roots, roots);
+             copy_into(ring->traces, traces), copy_into(ring->solutions, solutions);
              copy_into(ring->keys, keys), copy_into(ring->duals, duals);
              new (self) Pairs<Mask>(*ring);
            })
@@ -66,16 +66,16 @@ void bind_groups(nb::module_& m, const char* name) {
   using Given = std::tuple<std::vector<std::vector<Masks<Mask>>>, bool, Masks<Mask>, Masks<Mask>,
                            size_t, Array<std::int32_t, 1>>;
   static constexpr auto columns = [](const Given& given) {
-    const auto& [parts, symmetric, multipliers, second_columns, base, kinds] = given;
+    const auto& [fillings, symmetric, multipliers, second_columns, base, kinds] = given;
     Columns<Mask> made{{},
                        symmetric,
                        masks_in<Mask>(multipliers),
                        masks_in<Mask>(second_columns),
                        base,
                        copied<std::int32_t>(kinds)};
-    for (const auto& column : parts) {
-      made.parts.emplace_back();
-      for (const auto& ways : column) made.parts.back().push_back(masks_in<Mask>(ways));
+    for (const auto& column : fillings) {
+      made.fillings.emplace_back();
+      for (const auto& ways : column) made.fillings.back().push_back(masks_in<Mask>(ways));
     }
     return made;
   };

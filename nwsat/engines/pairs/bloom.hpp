@@ -26,7 +26,7 @@ class Bloom {
  private:
   // Four bits of one limb, so that a test costs one cache miss.
   static u64 bits_of(u64 hash) {
-    const u64 mixed = (hash ^ hash >> 32) * 0x9e3779b97f4a7c15;
+    const u64 mixed = (hash ^ hash >> 32) * kGolden;
     u64 bits = 0;
     for (int shift = 40; shift < 64; shift += 6) bits |= u64{1} << (mixed >> shift & 63);
     return bits;

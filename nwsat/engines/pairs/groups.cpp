@@ -1,7 +1,6 @@
 #include "groups.hpp"
 
 #include <algorithm>
-#include <array>
 
 namespace nwsat {
 namespace {
@@ -16,6 +15,29 @@ bool is_least(Mask row, const std::vector<Mask>& multipliers) {
   }
   return true;
 }
+
+// A row with the fold is the union of one filling of the even columns and one of the odd.
+template <class Mask>
+struct HalfFillings {
+  std::vector<Mask> masks{0};
+  // For each, what it adds to the index of the second fold. Digits add up, so indices do.
+  std::vector<size_t> indices;
+
+  HalfFillings(const Columns<Mask>& columns, const u8* digits, size_t first_column) {
+    for (size_t x = first_column; x < columns.fillings.size(); x += 2) {
+      std::vector<Mask> longer;
+      for (const Mask filling : columns.fillings[x].at(digits[x]))
+        for (const Mask known : masks) longer.push_back(known | filling);
+      masks = std::move(longer);
+    }
+    for (const Mask mask : masks) {
+      size_t index = 0;
+      for (const Mask column : columns.second_columns)
+        index = index * columns.base + static_cast<size_t>(minus_signs(mask & column));
+      indices.push_back(index);
+    }
+  }
+};
 
 }  // namespace
 
@@ -33,30 +55,14 @@ Groups<Mask>::Groups(const Pairs<Mask>& pairs, Columns<Mask> of_a, Columns<Mask>
 // The rows with this fold whose power stays below 4n, sorted by kind.
 template <class Mask>
 auto Groups<Mask>::list(const Columns<Mask>& columns, const u8* digits) const -> Listing {
-  std::vector<Mask> halves[2] = {{0}, {0}};
-  for (size_t x = 0; x < columns.parts.size(); ++x) {
-    std::vector<Mask> longer;
-    for (const Mask part : columns.parts[x].at(digits[x]))
-      for (const Mask known : halves[x % 2]) longer.push_back(known | part);
-    halves[x % 2] = std::move(longer);
-  }
-  // Digits add up, so the index of a second fold is the sum of those of the halves.
-  std::vector<size_t> indices[2];
-  for (size_t half = 0; half < 2; ++half) {
-    for (const Mask part : halves[half]) {
-      size_t index = 0;
-      for (const Mask column : columns.second_columns)
-        index = index * columns.base + static_cast<size_t>(minus_signs(part & column));
-      indices[half].push_back(index);
-    }
-  }
+  const HalfFillings<Mask> even(columns, digits, 0), odd(columns, digits, 1);
   std::vector<typename Pairs<Mask>::Row> rows;
-  std::vector<u64> order;
+  std::vector<u64> order;  // of each row: its kind, and below that its place, as one number to sort
   typename Pairs<Mask>::Row row{};
-  for (size_t i = 0; i < halves[0].size(); ++i) {
-    for (size_t j = 0; j < halves[1].size(); ++j) {
-      const std::int32_t kind = columns.kinds.at(indices[0][i] + indices[1][j]);
-      row.mask = halves[0][i] | halves[1][j];
+  for (size_t i = 0; i < even.masks.size(); ++i) {
+    for (size_t j = 0; j < odd.masks.size(); ++j) {
+      const std::int32_t kind = columns.kinds.at(even.indices[i] + odd.indices[j]);
+      row.mask = even.masks[i] | odd.masks[j];
       if (kind < 0 || !is_least(row.mask, columns.multipliers) ||
           !pairs_.describe(row, columns.symmetric))
         continue;
@@ -68,9 +74,10 @@ auto Groups<Mask>::list(const Columns<Mask>& columns, const u8* digits) const ->
   Listing listing;
   listing.rows.reserve(rows.size());
   for (const u64 entry : order) {
-    if (listing.kinds.empty() || listing.kinds.back().number != entry >> 32)
-      listing.kinds.push_back({entry >> 32, listing.rows.size(), 0});
-    listing.rows.push_back(rows[static_cast<u32>(entry)]);
+    const size_t kind = entry >> 32, place = static_cast<u32>(entry);
+    if (listing.kinds.empty() || listing.kinds.back().number != kind)
+      listing.kinds.push_back({kind, listing.rows.size(), 0});
+    listing.rows.push_back(rows[place]);
     listing.kinds.back().last = listing.rows.size();
   }
   return listing;
@@ -90,36 +97,47 @@ size_t Groups<Mask>::load(size_t group, const u8* digits) {
          loaded.kinds.size() * sizeof(Kind);
 }
 
+// Each kind among the rows [start, end), with its rows.
+template <class Mask>
+auto Groups<Mask>::kinds_of_tile(const Listing& listing, size_t start, size_t end) -> KindsOfTile {
+  KindsOfTile kinds;
+  for (const Kind& kind : listing.kinds) {
+    if (kind.last <= start || kind.first >= end) continue;
+    Partners& rows = kinds.emplace_back(kind.number, Partners{}).second;
+    const size_t first = std::max(kind.first, start) - start;
+    for (size_t row = first; row < std::min(kind.last, end) - start; ++row)
+      rows[row / 64] |= u64{1} << row % 64;
+  }
+  return kinds;
+}
+
+template <class Mask>
+auto Groups<Mask>::partners_of(size_t kind_of_a, const KindsOfTile& kinds_of_b) const -> Partners {
+  Partners all{};
+  for (const auto& [kind_of_b, rows] : kinds_of_b)
+    for (size_t limb = 0; limb < kPairLimbs; ++limb)
+      all[limb] |= pairing_[kind_of_a][kind_of_b] ? rows[limb] : 0;
+  return all;
+}
+
 template <class Mask>
 void Groups<Mask>::complete(const u8* digits, const u32* groups, size_t count, const Stop& stop,
                             Found& found) const {
-  using Partners = std::array<u64, kPairLimbs>;
   const Listing listing = list(of_b_, digits);
   const std::unique_ptr<PairTile<Mask>> tile(new PairTile<Mask>);
-  std::vector<std::pair<size_t, Partners>> in_tile;  // the rows of each kind of B
-  std::vector<Partners> partners(pairing_.size());   // for each kind of A
+  std::vector<Partners> partners(pairing_.size());  // for each kind of A, once it is known
   std::vector<Leads<Mask>> leads;
   for (size_t start = 0; start < listing.rows.size() && !stop; start += kPairRows) {
     const size_t end = std::min(start + kPairRows, listing.rows.size());
-    in_tile.clear(), leads.clear();
-    for (const Kind& kind : listing.kinds) {
-      if (kind.last <= start || kind.first >= end) continue;
-      Partners& rows = in_tile.emplace_back(kind.number, Partners{}).second;
-      for (size_t row = std::max(kind.first, start) - start; row < std::min(kind.last, end) - start;
-           ++row)
-        rows[row / 64] |= u64{1} << row % 64;
-    }
-    std::vector<bool> known(pairing_.size());
+    const KindsOfTile kinds_of_b = kinds_of_tile(listing, start, end);
+    std::vector<bool> is_known(pairing_.size());
+    leads.clear();
     for (const u32* group = groups; group < groups + count; ++group) {
       const Loaded& loaded = loaded_.at(*group);
       for (const Kind& kind : loaded.kinds) {
         Partners& own = partners[kind.number];
-        if (!known[kind.number]) {
-          own = {}, known[kind.number] = true;
-          for (const auto& [number, rows] : in_tile)
-            for (size_t limb = 0; limb < kPairLimbs; ++limb)
-              own[limb] |= pairing_[kind.number][number] ? rows[limb] : 0;
-        }
+        if (!is_known[kind.number])
+          own = partners_of(kind.number, kinds_of_b), is_known[kind.number] = true;
         if (own != Partners{})
           leads.push_back({&loaded.leads[kind.first], &loaded.peaks[kind.first], nullptr,
                            kind.last - kind.first, own.data()});

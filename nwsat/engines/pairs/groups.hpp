@@ -5,6 +5,8 @@
 // rows A may pair with it. So the rows B are never all in memory.
 #pragma once
 
+#include <array>
+
 #include "pairs.hpp"
 
 namespace nwsat {
@@ -13,7 +15,7 @@ namespace nwsat {
 // divisor, and its digit is the count of minus signs at the former.
 template <class Mask>
 struct Columns {
-  std::vector<std::vector<std::vector<Mask>>> parts;  // [column][digit]: the ways to fill them
+  std::vector<std::vector<std::vector<Mask>>> fillings;  // [column][digit]: the ways to fill them
   bool symmetric;
   // Multipliers that keep every fold, as [multiplier][byte][value]. The least multiple is listed.
   std::vector<Mask> multipliers;
@@ -34,7 +36,7 @@ class Groups {
   Groups(const Pairs<Mask>& pairs, Columns<Mask> of_a, Columns<Mask> of_b,
          std::vector<std::vector<u8>> pairing, std::vector<u8> frequencies, size_t groups);
 
-  size_t columns() const { return of_a_.parts.size(); }
+  size_t columns() const { return of_a_.fillings.size(); }
   // Lists the rows of one group of A, and returns the bytes that they take. Threads may load
   // different groups at once.
   size_t load(size_t group, const u8* digits);
@@ -43,6 +45,7 @@ class Groups {
                 Found& found) const;
 
  private:
+  // The rows [first, last) of a group are of this kind.
   struct Kind {
     size_t number, first, last;
   };
@@ -55,6 +58,11 @@ class Groups {
     std::vector<Peaks> peaks;
     std::vector<Kind> kinds;
   };
+  using Partners = std::array<u64, kPairLimbs>;  // a bitset of the rows of a tile
+  using KindsOfTile = std::vector<std::pair<size_t, Partners>>;
+
+  static KindsOfTile kinds_of_tile(const Listing& listing, size_t start, size_t end);
+  Partners partners_of(size_t kind_of_a, const KindsOfTile& kinds_of_b) const;
   Listing list(const Columns<Mask>& columns, const u8* digits) const;
 
   const Pairs<Mask>& pairs_;

@@ -23,20 +23,22 @@ static inline u64 changes(Mask row, u64 shift, u64 n) {
 
 // The symmetric masks, as the product of finite fields of ring.py. For an element u, consider
 // z^2 + z = 1 + u^2. It is soluble in field f when u & traces[f] has the parity of degrees[f], and
-// the `roots` of the low bytes of u add up to a solution.
+// the `solutions` of the low bytes of u add up to a solution.
 //
 // In a few small fields the test needs no division. An element's *key* has its coordinates in each
-// of those, 16 bits apart. For u = r / s, the equation is soluble in small field f if the
-// coordinates of r, with bit 15 set, meet the `duals` entry of those of s in an even number of
+// of those, side by side. For u = r / s, the equation is soluble in small field f if the
+// coordinates of r, with the top bit set, meet the `duals` entry of those of s in an even number of
 // bits.
 constexpr size_t kMaxFields = 8, kMaxSmallFields = 4, kMaxSmallDegree = 12;
+constexpr size_t kKeyBitsPerField = 16;
+constexpr u64 kTopBitsOfKey = 0x8000800080008000;
 template <class Mask>
 struct Ring {
   static constexpr size_t kHalfBytes = sizeof(Mask) / 2;
   u64 n, fields, degree;  // `degree` is a multiple of all the degrees
   u64 degrees[kMaxFields], traces[kMaxFields];
   Mask idempotents[1 << kMaxFields];  // for each set of fields
-  Mask roots[kHalfBytes][256];
+  Mask solutions[kHalfBytes][256];
   u64 small_fields, keys[kHalfBytes][256];
   u16 duals[kMaxSmallFields][1 << kMaxSmallDegree];
 };
@@ -58,14 +60,14 @@ struct alignas(64) PairTile {
   u64 bitsets[kMaxPairOrder / 2 * kPairLevels][kPairLimbs];
   Mask rows[kPairRows];
   u64 keys[kPairRows];
-  Coarse least;
+  Coarse least;  // the least level of its rows at each frequency
 };
 
 // A row A, with the two ring elements through which it bears on B, C and D, and their keys.
 template <class Mask>
 struct Lead {
-  Mask a, alpha, root;
-  u64 alpha_key, root_key;
+  Mask a, alpha, r;
+  u64 key_of_alpha, key_of_r;  // the second has kTopBitsOfKey
 };
 // The bitsets of the levels that A leaves at its highest peaks. Its other frequencies would reject
 // few pairs, and a pair that is let through only costs time.
@@ -87,9 +89,10 @@ template <class Mask>
 struct Quadruple {
   Mask a, b, c, d;
 };
+// The row sums that A and B leave to C and D, and where quadruples go.
 template <class Mask>
 struct Completion {
-  u64 weights[64];  // bit d of entry c: C and D may have 2c and 2d minus signs
+  u64 halves_of_d[64];  // bit d of entry c: C and D may have 2c and 2d minus signs
   void (*report)(void* list, const Quadruple<Mask>& found);
   void* list;
 };

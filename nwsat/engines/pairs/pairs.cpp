@@ -14,25 +14,35 @@ Pairs<Mask>::Pairs(const Ring<Mask>& ring) : ring_(ring), transform_(sizeof(Mask
   if (n % 2 == 0 || n > kMaxPairOrder || n / 64 + 1 != sizeof(Mask) / 8 || !ring.fields ||
       ring.fields > kMaxFields || ring.small_fields > kMaxSmallFields)
     throw std::invalid_argument("the ring is malformed");
+  // The idempotent of a set of fields is the sum of theirs.
   ring_.degree = 1, ring_.idempotents[0] = 0;
   for (size_t f = 0, sets = 1; f < ring.fields; ++f, sets *= 2) {
     ring_.degree = std::lcm(ring_.degree, ring.degrees[f]);
     for (size_t set = 0; set < sets; ++set)
       ring_.idempotents[sets + set] = ring_.idempotents[set] ^ ring.idempotents[f];
   }
+  tabulate_transform();
+}
+
+// Away from the frequency 0, the transform of a row is -2 times that of its mask.
+template <class Mask>
+void Pairs<Mask>::tabulate_transform() {
+  const u64 n = ring_.n;
+  const auto wave = [n](size_t position, size_t k, bool is_sine) {
+    const double angle = 2 * M_PI * static_cast<double>(position * k % n) / static_cast<double>(n);
+    return 2 * kTransformScale * (is_sine ? std::sin(angle) : std::cos(angle));
+  };
   for (size_t k = 1; 2 * k < n; ++k) {
-    for (size_t part = 0; part < 2; ++part) {
+    for (const bool is_sine : {false, true}) {
       for (size_t byte = 0; 8 * byte < n; ++byte) {
-        double sums[256] = {};
+        double sums[256] = {};  // for each value of the byte
         for (size_t bit = 0; bit < 8 && 8 * byte + bit < n; ++bit) {
-          const double angle =
-              2 * M_PI * static_cast<double>((8 * byte + bit) * k % n) / static_cast<double>(n);
-          const double wave = 2 * kTransformScale * (part ? std::sin(angle) : std::cos(angle));
+          const double added = wave(8 * byte + bit, k, is_sine);
           for (size_t low = 0; low < size_t{1} << bit; ++low)
-            sums[low | size_t{1} << bit] = sums[low] + wave;
+            sums[low | size_t{1} << bit] = sums[low] + added;
         }
         for (size_t value = 0; value < 256; ++value)
-          transform_[(byte * 256 + value) * 2 + part].at[k - 1] =
+          transform_[(byte * 256 + value) * 2 + is_sine].at[k - 1] =
               static_cast<std::int16_t>(std::lround(sums[value]));
       }
     }
@@ -48,24 +58,26 @@ u64 Pairs<Mask>::key(Mask element) const {
 }
 
 // Modulo the row of ones, B^2 + C^2 + D^2 must be T, with T[k] = changes(A, k) - n. So
-// alpha = B + C + D is the square root of T modulo 2, and root is that of (3 alpha^2 - T) / 2.
+// alpha = B + C + D is the square root of T modulo 2, and r is that of (3 alpha^2 - T) / 2.
+// Squaring doubles the positions, so entry i of a square root is entry 2i of its square.
 template <class Mask>
 Lead<Mask> Pairs<Mask>::lead(Mask a) const {
   const u64 n = ring_.n;
   const auto both = [n](u64 bit, u64 i) { return Mask{bit & 1} << i | Mask{bit & 1} << (n - i); };
-  Mask alpha = 0, root = 0;
+  Mask alpha = 0, r = 0;
   u64 target[kMaxFrequencies];
   for (u64 i = 1; 2 * i < n; ++i) {
     target[i] = changes(a, 2 * i, n) - n;
     alpha |= both(target[i], i);
   }
-  for (u64 i = 1; 2 * i < n; ++i) root |= both((changes(alpha, 2 * i, n) - target[i]) / 2, i);
-  return {a, alpha, root, key(alpha), key(root) | 0x8000800080008000};
+  for (u64 i = 1; 2 * i < n; ++i) r |= both((changes(alpha, 2 * i, n) - target[i]) / 2, i);
+  return {a, alpha, r, key(alpha), key(r) | kTopBitsOfKey};
 }
 
 template <class Mask>
 Peaks Pairs<Mask>::peaks(const Levels& levels, const std::vector<u8>& frequencies) {
-  // A row's place among the heights is the number of those above it: no branch to mispredict.
+  // A frequency's rank is the number of those with a greater height: no branch to mispredict.
+  // The heights have the place as a last digit, so that no two are equal.
   const size_t count = frequencies.size();
   std::int16_t heights[kMaxFrequencies], above[kMaxFrequencies] = {};
   for (size_t at = 0; at < count; ++at)
@@ -76,8 +88,10 @@ Peaks Pairs<Mask>::peaks(const Levels& levels, const std::vector<u8>& frequencie
     for (size_t at = 0; at < 4 * sizeof(Mask); ++at)
       above[at] = static_cast<std::int16_t>(above[at] + (heights[other] > heights[at]));
   u16 sorted[kMaxFrequencies];
-  for (size_t at = 0; at < count; ++at)
-    sorted[above[at]] = static_cast<u16>((at + 1) * kPairLevels - 1 - levels.at[frequencies[at]]);
+  for (size_t at = 0; at < count; ++at) {
+    const size_t room = kPairLevels - 1 - levels.at[frequencies[at]];
+    sorted[above[at]] = static_cast<u16>(at * kPairLevels + room);
+  }
   Peaks chosen;
   for (size_t at = 0; at < kPeaks; ++at) chosen.bitset[at] = sorted[std::min(at, count - 1)];
   return chosen;
@@ -95,10 +109,11 @@ void Pairs<Mask>::fill(PairTile<Mask>& tile, const Row* rows, size_t count,
     loops<Loops>().accumulate(bitsets);
   }
   Coarse least;
-  std::fill_n(least.at, 32, u8{255});
+  std::fill_n(least.at, kCoarseFrequencies, u8{255});
   for (size_t row = 0; row < count; ++row) {
     tile.rows[row] = rows[row].mask, tile.keys[row] = ring_.small_fields ? key(rows[row].mask) : 0;
-    for (size_t k = 0; k < 32; ++k) least.at[k] = std::min(least.at[k], rows[row].levels.at[k]);
+    for (size_t k = 0; k < kCoarseFrequencies; ++k)
+      least.at[k] = std::min(least.at[k], rows[row].levels.at[k]);
   }
   tile.least = least;
 }
@@ -117,7 +132,7 @@ void Pairs<Mask>::complete(const std::vector<Leads<Mask>>& leads, const PairTile
       4 * n - square(minus_signs(leads[0].leads[0].a)) - square(minus_signs(tile.rows[0]));
   for (int c = 0; 2 * c < n; ++c)
     for (int d = 0; 2 * d < n && square(2 * c) <= left; ++d)
-      completion.weights[c] |= u64{square(2 * c) + square(2 * d) == left} << d;
+      completion.halves_of_d[c] |= u64{square(2 * c) + square(2 * d) == left} << d;
   loops<Loops>().complete_tile(ring_, leads.data(), leads.size(), tile, completion);
 }
 
@@ -135,7 +150,7 @@ auto Pairs<Mask>::complete(const std::vector<Mask>& rows_a, const std::vector<Ma
     leads.push_back(lead(a));
     all_peaks.push_back(peaks(row.levels, frequencies));
     rooms.emplace_back();
-    for (size_t k = 0; k < 32; ++k)
+    for (size_t k = 0; k < kCoarseFrequencies; ++k)
       rooms.back().at[k] = static_cast<u8>(kPairLevels - 1 - row.levels.at[k]);
   }
   Found found;

@@ -2,7 +2,7 @@
 //
 // The powers of C and D are not negative, so no other pair can be completed, and powers are rounded
 // down. Rows B lie in tiles, with a bitset for each frequency and level, so one row A is tested
-// against 512 of them by a few intersections. A pair that passes gives a conic (loops.cpp), whose
+// against 512 of them by a few intersections. A pair that passes gives a conic (conics.hpp), whose
 // points are the only candidates for C and D. Each is tested in integers.
 //
 // Solving for C and D modulo 2 and 4 is due to Holzmann, Kharaghani and Tayfeh-Rezaie (2008) and to
@@ -39,6 +39,7 @@ class Pairs {
   Lead<Mask> lead(Mask a) const;
   // Among these frequencies, which count from 0 for the frequency 1.
   static Peaks peaks(const Levels& levels, const std::vector<u8>& frequencies);
+  // Makes the tile of up to kPairRows rows B.
   void fill(PairTile<Mask>& tile, const Row* rows, size_t count,
             const std::vector<u8>& frequencies) const;
   // The rows A must share an absolute row sum, and so must the rows B.
@@ -52,6 +53,7 @@ class Pairs {
                  const Stop& stop) const;
 
  private:
+  void tabulate_transform();
   u64 key(Mask element) const;
 
   Ring<Mask> ring_;

@@ -20,6 +20,8 @@ from nwsat.engines.pairs.ring import Ring
 from nwsat.engines.pairs.tables import native_pairs
 from nwsat.support.released import pair_prefix_length
 
+_LEVELS = 256  # that a byte of a spectrum holds
+
 
 class PairRows:
     """An almost-symmetric row here is one that is not symmetric. Every row starts with +1."""
@@ -70,21 +72,26 @@ class PairRows:
 
         Sorted so, a tile's rows share their peaks, and most rows A fit beside none of them.
         """
-        n, every = self.n, np.arange(len(rows))
-        spectra = self.native.spectra(rows).astype(np.int16)
-        peaks, heights = [], []
-        for _ in range(2):
-            peaks.append(spectra.argmax(axis=1))
-            heights.append(spectra[every, peaks[-1]].astype(np.int64))
-            spectra[every, peaks[-1]] = -1
+        (first, first_level), (second, second_level) = self._two_peaks(rows)
+        n, count = self.n, 32 * limbs_for(self.n)  # the frequencies that a spectrum has room for
         # Multiplying positions by g divides frequencies by g.
-        moved = (
-            np.outer([pow(g, -1, n) for g in self._halves], np.arange(1, spectra.shape[1] + 1)) % n
-        )
+        moved = np.outer([pow(g, -1, n) for g in self._halves], np.arange(1, count + 1)) % n
         moved = np.minimum(moved, n - moved)
-        places = moved[:, :, None] * 64 + moved[:, None, :]
-        choices, result = places.argmin(axis=0)[peaks[0], peaks[1]], rows.copy()
+        # Entry [g, j, k] says where g takes the peaks j and k, as one number.
+        places = moved[:, :, None] * n + moved[:, None, :]
+        choices, result = places.argmin(axis=0)[first, second], rows.copy()
         for choice, g in enumerate(self._halves):
             result[choices == choice] = self._multipliers[g](rows[choices == choice])
-        place = places.min(axis=0)[peaks[0], peaks[1]]
-        return result, (place << 16) + (heights[0] // 12 << 8) + heights[1]
+        # By the places of the peaks, then roughly by the first level, and then by the second.
+        digits = places.min(axis=0)[first, second], first_level // tuning.LEVELS_ALIKE, second_level
+        return result, (digits[0] * _LEVELS + digits[1]) * _LEVELS + digits[2]
+
+    def _two_peaks(self, rows: Masks) -> list[tuple[NDArray[np.intp], NDArray[np.int64]]]:
+        """For the highest peak of each row and for the next: its frequency less 1, and its level."""
+        spectra, every = self.native.spectra(rows).astype(np.int16), np.arange(len(rows))
+        peaks = []
+        for _ in range(2):
+            at = spectra.argmax(axis=1)
+            peaks.append((at, spectra[every, at].astype(np.int64)))
+            spectra[every, at] = -1
+        return peaks

@@ -7,6 +7,7 @@ Sizes of batches are round numbers, and not fitted.
 # --- Rows (rows.py) ---
 
 ROWS_PER_BATCH = 1 << 15  # so that a batch stays in the cache
+LEVELS_ALIKE = 12  # rows B whose highest peaks differ by less are sorted by their next
 
 # --- Folds (folds.py) ---
 
