@@ -13,7 +13,9 @@ from nwsat.core.family import family
 from nwsat.encodings.cubes import Cubes
 from nwsat.engines.protocol import Division
 from nwsat.native.threads import Threads
+from nwsat.search.choose import job_of
 from nwsat.search.job import Job
+from nwsat.search.layout import lay_out
 from nwsat.search.resources import Resources
 from nwsat.search.session import carry_out
 from nwsat.support.measures import GIB, duration_text
@@ -21,15 +23,15 @@ from nwsat.support.measures import GIB, duration_text
 TARGETS = [("williamson", n) for n in (23, 25, 27, 33)] + [("good", 33), ("", 17), ("", 21)]
 SMALL = [("williamson", 15), ("williamson", 17), ("", 13)]
 BEYOND = {
-    "williamson": (29, 31, 37, 39, 45),
-    "good": (23, 25, 27, 29, 35, 39),
+    "williamson": (29, 31, 37, 39, 41, 45),
+    "good": (23, 25, 27, 29, 31, 35, 37, 39),
     "": (19, 23, 25, 27),
 }
 
 
 def _job(shape: str, n: int, **options: str) -> Job:
     wanted = family(n, **{shape: True} if shape else {})
-    return Job.of("classify", wanted, {"engine": "sat", "sieve": False, **options})
+    return job_of("classify", wanted, {"engine": "sat", "sieve": False, **options})
 
 
 def _line(shape: str, n: int) -> str:
@@ -73,28 +75,31 @@ def certificate(n: int = 35) -> None:
         )
 
 
-def beyond(seconds: int = 10, longest: int = 600) -> None:
+def _sampled(shape: str, n: int, seconds: float) -> tuple[int, int, float]:
+    """All the cubes, those that were drawn and solved in so long, and the estimate for all."""
+    workload, (block,) = lay_out(_job(shape, n))
+    with closing(workload):
+        loaded = workload.open(block, [0], Threads(1, GIB))
+        pieces = Random(n).sample(range(block.pieces), block.pieces)
+        loaded.run(pieces.pop())  # the solver's process starts, and loads the model
+        start, done = time.monotonic(), 0
+        while pieces and time.monotonic() < start + seconds:
+            loaded.run(pieces.pop())
+            done += 1
+        return block.pieces, done, (time.monotonic() - start) * block.pieces / done
+
+
+def beyond(seconds: int = 60, longest: int = 3600, *orders: int) -> None:
     """Times random cubes, and runs a whole job only if they suggest at most `longest`."""
     heading("Job", "Classes", "Cubes", "Listing, s", "Core-s")
-    for shape, n in ((shape, n) for shape, orders in BEYOND.items() for n in orders):
-        with closing(_job(shape, n).workload()) as workload:
-            (block,) = workload.blocks()
-            loaded, start, done = workload.open(block, [0], Threads(1, GIB)), time.monotonic(), 0
-            pieces = Random(n).sample(range(block.pieces), block.pieces)
-            while done < block.pieces and time.monotonic() < start + seconds:
-                loaded.run(pieces[done])
-                done += 1
-            expected = (time.monotonic() - start) * block.pieces / done
+    for shape, n in ((shape, n) for shape, every in BEYOND.items() for n in every):
+        if orders and n not in orders:
+            continue
+        cubes, done, expected = _sampled(shape, n, seconds)
         if expected <= longest:
             row(*_whole(shape, n))
         else:
-            row(
-                f"`{_line(shape, n)}`",
-                "",
-                block.pieces,
-                "",
-                f"*{duration_text(expected)}*, from {done}",
-            )
+            row(f"`{_line(shape, n)}`", "", cubes, "", f"*{duration_text(expected)}*, from {done}")
 
 
 SECTIONS = [targets, certificate, beyond]

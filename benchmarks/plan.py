@@ -43,6 +43,8 @@ def calibration(last: int = 99) -> None:
     heading("Expected", "Structures", "Empty", "Expected in all", "Exact in all", "Median error")
     for low, high in ((0.01, 0.1), (0.1, 1), (1, 10), (10, 1e9)):
         band = [(guess, exact) for guess, exact in pairs if low <= guess < high]
+        if not band:
+            continue
         errors = [abs(log(exact / guess)) if exact else 99 for guess, exact in band]
         error = f"factor {exp(median(errors)):.2f}" if low >= 1 else ""
         guesses, counts = zip(*band, strict=True)

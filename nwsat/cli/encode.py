@@ -12,7 +12,7 @@ from nwsat.encodings import NO_ORTOOLS, export
 from nwsat.encodings.additivity import whole_model
 from nwsat.encodings.cnf import choose_encoding, cube_encoding, to_cnf
 from nwsat.formats import write
-from nwsat.search.job import split_options
+from nwsat.search.question import split_options
 from nwsat.search.verdicts import scope_text
 from nwsat.support.errors import InputError, shorten
 from nwsat.support.files import require_output

@@ -187,7 +187,7 @@ def order_and_options(task: str, order: str, flags: dict[str, Any]) -> tuple[int
     if order != "-" and not os.path.exists(order) and not re.search(r"\.(ya?ml|json)$|/", order):
         raise InputError(f"{shorten(order)} is neither an odd order nor an instance file")
     from nwsat.formats.instance import read_instances
-    from nwsat.search.job import split_options
+    from nwsat.search.question import split_options
 
     instance, *others = read_instances(Path(order), say)
     if others:

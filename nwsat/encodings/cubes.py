@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from nwsat.core.arithmetic import prime_factors
 from nwsat.core.structure import Structure
-from nwsat.encodings.folds import Folds, additive_folds, column_sizes, signed_cases
+from nwsat.encodings.folds import FoldList, additive_folds, column_sizes, signed_cases
 from nwsat.encodings.strong import Cube
 from nwsat.encodings.symmetries import (
     Symmetry,
@@ -85,7 +85,7 @@ class Cubes:
 cubes_of = lru_cache(maxsize=8)(Cubes)
 
 
-def _one_of_each_orbit(structure: Structure, divisors: tuple[int, ...]) -> Folds | None:
+def _one_of_each_orbit(structure: Structure, divisors: tuple[int, ...]) -> FoldList | None:
     """The folds to all the divisors, side by side, or None if they are too many.
 
     The row sums are the folds to 1, and are chosen first. Each later choice is made up to the
@@ -98,10 +98,12 @@ def _one_of_each_orbit(structure: Structure, divisors: tuple[int, ...]) -> Folds
     listed = cache(lambda d, sums: additive_folds(structure, d, sums))
 
     @cache
-    def leaders(d: int, sums: tuple[int, ...], keeping: tuple[int, ...]) -> Folds:
+    def leaders(d: int, sums: tuple[int, ...], keeping: tuple[int, ...]) -> FoldList:
         return _leaders(listed(d, sums), sources[d][list(keeping)])
 
-    def choices(left: tuple[int, ...], sums: Folds, maps: NDArray[np.intp]) -> Iterator[Folds]:
+    def choices(
+        left: tuple[int, ...], sums: FoldList, maps: NDArray[np.intp]
+    ) -> Iterator[FoldList]:
         d, *later = left
         folds = leaders(d, tuple(sums.tolist()), tuple(maps.tolist()))
         if not later:
@@ -110,7 +112,7 @@ def _one_of_each_orbit(structure: Structure, divisors: tuple[int, ...]) -> Folds
             for rest in choices(tuple(later), sums, keeping(fold, d, maps)):
                 yield np.hstack([np.tile(fold, (len(rest), 1)), rest])
 
-    def keeping(fold: Folds, d: int, maps: NDArray[np.intp]) -> NDArray[np.intp]:
+    def keeping(fold: FoldList, d: int, maps: NDArray[np.intp]) -> NDArray[np.intp]:
         return maps.compress((fold[sources[d][maps]] == fold).all(axis=1))
 
     found, count = [np.zeros((0, 4 * sum(divisors)), np.uint8)], 0
@@ -127,7 +129,7 @@ def _sources(symmetry: Symmetry, d: int) -> list[int]:
     return [row * d + x for row, x in places]
 
 
-def _leaders(folds: Folds, sources: NDArray[np.intp]) -> Folds:
+def _leaders(folds: FoldList, sources: NDArray[np.intp]) -> FoldList:
     """The least of each orbit. The folds are sorted, and the maps are a group."""
     kept = np.arange(len(folds))
     for source in np.unique(sources, axis=0):
@@ -135,7 +137,7 @@ def _leaders(folds: Folds, sources: NDArray[np.intp]) -> Folds:
     return folds[kept]
 
 
-def _words(folds: Folds) -> NDArray[np.bytes_]:
+def _words(folds: FoldList) -> NDArray[np.bytes_]:
     return np.ascontiguousarray(folds).view(f"S{folds.shape[1]}").ravel()
 
 

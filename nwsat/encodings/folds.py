@@ -17,11 +17,11 @@ from nwsat.core.structure import Structure
 from nwsat.encodings.symmetries import normal_patterns
 from nwsat.native.hashing import Uint64s, random_uint64s
 
-Folds = NDArray[np.uint8]
+FoldList = NDArray[np.uint8]  # a line for each
 _ROUNDING_MARGIN = 1e-3  # it dwarfs the error of a transform in doubles
 
 
-def signed_cases(structure: Structure) -> Folds:
+def signed_cases(structure: Structure) -> FoldList:
     """The additive folds to 1, sorted: the minus signs of each row."""
     of_a, *rest = normal_patterns(structure)
     sums = {
@@ -61,7 +61,7 @@ def column_sizes(pattern: Pattern, d: int) -> list[int]:
 
 
 @lru_cache(maxsize=8)
-def _every_fold(structure: Structure, rows: tuple[int, ...], d: int) -> Folds:
+def _every_fold(structure: Structure, rows: tuple[int, ...], d: int) -> FoldList:
     """Of these rows, which share their variables."""
     patterns = normal_patterns(structure)
     start, steps = _steps(tuple(patterns[row] for row in rows), d)
@@ -73,7 +73,7 @@ def _every_fold(structure: Structure, rows: tuple[int, ...], d: int) -> Folds:
 
 def _candidates(
     structure: Structure, rows: tuple[int, ...], d: int, minus: tuple[int, ...]
-) -> tuple[Folds, Uint64s]:
+) -> tuple[FoldList, Uint64s]:
     """The folds of some rows that have the wanted minus signs and stay below 4n, with their keys.
 
     A key is a linear hash of the autocorrelation. If two were to collide, a cube would be wasted.
@@ -93,7 +93,7 @@ def _hash_weights(d: int) -> Uint64s:
     return random_uint64s(d, "folds")
 
 
-def additive_folds(structure: Structure, d: int, minus: tuple[int, ...]) -> Folds:
+def additive_folds(structure: Structure, d: int, minus: tuple[int, ...]) -> FoldList:
     """Sorted: all those to d in which the rows have so many minus signs."""
     halves: list[list[tuple[int, ...]]]
     halves = [[(0,)], [(1, 2, 3)]] if structure.twist else [[(0,), (1,)], [(2,), (3,)]]
@@ -112,13 +112,15 @@ def additive_folds(structure: Structure, d: int, minus: tuple[int, ...]) -> Fold
     return folds[np.lexsort(folds.T[::-1])]
 
 
-def _added_keys(lists: list[tuple[Folds, Uint64s]]) -> Uint64s:
+def _added_keys(lists: list[tuple[FoldList, Uint64s]]) -> Uint64s:
     """Of every choice of one fold from each of the one or two lists."""
     keys = [keys for _, keys in lists]
     return keys[0] if len(keys) == 1 else np.add.outer(*keys).ravel()
 
 
-def _by_key(lists: list[tuple[Folds, Uint64s]], keys: Uint64s, shared: Uint64s) -> list[Folds]:
+def _by_key(
+    lists: list[tuple[FoldList, Uint64s]], keys: Uint64s, shared: Uint64s
+) -> list[FoldList]:
     """For each of the shared keys, the choices that have it."""
     if not len(shared):
         return []

@@ -5,15 +5,16 @@ the engine `join`, the choice of `auto`, the planner's fastest engine and the wi
 cross-check.
 """
 
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from math import inf
-from typing import Protocol, Self, TypeVar
+from typing import NamedTuple
 
 from nwsat.core.structure import Structure
 from nwsat.engines import registry
+from nwsat.engines.forecast import Forecast
 from nwsat.engines.interleaved import Interleaved
-from nwsat.engines.protocol import Division, Engine, Estimate, Settings, Task, Workload
+from nwsat.engines.protocol import Block, Division, Engine, Estimate, Settings, Task, Workload
 from nwsat.engines.registry import CPSAT, LIFTS, METHODS, NORMS, PAIRS, PAPER, PARITY, SAT, TRIPLES
 from nwsat.support.errors import InputError, shorten
 from nwsat.support.measures import DAY
@@ -106,18 +107,17 @@ def accepted(
     return engine.settle(task, structures[0].n, settings) if engine.settle else settings
 
 
-def methods_of(engine: str, blocks: Iterable[str]) -> str:
-    """The methods to which the named blocks belong, joined by +. With none, the engine itself."""
-    if engine != JOIN.name:
+def is_joined(engine: str) -> bool:
+    """Whether the engine stands for the best of several methods."""
+    return engine == JOIN.name
+
+
+def methods_of(engine: str, blocks: Iterable[Block]) -> str:
+    """The methods to which the blocks belong, joined by +. With none, the engine itself."""
+    if not is_joined(engine):
         return engine
-    owners = (next(each for each in _JOINED if each.block_mark in name) for name in blocks)
+    owners = (next(each for each in _JOINED if each.block_mark in b.name) for b in blocks)
     return "+".join(sorted({method.name for method in owners})) or engine
-
-
-def methods_planned(engine: str, workload: Callable[[], Workload]) -> str:
-    """The same before any work. Only `join` has to lay its work out to know."""
-    blocks = workload().blocks() if engine == JOIN.name else []
-    return methods_of(engine, (block.name for block in blocks))
 
 
 def fastest_to_find(structure: Structure, *, has_solutions: bool) -> tuple[str, Estimate]:
@@ -128,61 +128,69 @@ def fastest_to_find(structure: Structure, *, has_solutions: bool) -> tuple[str, 
     return name, replace(estimates[JOIN.name], to_find=estimates[name].to_find)
 
 
-class Candidate(Protocol):
-    """A job, as far as `auto` looks at it. Times are estimates, in core-seconds."""
+@dataclass(frozen=True)
+class Brief:
+    """What `auto` is told of a job."""
+
+    task: Task
+    structures: list[Structure]  # to be searched
+    required: list[Structure]  # that an engine must take; under a plan, which picks, none
+    settings: Settings
+    is_lasting: bool  # it has a run file or a cluster, and so should keep to one engine
 
     @property
-    def task(self) -> Task: ...
-    @property
-    def settings(self) -> Settings: ...
-    @property
-    def is_planned(self) -> bool: ...
-    def settled(self, engine: str, patience: float = inf) -> Self: ...
-    def with_engine(self, engine: str) -> Self | None: ...
-    def workload(self) -> Workload: ...
-    def seconds_to_find(self) -> float: ...
-    def seconds_to_be_sure(self) -> float: ...
-    def seconds_to_end(self) -> float: ...
+    def is_planned(self) -> bool:
+        return not self.required
+
+    def forecast(self, engine: Engine) -> Forecast:
+        taken = [each for each in self.structures if not engine.objection(each)]
+        return Forecast(engine, taken, self.settings)
+
+    def suits(self, engine: Engine) -> bool:
+        if self.is_planned:
+            return not all(map(engine.objection, self.structures))
+        return not any(map(engine.objection, self.required))
 
 
-AnyJob = TypeVar("AnyJob", bound=Candidate)
+class Attempt(NamedTuple):
+    engine: str
+    patience: float = inf
 
 
-def automatic(job: AnyJob, *, lasting: bool) -> AnyJob:
-    """A `lasting` job has a run file or a cluster, and so keeps to one engine."""
-    settings = job.settings
+def attempts(brief: Brief) -> Iterator[Attempt]:
+    """The choice of `auto`, and what follows if that runs out of patience or of samples."""
+    settings = brief.settings
     if settings.solver or settings.encoding or settings.proof or not settings.sieve:
-        return job.settled(SAT.name)
-    if job.task == "classify":
-        return job.settled(JOIN.name)
-    if lasting or settings.count > 1:
-        return without_solver(job, lasting=lasting)
-    name = CPSAT.name if job.with_engine(CPSAT.name) else SAT.name
-    patience = _PLANNED_PATIENCE if job.is_planned else _PATIENCE
-    solver = job.settled(name)
-    if (expected := solver.seconds_to_end()) <= patience:
-        return job.settled(name, patience)
-    other = without_solver(job)
-    return solver if expected < other.seconds_to_end() else other
+        yield Attempt(SAT.name)
+        return
+    if brief.task == "classify":
+        yield Attempt(JOIN.name)
+        return
+    solver = CPSAT if brief.suits(CPSAT) else SAT
+    by_solver = inf if brief.is_lasting or settings.count > 1 else brief.forecast(solver).to_end
+    patience = _PLANNED_PATIENCE if brief.is_planned else _PATIENCE
+    if by_solver <= patience:
+        yield Attempt(solver.name, patience)
+    other = _without_solver(brief)
+    if patience < by_solver < inf and by_solver < other.to_end:
+        yield Attempt(solver.name)
+        return
+    yield Attempt(other.engine.name)
+    if other.engine is not JOIN:
+        yield Attempt(JOIN.name)
 
 
-def without_solver(job: AnyJob, *, lasting: bool = False) -> AnyJob:
+def _without_solver(brief: Brief) -> Forecast:
     """The norms where they are faster than the join.
 
     A lasting job cannot pass from one to the other, so it takes them only if they are nearly sure
     to find, or the join is out of reach.
     """
-    join, norm = job.settled(JOIN.name), job.with_engine(NORMS.name)
-    if not norm:
+    join, norms = brief.forecast(JOIN), brief.forecast(NORMS)
+    if not brief.suits(NORMS):
         return join
-    by_join = join.seconds_to_be_sure() if job.is_planned else join.seconds_to_end()
-    has_quick_try = _QUICK_TRY * join.seconds_to_find() < norm.seconds_to_be_sure() > _WORTH_A_TRY
-    if has_quick_try or norm.seconds_to_be_sure() > by_join:
+    by_join = join.to_be_sure if brief.is_planned else join.to_end
+    has_quick_try = _QUICK_TRY * join.to_find < norms.to_be_sure > _WORTH_A_TRY
+    if has_quick_try or norms.to_be_sure > by_join:
         return join
-    finds = sum(block.expected_finds for block in norm.workload().blocks())
-    return join if lasting and finds < _NEARLY_SURE and by_join < DAY else norm
-
-
-def after_samples(job: AnyJob) -> AnyJob | None:
-    """What `auto` goes on with once an engine has spent its samples."""
-    return job.with_engine(JOIN.name)
+    return join if brief.is_lasting and norms.finds < _NEARLY_SURE and by_join < DAY else norms

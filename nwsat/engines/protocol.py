@@ -141,6 +141,11 @@ def piece_count(seconds: float, limit: float) -> int:
     return int(max(1, 2**exponent - 1))
 
 
+def slice_count(wanted: float) -> int:
+    """A power of two. A unit stores a bit for each slice, so there are at most 4096."""
+    return 1 << min(12, ceil(log2(max(1, wanted))))
+
+
 def rank(seconds: float, seconds_to_find: float) -> float:
     """A block that is expected to take k times as long to a find gets 1/k^2 of the time.
 

@@ -31,6 +31,8 @@ class Canonicaliser {
     }
   }
 
+  // The multipliers and shifts that keep A and the set of the others, times the shifts that keep
+  // each of those, times the orders of equal rows.
   u64 automorphisms(u8* rows) {
     const size_t first = normalise(rows);
     // The multipliers that fix the set of symmetric rows are as many as give its least form.

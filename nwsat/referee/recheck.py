@@ -17,7 +17,9 @@ from nwsat.engines.choice import COMPLETIONS, WITNESSES
 from nwsat.native.threads import Stopped, Threads
 from nwsat.runs.progress import Progress
 from nwsat.runs.units import harvest
+from nwsat.search.choose import witness
 from nwsat.search.job import Job
+from nwsat.search.layout import methods_to_come, methods_used
 from nwsat.search.orbits import have_structure
 from nwsat.search.plan import multiplier_structures
 from nwsat.search.resources import Resources, Watch
@@ -96,7 +98,7 @@ class Rechecker:
             resources = replace(self._resources, timeout=limit, force=True)
             ledger = carry_out(job, resources, time.monotonic(), self._watch).ledger
             if ledger.complete:
-                method = job.method(ledger)
+                method = methods_used(job, ledger)
                 sieve = "which uses no sieve" if job.is_sieveless else "which uses the sieve"
                 again = " and made this run" * (method == self._made_by)
                 self._note(f"{name} by the method {method}, {sieve}{again}", ledger.found())
@@ -106,14 +108,13 @@ class Rechecker:
     def _witnesses(self, family: Family, seconds: float) -> list[Job]:
         """The quickest with no sieve, and the quickest with one, if they should finish in time."""
         ranked: dict[bool, list[tuple[bool, float, int, Job]]] = {True: [], False: []}
-        for at, (engine, sieve) in enumerate(WITNESSES.values()):
+        for at, name in enumerate(WITNESSES):
             with suppress(InputError):
-                job = Job.of("classify", family, {"engine": engine, "sieve": sieve})
-                expected = job.seconds_to_exhaust(self._resources.memory) / self._resources.workers
-                if expected <= seconds:
-                    ranked[job.is_sieveless].append(
-                        (job.methods() == self._made_by, expected, at, job)
-                    )
+                job = witness(family, name)
+                expected = job.forecast.to_classify(self._resources.memory)
+                if expected / self._resources.workers <= seconds:
+                    is_maker = bool(self._made_by) and methods_to_come(job) == self._made_by
+                    ranked[job.is_sieveless].append((is_maker, expected, at, job))
         return [min(jobs)[-1] for jobs in ranked.values() if jobs]
 
     def _narrower_families(self) -> Iterator[Family]:

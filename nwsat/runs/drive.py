@@ -25,12 +25,12 @@ def drive(
     ledger: Ledger,
     threads: Threads,
     *,
-    enough: Callable[[Ledger], bool] | None,
+    enough: int | None,
     deadline: float,
     store: Callable[..., None],
     watch: Callable[[Progress], None] | None,
 ) -> Shortfall | None:
-    """Work until the portions are covered, or until a find has `enough`."""
+    """Work until the portions are covered, or until a find has `enough` classes."""
     events: SimpleQueue[Unit | BaseException | None] = SimpleQueue()
     coverage = copy.deepcopy(ledger.coverage)
     assignment = Assignment(workload, portions, coverage, not enough, threads, events.put)
@@ -65,7 +65,7 @@ def drive(
                 return _shortfall(event)
             ledger.add(event)  # first, so that a find is not lost with a failed write
             store(event)
-            if enough and len(event.found) and enough(ledger):
+            if enough and len(event.found) and ledger.has_classes(enough):
                 return None
             if meter:
                 meter.changed.add(event.block)

@@ -18,9 +18,8 @@ class Ledger:
         self.blocks = blocks
         self.coverage = Coverage()
         self.versions: Counter[str] = Counter()  # the units of each
-        self._seconds: defaultdict[str, float] = defaultdict(
-            float
-        )  # of each block, the latest last
+        # Of each block, the latest last.
+        self._seconds: defaultdict[str, float] = defaultdict(float)
         self._counted_chances: defaultdict[str, float] = defaultdict(float)
         self._found = [pack(no_quadruples(n))]
 
@@ -58,6 +57,10 @@ class Ledger:
         forms = unpack(self.found(), self.n)
         canonicalise(forms)
         return self.found()[np.sort(np.unique(pack(forms), return_index=True)[1])]
+
+    def has_classes(self, count: int) -> bool:
+        """Whether so many inequivalent quadruples have been found."""
+        return len(self.found()) >= count and len(self.inequivalent()) >= count
 
     def missing(self) -> dict[Block, float]:
         """The share that is still to do of each unfinished exhaustive block."""

@@ -13,7 +13,7 @@ from nwsat.proofs.folder import Flaw, Manifest, Section
 from nwsat.runs.units import Unit, harvest
 from nwsat.search.job import Job
 from nwsat.support.errors import InputError
-from nwsat.support.files import replacing, require_writable
+from nwsat.support.files import make_folder, replacing
 
 
 class Certificate:
@@ -44,11 +44,7 @@ class Certificate:
             raise InputError(f"--certificate would overwrite {path / folder.CLASSES}")
 
     def begin(self) -> None:
-        try:
-            self._path.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"cannot make the folder {self._path}: {error.strerror}") from None
-        require_writable(self._path / folder.MANIFEST)
+        make_folder(self._path, to_hold=folder.MANIFEST)
         if not folder.is_certificate(self._path):
             self._write(folder.MANIFEST, [self._manifest.text().encode()])
 

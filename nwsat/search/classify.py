@@ -4,8 +4,10 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from nwsat.search.job import Job, split_options
+from nwsat.search.choose import job_of
+from nwsat.search.layout import methods_used
 from nwsat.search.orbits import mass, structured
+from nwsat.search.question import split_options
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.results import Classification, tally
 from nwsat.search.session import Outcome, carry_out
@@ -15,7 +17,7 @@ def classify(n: int, options: dict[str, Any], watch: Watch | None = None) -> Cla
     start = time.monotonic()
     searching = {key: value for key, value in options.items() if key not in ("structured", "mass")}
     family, chosen, allowed = split_options(n, searching)
-    job = Job.of("classify", family, chosen)
+    job = job_of("classify", family, chosen)
     resources = Resources.of(allowed, is_kept=bool(job.settings.certificate))
     result = classification(carry_out(job, resources, start, watch), start)
     if options.get("structured"):
@@ -42,6 +44,6 @@ def classification(outcome: Outcome, start: float) -> Classification:
         packed,
         str(job.family),
         job.family.base.pins_by_letter,
-        method=job.method(ledger),
+        method=methods_used(job, ledger),
         _shortfall=shortfall,
     )

@@ -12,8 +12,11 @@ from nwsat.core.bits import Packed, signs_of, unpack
 from nwsat.core.family import Family
 from nwsat.core.quadruple import Quadruple
 from nwsat.engines.choice import WITNESSES
+from nwsat.search.choose import witness
 from nwsat.search.feasible import refuse_if_hopeless
-from nwsat.search.job import Job, split_options
+from nwsat.search.job import Job
+from nwsat.search.layout import methods_to_come
+from nwsat.search.question import split_options
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.session import carry_out
 from nwsat.support.errors import InputError, shorten
@@ -107,11 +110,11 @@ def _jobs(
     for name in names or WITNESSES:
         if name not in WITNESSES:
             raise InputError(f"the engines are {', '.join(WITNESSES)}, not {shorten(name)}")
-        engine, sieve = WITNESSES[name]
         try:
-            job = Job.of("classify", family, {"engine": engine, "sieve": sieve})
+            job = witness(family, name)
             # A method that agrees with itself shows nothing.
-            if (first := methods.setdefault((job.methods(), sieve), name)) != name:
+            method = methods_to_come(job), job.settings.sieve
+            if (first := methods.setdefault(method, name)) != name:
                 raise InputError(f"here {first} and {name} are the same method")
             jobs[name] = job
         except InputError as error:
@@ -120,7 +123,7 @@ def _jobs(
             skipped[name] = str(error)
     if len(jobs) < 2:
         raise InputError("a cross-check needs two different engines")
-    seconds = {name: job.seconds_to_exhaust(resources.memory) for name, job in jobs.items()}
+    seconds = {name: job.forecast.to_classify(resources.memory) for name, job in jobs.items()}
     if not names:
         chosen = _chosen(jobs, seconds)
         skipped |= {name: "not practical here" for name in jobs if name not in chosen}

@@ -56,7 +56,7 @@ def check_feasible(
             ledger.coverage.seconds_left(portion, int(max(memory, 2 * least))) for portion in left
         )
     else:
-        seconds = job.seconds_to_end() / resources.shard[1]
+        seconds = job.forecast.to_end / resources.shard[1]
     if resources.timeout == inf:
         refuse_if_hopeless(str(job), seconds, cores)
 

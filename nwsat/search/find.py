@@ -1,68 +1,66 @@
-"""The search for one quadruple: make the job, choose its engine, run it, and report."""
+"""The search for one quadruple: put the question, choose a job, run it, and report."""
 
 import time
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from nwsat.core.family import Family
-from nwsat.engines.choice import AUTO, after_samples, without_solver
 from nwsat.runs.shortfall import OUT_OF_PATIENCE, OUT_OF_TIME, SAMPLES_SPENT
+from nwsat.search.choose import jobs_for
 from nwsat.search.finding import finding
-from nwsat.search.job import EngineOptions, Job, split_options
-from nwsat.search.plan import is_promising, multiplier_structures
+from nwsat.search.job import Job
+from nwsat.search.plan import is_planned_by
+from nwsat.search.question import Question, split_options
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.results import Finding
 from nwsat.search.session import Outcome, carry_out
 from nwsat.support.errors import InputError
-from nwsat.support.files import require_writable
+from nwsat.support.files import make_folder
 
 
 def find(n: int, options: dict[str, Any], watch: Watch | None = None) -> Finding:
     start = time.monotonic()
     family, chosen, allowed = split_options(n, options)
-    resources = Resources.of(allowed, is_kept=bool(chosen.get("certificate")))
-    if not _is_planned_in_time(family, chosen, start + resources.timeout):
-        engine, seconds = str(chosen.get("engine") or AUTO), time.monotonic() - start
-        reason = OUT_OF_TIME.text
+    question = Question.of("find", family, chosen)
+    resources = Resources.of(allowed, is_kept=bool(question.settings.certificate))
+    if question.is_planned and not is_planned_by(family.n, start + resources.timeout):
+        engine, seconds, reason = question.asked, time.monotonic() - start, OUT_OF_TIME.text
         return Finding(
             family.n, "undecided", engine, None, seconds, str(family), reason, method=engine
         )
 
-    lasting = bool(resources.run) or resources.scheduler is not None
-    job = Job.of("find", family, chosen, lasting=lasting)
-    if job.settings.proof:
-        _prepare_proof(job.settings.proof, resources)
-    outcomes = _attempts(job, resources, start, watch)
+    jobs = jobs_for(question, lasting=bool(resources.run) or resources.scheduler is not None)
+    outcomes = _run_in_turn(jobs, resources, start, watch)
     tried = dict.fromkeys(structure for outcome in outcomes for structure in outcome.tried)
     return replace(finding(outcomes[-1], start), tried=tuple(tried))
 
 
-def _is_planned_in_time(family: Family, chosen: EngineOptions, deadline: float) -> bool:
-    """Planning takes seconds at a large composite order, so it is done where it can time out."""
-    has_plan = chosen.get("sieve", True) and chosen.get("plan", True)
-    if family.is_bare and has_plan and not chosen.get("certificate"):
-        for structure in multiplier_structures(family.n):
-            is_promising(structure)
-            if time.monotonic() > deadline:
-                return False
-    return True
-
-
-def _attempts(job: Job, resources: Resources, start: float, watch: Watch | None) -> list[Outcome]:
+def _run_in_turn(
+    jobs: Iterator[Job], resources: Resources, start: float, watch: Watch | None
+) -> list[Outcome]:
     """Usually one. But `auto` passes on from a solver, and from samples that are spent."""
-    outcomes = [carry_out(job, resources, start, watch)]
-    if outcomes[-1].shortfall is OUT_OF_PATIENCE and not outcomes[-1].ledger.has_found:
-        outcomes.append(carry_out(without_solver(job), resources, start, watch))
-    ledger = outcomes[-1].ledger
-    is_spent = outcomes[-1].shortfall is SAMPLES_SPENT and not (
-        ledger.complete or job.has_enough(ledger)
-    )
-    if is_spent and job.is_automatic and not resources.run and (join := after_samples(job)):
-        with suppress(InputError):  # if the join is hopeless, the search stays undecided
-            outcomes.append(carry_out(join, resources, start, watch))
+    outcomes: list[Outcome] = []
+    for job in jobs:
+        if job.settings.proof:
+            _prepare_proof(job.settings.proof, resources)
+        try:
+            outcomes.append(carry_out(job, resources, start, watch))
+        except InputError:
+            if not outcomes or outcomes[-1].shortfall is not SAMPLES_SPENT:
+                raise
+            break  # what follows the samples is hopeless, so the search stays undecided
+        if not _is_to_pass_on(outcomes[-1], resources):
+            break
     return outcomes
+
+
+def _is_to_pass_on(outcome: Outcome, resources: Resources) -> bool:
+    ledger = outcome.ledger
+    if outcome.shortfall is OUT_OF_PATIENCE:
+        return not ledger.has_found
+    is_answered = ledger.complete or ledger.has_classes(outcome.job.settings.count)
+    return outcome.shortfall is SAMPLES_SPENT and not is_answered and not resources.run
 
 
 def _prepare_proof(folder: Path, resources: Resources) -> None:
@@ -70,8 +68,4 @@ def _prepare_proof(folder: Path, resources: Resources) -> None:
         raise InputError(
             "--proof solves one CNF on this machine, so it takes no --run or --scheduler"
         )
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
-    require_writable(folder / "proof")
+    make_folder(folder, to_hold="proof")

@@ -11,6 +11,7 @@ from nwsat.core.quadruple import Quadruple
 from nwsat.core.structure import Structure
 from nwsat.native.hashing import hash_of
 from nwsat.search.job import Job
+from nwsat.search.layout import methods_used
 from nwsat.search.results import Finding, Status
 from nwsat.search.session import Outcome
 from nwsat.support.errors import EngineError
@@ -43,7 +44,7 @@ def finding(outcome: Outcome, start: float) -> Finding:
         family.base.pins_by_letter,
         quadruples,
         are_all,
-        job.method(ledger),
+        methods_used(job, ledger),
     )
 
 

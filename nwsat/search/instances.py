@@ -7,10 +7,10 @@ from typing import Any
 
 from nwsat.formats.instance import Instance, read_instances
 from nwsat.formats.source import Tell
+from nwsat.search.choose import checked_job
 from nwsat.search.classify import classify
 from nwsat.search.crosscheck import crosscheck
 from nwsat.search.find import find
-from nwsat.search.job import checked_job
 from nwsat.search.resources import Watch
 from nwsat.search.verdicts import Result, verdict
 from nwsat.support.errors import InputError, located

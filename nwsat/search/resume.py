@@ -1,11 +1,15 @@
 """Matches a job with the run file that it goes on with."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from nwsat.core.rowsums import cases
+from nwsat.engines.choice import AUTO
 from nwsat.engines.protocol import Block, Division
 from nwsat.runs.store import RunFile
+from nwsat.search.choose import job_of_record, job_with
 from nwsat.search.job import Job
+from nwsat.search.layout import lay_out
 from nwsat.support.errors import InputError
 
 
@@ -16,9 +20,10 @@ def as_begun(file: RunFile, job: Job) -> Job:
     unit's bounds. For the same reason `auto` keeps to the engine that it chose at first, and
     a file of an older release to the seed that drew its samples.
     """
-    stored = Job.of_record(file.job)
-    if job.is_automatic and (same := job.with_engine(stored.engine)):
-        job = same
+    stored = job_of_record(file.job)
+    if job.asked == AUTO:
+        with suppress(InputError):
+            job = job_with(job, stored.engine)
     job = job.drawn_by(stored.seed)
     if file.job != job.record():
         raise InputError(
@@ -27,7 +32,7 @@ def as_begun(file: RunFile, job: Job) -> Job:
     names = _exhaustive(file.blocks)
 
     def fits(form: Job) -> bool:
-        planned = form.blocks(form.workload())
+        planned = lay_out(form).blocks
         if names or not file.blocks:
             return names == _exhaustive(planned)
         return {block.name for block in file.blocks} <= {block.name for block in planned}
@@ -36,13 +41,17 @@ def as_begun(file: RunFile, job: Job) -> Job:
         form = replace(job, settings=replace(job.settings, division=division))
         if fits(form):
             return form
-        # The file may hold structures that are now ruled out at once.
-        every = replace(form, begun=tuple(filter(cases, job.family.structures)))
-        begun = {block.structure for block in every.blocks(every.workload()) if block.name in names}
-        form = replace(form, begun=tuple(filter(begun.__contains__, every.begun)))
-        if fits(form):
+        if not job.is_planned and fits(form := _with_begun_structures(form, names)):
             return form
     raise InputError(f"{file.path} divides its work in a way that this nwsat does not know")
+
+
+def _with_begun_structures(job: Job, names: set[str]) -> Job:
+    """A file may hold blocks, by these names, of structures that are now ruled out at once."""
+    every = [each for each in job.family.structures if each in job.structures or cases(each)]
+    blocks = lay_out(replace(job, structures=every)).blocks
+    kept = [*job.structures, *(block.structure for block in blocks if block.name in names)]
+    return replace(job, structures=[each for each in every if each in kept])
 
 
 def described(stored: list[Block], planned: list[Block]) -> list[Block]:

@@ -17,6 +17,7 @@ from nwsat.runs.units import Portion
 from nwsat.search.feasible import check_feasible, worth_trying
 from nwsat.search.job import Job
 from nwsat.search.keeper import CertificateUnwritten, Keeper
+from nwsat.search.layout import lay_out
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.resume import described
 from nwsat.support.errors import InputError, StorageError
@@ -36,14 +37,14 @@ def carry_out(job: Job, resources: Resources, start: float, watch: Watch | None)
     select_simd()
     with ExitStack() as stack:
         keeper = Keeper(job, resources.run, stack)
-        job, classes = keeper.job, job.task == "classify"
-        workload = job.workload()
-        blocks = job.blocks(workload)
+        job = keeper.job
+        enough = job.settings.count if job.task == "find" else None
+        workload, blocks = lay_out(job)
         ledger = keeper.ledger(blocks)
         executor: Executor = run_locally
         portions: list[Portion] = []
         left_out = None
-        if classes or not job.has_enough(ledger):
+        if not (enough and ledger.has_classes(enough)):
             portions = _portions(job, described(ledger.blocks, blocks), resources)
             executor, cores = _executor(resources, stack)
             check_feasible(job, resources, ledger, portions, cores)
@@ -57,7 +58,7 @@ def carry_out(job: Job, resources: Resources, start: float, watch: Watch | None)
                 portions,
                 ledger,
                 Threads(resources.workers, resources.memory),
-                enough=None if classes else job.has_enough,
+                enough=enough,
                 deadline=deadline,
                 store=keeper.store,
                 watch=watch,

@@ -16,9 +16,11 @@ from nwsat.runs.lock import locked
 from nwsat.runs.shortfall import UNITS_MISSING
 from nwsat.runs.store import RunFile
 from nwsat.runs.units import Portion, Unit
+from nwsat.search.choose import job_of_record
 from nwsat.search.classify import classification
 from nwsat.search.finding import finding
 from nwsat.search.job import Job
+from nwsat.search.layout import lay_out
 from nwsat.search.resources import default_budget, table_memory
 from nwsat.search.results import Classification, Finding
 from nwsat.search.resume import as_begun, described
@@ -47,7 +49,7 @@ class _Union:
         self._paths = paths
         with closing(RunFile(paths[0])) as first:
             self.record, self.blocks = first.job, first.blocks
-            self.job = Job.of_record(first.job)
+            self.job = job_of_record(first.job)
             self._sampled = self.job.task == "find" and not all(b.exhaustive for b in first.blocks)
             if self._sampled:
                 self.job = as_begun(first, self.job)
@@ -65,7 +67,7 @@ class _Union:
     def _require_same_job(self, file: RunFile) -> None:
         if file.job != self.record:
             raise InputError(
-                f"{file.path} belongs to another job, `{Job.of_record(file.job)}`, "
+                f"{file.path} belongs to another job, `{job_of_record(file.job)}`, "
                 f"than {self._paths[0]}, `{self.job}`"
             )
         if _shapes(file.blocks) != _shapes(self.blocks):
@@ -95,7 +97,7 @@ class _Union:
         chances = wait = None
         sampled: defaultdict[str, float] = defaultdict(float)
         if self._sampled:
-            blocks = described(ledger.blocks, job.blocks(job.workload()))
+            blocks = described(ledger.blocks, lay_out(job).blocks)
             chances, wait = ledger.chances(blocks), ledger.core_seconds_to_find(blocks)
             for block in filter(ledger.has_begun, blocks):
                 sampled[str(block.structure)] += ledger.chances([block])

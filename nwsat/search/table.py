@@ -5,8 +5,8 @@ from typing import Any
 
 from nwsat.core.bits import no_quadruples, pack
 from nwsat.formats.source import Tell
+from nwsat.search.choose import checked_job
 from nwsat.search.classify import classify
-from nwsat.search.job import checked_job
 from nwsat.search.resources import Watch
 from nwsat.search.results import Classification
 from nwsat.support.errors import InputError

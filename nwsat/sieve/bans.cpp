@@ -3,18 +3,20 @@
 #include <algorithm>
 #include <numeric>
 
+#include "tuning.hpp"
+
 namespace nwsat {
 namespace {
 
-// A longer ban forbids too little to repay its upkeep.
-constexpr int kLongestBan = 11;
-
+// One limb of the set of the first `count` numbers.
 u64 bits_below(size_t count, size_t limb) {
   return count / 64 > limb ? ~u64{0} : count / 64 < limb ? 0 : (u64{1} << count % 64) - 1;
 }
 
 }  // namespace
 
+// Compares the prefix with its image under each symmetry. `tied` has the values of the tail that
+// keep the two equal so far.
 bool Bans::collect(const u8* prefix, const std::vector<u16>& symmetries) {
   found_.clear();
   for (size_t start = 0; start < symmetries.size(); start += variables_) {
@@ -51,6 +53,7 @@ bool Bans::reset(const u8* prefix, const std::vector<u16>& symmetries) {
   bans_.resize(found_.size());
   for (const Ban ban : found_) bans_[first[length(ban)]++] = ban;
 
+  // The bitsets of bans: all are alive at first, and a value of a variable clashes with some.
   limbs_ = bans_.size() / 64 + 1;
   alive_.resize((middle_bits_ + 2) * limbs_);
   for (size_t w = 0; w < limbs_; ++w) alive_[w] = bits_below(bans_.size(), w);
@@ -81,7 +84,7 @@ bool Bans::in_leaf(LeafBans& bans) {
   const size_t limbs = limbs_;
   u64* const left = alive(middle_bits_ + 1);
   std::copy_n(alive(middle_bits_), limbs, left);
-  u32 ones = 0, zeros = 0;
+  u32 ones = 0, zeros = 0;  // the leaf's variables that a ban of one variable forces
   for (size_t w = inner_ / 64; w <= singles_ / 64; ++w) {
     each_bit(left[w] & bits_below(singles_, w), 64 * w, [&](size_t at) {
       zeros |= bans_[at].value >> middle_bits_;

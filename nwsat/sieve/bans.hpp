@@ -43,6 +43,8 @@ class Bans {
   size_t inner_ = 0, singles_ = 0;
   std::vector<Ban> found_, bans_;
   std::vector<LeafBan> leaves_;
+  // Sets of bans: for each depth, those that the assignment agrees with so far; for each value of
+  // a variable, those that it contradicts; for each middle variable, those whose last it is.
   std::vector<u64> alive_, clash_, ending_;
 };
 

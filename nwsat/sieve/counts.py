@@ -18,6 +18,7 @@ from nwsat.core.rowsums import Case, cases_by_a, signed_sums
 from nwsat.core.structure import Structure
 
 Reals = NDArray[np.float64]
+_NODES, _MOST_STEPS = 48, 12  # round numbers; the model's own error is far larger than theirs
 
 
 @dataclass(frozen=True)
@@ -103,12 +104,15 @@ def _log_dirichlet(shapes: Reals, total: float) -> float:
 
 def _log_integral(alpha: Reals, beta: Reals, room: Reals, total: float) -> float:
     """The integral of prod e^(alpha-1) (room-e)^(beta-1) over 0 < e < room with sum `total`."""
-    angle = (np.arange(48) + 0.5) * pi / 96
+    # The midpoint rule, with e = room sin^2(angle), which takes away the poles at both ends.
+    angle = (np.arange(_NODES) + 0.5) * pi / (2 * _NODES)
     energy = room[:, None] * np.sin(angle) ** 2
-    step = room[:, None] * np.sin(2 * angle) * pi / 96
+    step = room[:, None] * np.sin(2 * angle) * pi / (2 * _NODES)
     weight = energy ** (alpha[:, None] - 1) * (room[:, None] - energy) ** (beta[:, None] - 1) * step
+    # Newton's method finds the tilt exp(tilt e) under which the mean of the sum is `total`. There
+    # the sum is nearly normal, so its density is 1 / sqrt(2 pi variance).
     tilt, limit = 0.0, 2 / room.max()
-    for _ in range(12):
+    for _ in range(_MOST_STEPS):
         tilted = weight * np.exp(tilt * energy)
         mass = tilted.sum(axis=1)
         mean = (tilted * energy).sum(axis=1) / mass

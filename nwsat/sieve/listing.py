@@ -10,11 +10,11 @@ from nwsat.core.pattern import Pattern
 from nwsat.core.rowsums import cases, cases_by_a, signed_sums
 from nwsat.core.structure import Structure
 from nwsat.native.threads import Threads
+from nwsat.sieve import tuning
 from nwsat.sieve.codes import Codes
 from nwsat.sieve.costs import fitting_fraction, sieve_costs, walk_seconds
 from nwsat.sieve.rows import Orbits, RowSource
 from nwsat.sieve.triples import RowTable
-from nwsat.sieve.tuning import DESCRIBE_SECONDS
 from nwsat.support.measures import size_text
 
 
@@ -85,12 +85,16 @@ class SymmetricRows:
         orbits = sum(pattern.sum_counts[total] for total in sums) / len(listed.walk.multipliers)
         counts = next(iter(sieve_costs(structure).values())).counts
         fit = counts.triples / counts.candidates if structure.twist else fitting_fraction(structure)
-        if orbits * (walk + fit * structure.n * DESCRIBE_SECONDS) < seconds or pattern.size < 20:
+        to_list_all = orbits * (walk + fit * structure.n * tuning.DESCRIBE_SECONDS)
+        if to_list_all < seconds or pattern.size < tuning.FEWEST_SAMPLED_VARIABLES:
             return listed.all(sums, threads).flattest(limit)
         # Half of the time goes to the walk, and half to describing the best rows that it meets.
-        source, parts = RowSource(structure, pattern, sampled=True), ceil(seconds / 0.1)
+        source, parts = (
+            RowSource(structure, pattern, sampled=True),
+            ceil(seconds / tuning.SECONDS_PER_SAMPLE),
+        )
         share = seconds / 2 / parts / len(sums)
-        keep = ceil(share / structure.n / DESCRIBE_SECONDS)
+        keep = ceil(share / structure.n / tuning.DESCRIBE_SECONDS)
         tries = min(share / walk, orbits / parts / len(sums))  # more would meet orbits again
         spare = log2(orbits * walk / seconds)
 
@@ -103,8 +107,8 @@ class SymmetricRows:
             )
 
         found = [source.describe(np.zeros((0, pattern.size), np.uint8), threads.stop)]
-        for start in range(0, parts, 64):
-            found += threads.map(part, range(start, min(parts, start + 64)))
-            if sum(map(len, found)) > 1.5 * limit:
+        for start in range(0, parts, tuning.SAMPLES_TOGETHER):
+            found += threads.map(part, range(start, min(parts, start + tuning.SAMPLES_TOGETHER)))
+            if sum(map(len, found)) > tuning.SURPLUS * limit:
                 found = [Orbits.union(found).flattest(limit)]
         return Orbits.union(found).flattest(limit)

@@ -43,6 +43,8 @@ size_t fit_squares(Sums sums, Pick* picks, size_t count, size_t twists, u16 limi
   return (twists == 3 ? fit_twisted<3> : fit_twisted<1>)(sums, picks, count, limit);
 }
 
+// Two sums over the lanes, of v^2 and of v times its low bits moved up. No order of lanes changes
+// them.
 inline u64 hash_sum(Sums sums, Pick pick) {
   Ints squares{}, crossed{};
   for (size_t lane = 0; lane < sums.width; lane += kLanes) {

@@ -5,7 +5,8 @@
 
 namespace nwsat {
 
-// The vector p[i] + q[j] + r[k] modulo 2^16, from three tables of `width` lanes a row.
+// A *pick* stands for the vector p[i] + q[j] + r[k] modulo 2^16, from three tables of `width` lanes
+// a row.
 struct Pick {
   u32 i, j, k;
 };
@@ -43,7 +44,7 @@ struct alignas(64) Bitset {
 
 // The assignments of a walk's last kLeafBits variables that agree with `value` on `mask`: for
 // each four of those variables, the number of a bitset in a table of kBanBitsets.
-constexpr size_t kLeafBits = 12, kBanBitsets = 3 * 256;
+constexpr size_t kLeafBits = 12, kHalfLeafBits = kLeafBits / 2, kBanBitsets = 3 * 256;
 struct alignas(8) LeafBan {
   u16 bitset[3];
 };

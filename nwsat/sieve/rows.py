@@ -105,13 +105,13 @@ class RowSource:
 
     def _peak_that_keeps(self, keep: int, prefixes: Bits, row_sum: int, stop: Stop) -> float:
         """Lower the bound on the power until a trial on a few of the prefixes keeps few enough."""
-        peak, trial = 4.0 * self.structure.n, prefixes[: -(-len(prefixes) // 16)]
-        for _ in range(12):
+        peak, trial = 4.0 * self.structure.n, prefixes[: -(-len(prefixes) // tuning.TRIED_ONE_IN)]
+        for _ in range(tuning.MOST_TRIALS):
             passing = len(self.walk.fitting(trial, row_sum, peak, stop))
             expected = passing * len(prefixes) / len(trial)
             if expected <= keep:
                 break
-            peak *= 1 - 0.02 * min(8, 1 + np.log(expected / keep))
+            peak *= 1 - tuning.PEAK_STEP * min(tuning.MOST_PEAK_STEPS, 1 + np.log(expected / keep))
         return peak
 
     def describe(self, assignments: Bits, stop: Stop) -> Orbits:

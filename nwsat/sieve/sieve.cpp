@@ -5,16 +5,10 @@
 #include <numeric>
 #include <utility>
 
+#include "tuning.hpp"
+
 namespace nwsat {
 namespace {
-
-// A room of three quarters of 4n excludes so few rows that its bitset is not worth a cache miss.
-constexpr u8 kAmpleRoom = 192;
-// A tile takes as long to build as this many pairs to test singly, and this many more for each row.
-constexpr size_t kPairsPerTile = 1500, kPairsPerRow = 12;
-
-// Triples wait for the test in 14 bits until there are so many, whose tests overlap.
-constexpr size_t kTestedTogether = 256;
 
 constexpr size_t kEndless = 0;  // the patience of a sieve that tests every pair
 
@@ -32,16 +26,17 @@ size_t list_blindly(u64 bits, u32 offset, u32* places) {
 
 Coarse room_beside(const u16* spectrum) {
   Coarse room;
-  for (size_t k = 0; k < 32; ++k) room.at[k] = static_cast<u8>(255 - (spectrum[k] >> kFineBits));
+  for (size_t k = 0; k < kCoarseFrequencies; ++k)
+    room.at[k] = static_cast<u8>(255 - (spectrum[k] >> kFineBits));
   return room;
 }
 
 bool has_one_range(const Fan& fan) { return fan.c_first == fan.d_first && fan.c_end == fan.d_end; }
 
 // What a sampled tile has gained: each triple earns `patience`, and each pair tested costs one.
-class Balance {
+class Earnings {
  public:
-  explicit Balance(size_t patience) : patience_(static_cast<double>(patience)) {}
+  explicit Earnings(size_t patience) : patience_(static_cast<double>(patience)) {}
 
   void count(size_t pairs, size_t triples) {
     now_ += patience_ * static_cast<double>(triples) - static_cast<double>(pairs);
@@ -51,12 +46,11 @@ class Balance {
   bool is_loss() const { return now_ < 0; }
 
  private:
-  static constexpr double kBadLuck = 8;  // triples that may fail to come by chance
   double patience_, now_ = 0, best_ = 0;
 };
 
 size_t tile_frequencies(Spectra spectra) {
-  return std::clamp(spectra.frequencies, kTightest, size_t{32});
+  return std::clamp(spectra.frequencies, kTightest, kCoarseFrequencies);
 }
 
 // Tests the pairs (C, D) of fans whose rows all fit beside B. It keeps its lists from fan to fan.
@@ -77,8 +71,8 @@ class PairScan {
       const bool is_tiled = size * queries > kPairsPerTile + kPairsPerRow * (size + queries);
       loop_.coarsen(row(first_d), spectra.width, size, rows_);
       if (is_tiled) loop_.build_tile(rows_, size, frequencies_, tile_.data());
-      Balance balance(patience);
-      for (u32 batch = 0; batch < queries && !balance.is_past_its_best(); batch += kQueryBatch) {
+      Earnings earnings(patience);
+      for (u32 batch = 0; batch < queries && !earnings.is_past_its_best(); batch += kQueryBatch) {
         const size_t rooms = std::min(kQueryBatch, queries - batch);
         const size_t found =
             is_tiled ? loop_.scan_tile(tile_.data(), rows_, &queries_[batch], &rooms_[batch], rooms,
@@ -87,9 +81,9 @@ class PairScan {
         add_triples(fan, fan.c_first + batch, first_d, found);
         if (waiting_ < kTestedTogether && patience == kEndless) continue;
         if (!pass_on(spectra, sink)) return false;
-        balance.count(rooms * size, fitting_);
+        earnings.count(rooms * size, fitting_);
       }
-      if (balance.is_past_its_best() && balance.is_loss()) break;  // later tiles are worse
+      if (earnings.is_past_its_best() && earnings.is_loss()) break;  // later tiles are worse
     }
     return pass_on(spectra, sink);
   }
@@ -169,7 +163,8 @@ u32 Sieve::add_partners(u32 first, u32 last, Partners& partners) const {
   const Coarse room = room_beside(partners.spectra[0]);
   Coarse levels;
   loop.levels(room, levels);
-  size_t tight[32], count = 0;  // the bitsets to intersect, by their place in a tile
+  size_t tight[kCoarseFrequencies],
+      count = 0;  // the bitsets to intersect, by their place in a tile
   for (size_t k = 0; k < tile_size_ / kLevels; ++k)
     if (room.at[k] < kAmpleRoom || k == 0) tight[count++] = k * kLevels + levels.at[k];
 

@@ -3,6 +3,10 @@
 // A row's code is an invertible linear image of its autocorrelations, so A completes (B, C, D)
 // exactly when A's code equals the sum of theirs. Multipliers permute the lanes of a code and
 // leave its hash alone, so one probe tries every multiple of A.
+//
+// The table takes gigabytes, so each probe is a cache miss, and there is just one: a bucket is a
+// cache line of 16-bit fingerprints. The pair (B, C) of a slot lies elsewhere, and is read only
+// after a match. The hash only nominates, since the codes are then compared whole.
 #pragma once
 
 #include <vector>

@@ -25,7 +25,7 @@ def fans_in_one_table(fans: Fans) -> int:
 
 def estimate_triples(rows: RowTable, fans: Fans, threads: Threads) -> float:
     """Sieves a sample. Fans are in order of size, so an evenly spaced sample is a good one."""
-    step = min(64, 1 + len(fans) // 16)
+    step = min(tuning.MOST_FANS_FOR_ONE, 1 + len(fans) // 16)
     sample = np.ascontiguousarray(fans[step // 2 :: step])
     parts = np.array_split(sample, 4 * threads.count)
     total = sum(threads.map(lambda part: rows.sieve.count(part, threads.stop), parts))
@@ -46,7 +46,9 @@ class TripleTable:
 
     def fill(self, first: int, last: int, threads: Threads) -> bool:
         """Store the triples of these fans. False means that some did not fit."""
-        edges = np.linspace(last, first, min(last - first, 128 * threads.count) + 1).astype(int)
+        edges = np.linspace(
+            last, first, min(last - first, tuning.TASKS_PER_THREAD * threads.count) + 1
+        ).astype(int)
         fits = True
 
         def store(at: int) -> None:
@@ -62,7 +64,7 @@ class TripleTable:
     def sample(rows: RowTable, fans: Fans, capacity: float, threads: Threads) -> "TripleTable":
         """The triples of the first fans, until the table is nearly full."""
         table, done = TripleTable(rows, fans[: fans_in_one_table(fans)], capacity), 0
-        while done < table._fans and len(table) < 0.9 * table._capacity:
+        while done < table._fans and len(table) < tuning.NEARLY_FULL * table._capacity:
             wave = min(table._fans, done + max(2, done // 16))
             table.fill(done, wave, threads)
             done = wave
@@ -73,7 +75,7 @@ class TripleTable:
     ) -> Bits:
         """The quadruples of a stored triple and a multiple of a row under one of the prefixes."""
         structure = self._rows.structure
-        queue_bytes = threads.memory // 32 // threads.count
+        queue_bytes = int(threads.memory * tuning.QUEUE_SHARE) // threads.count
         found = [no_quadruples(structure.n)]
         for batch in prefixes:
             hits = self._table.stream(

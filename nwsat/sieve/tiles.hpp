@@ -45,13 +45,15 @@ inline void transpose_bits(Octets (&eight)[8]) {
   }
 }
 
+// The levels are turned into one bitset of rows for each of their five bits. The rows at a level
+// are then an intersection of those, or of their complements.
 void build_tile(const Coarse* rows, size_t count, size_t frequencies, TileBits* tile) {
   // For each bit of a level, and each eight rows: a byte for each frequency, with a bit for each
   // row.
-  alignas(64) u8 by_eights[kLevelBits][kTileRows / 8][32];
+  alignas(64) u8 by_eights[kLevelBits][kTileRows / 8][kCoarseFrequencies];
   const size_t eights = (count + 7) / 8;
   for (size_t group = 0; group < eights; ++group) {
-    for (size_t first = 0; first < 32; first += kNarrowBytes) {
+    for (size_t first = 0; first < kCoarseFrequencies; first += kNarrowBytes) {
       Octets eight[8];
       for (size_t i = 0, row = 8 * group; i < 8; ++i, ++row)
         eight[i] = (Octets)levels_of(load<Powers>(rows[row < count ? row : 0].at + first));
@@ -60,7 +62,8 @@ void build_tile(const Coarse* rows, size_t count, size_t frequencies, TileBits* 
         store(by_eights[bit][group] + first, eight[bit]);
     }
   }
-  TileBits present, planes[32][kLevelBits];  // the rows, and those whose level has each bit
+  TileBits present,
+      planes[kCoarseFrequencies][kLevelBits];  // the rows, and those whose level has each bit
   for (size_t w = 0; w < kTileLimbs; ++w)
     present.limb[w] = count / 64 > w ? ~u64{0} : count / 64 < w ? 0 : (u64{1} << count % 64) - 1;
   __builtin_memset(planes, 0, frequencies * sizeof planes[0]);
@@ -86,14 +89,14 @@ void build_tile(const Coarse* rows, size_t count, size_t frequencies, TileBits* 
 }
 
 void levels(const Coarse& powers, Coarse& levels) {
-  for (size_t first = 0; first < 32; first += kNarrowBytes)
+  for (size_t first = 0; first < kCoarseFrequencies; first += kNarrowBytes)
     store(levels.at + first, levels_of(load<Powers>(powers.at + first)));
 }
 
 // A frequency as a query may choose it. The high bits say what share of the rows its bitset should
 // keep, so the least choices are the best. The low bits are the bitset's place in a tile.
 typedef u16 Choices __attribute__((vector_size(32)));
-constexpr u16 kPlaceBits = 10, kNoChoice = 0xffff;
+constexpr u16 kPlaceBits = 10, kShares = 62, kNoChoice = 0xffff;
 
 // Leaves the lesser of each lane in `best`, and turns the others among the first kTightest lanes.
 template <size_t kBy, size_t... kLane>
@@ -115,12 +118,13 @@ void plan_queries(const Coarse& whole, size_t frequencies, Coarse* rooms, size_t
   for (size_t v = 0; v < 3; ++v) {
     for (size_t lane = 0, k = kFirsts[v]; lane < 16; ++lane, ++k) {
       const bool is_offered = k < frequencies && (v < 2 || k >= 2 * kTightest);
-      weights[v][lane] = static_cast<u16>((62 << kPlaceBits) / (own.at[k] + 1));
+      // A room at level l keeps the share (l + 1) / (own + 1) of the rows, here out of kShares.
+      weights[v][lane] = static_cast<u16>((kShares << kPlaceBits) / (own.at[k] + 1));
       places[v][lane] = is_offered ? static_cast<u16>(k * kLevels) : kNoChoice;
     }
   }
   for (size_t at = 0; at < count; ++at)
-    for (size_t first = 0; first < 32; first += kNarrowBytes)
+    for (size_t first = 0; first < kCoarseFrequencies; first += kNarrowBytes)
       store(rooms[at].at + first,
             load<Powers>(whole.at + first) - load<Powers>(rooms[at].at + first));
   typedef u8 Sixteen __attribute__((vector_size(16)));
@@ -135,6 +139,7 @@ void plan_queries(const Coarse& whole, size_t frequencies, Coarse* rooms, size_t
     Choices best = choices[0], second = choices[1];
     Choices third = {last[8], last[9], last[10], last[11], last[12], last[13], last[14], last[15],
                      last[0], last[1], last[2],  last[3],  last[4],  last[5],  last[6],  last[7]};
+    // The turns are prime to kTightest, so a loser meets a new lane in each round.
     for (size_t round = 0; round < 4; ++round) {
       contest<5>(best, second, kLanesOfChoices);
       contest<7>(best, third, kLanesOfChoices);
@@ -202,7 +207,7 @@ size_t scan_rows(const Coarse* rows, size_t size, const Coarse* rooms, size_t co
 void coarsen(const u16* spectra, size_t width, size_t count, Coarse* coarse) {
   typedef u8 Halved __attribute__((vector_size(kLanes)));
   for (size_t at = 0; at < count; ++at, spectra += width)
-    for (size_t k = 0; k < 32; k += kLanes)
+    for (size_t k = 0; k < kCoarseFrequencies; k += kLanes)
       store(coarse[at].at + k,
             __builtin_convertvector(load<Lanes>(spectra + k) >> kFineBits, Halved));
 }

@@ -1,22 +1,38 @@
 """The tunable numbers of the sieve. They bear on time and memory, never on a verdict.
 
 Times are core-seconds, fitted to `python benchmarks rates sieve` and `triples`.
-Sizes of batches are round numbers, and not fitted.
+Sizes of batches are round numbers, and not fitted. Those of the C++ are in tuning.hpp.
 """
 
 # --- Walks (walks.py) ---
 
 WALK_BATCH = 1 << 16  # it bounds the scratch arrays
 SAMPLED_TAIL = 18  # the variables that a sampled walk leaves free under each random prefix
+ROWS_FOR_A_PREFIX = 2000  # that take as long to walk as a prefix takes to flatten and to start
+PREFIXES_TOGETHER = 256  # that are flattened in one array
+BITS_PER_STEP = 3  # of the space, that one step of flattening gives up
 
 # --- Rows (rows.py) ---
 
 ROWS_PER_BATCH = 1 << 13  # that are described together
+# A sample's bound on the power is tried on a few prefixes. It then falls by one step, and by one
+# more for each factor e of too many rows.
+TRIED_ONE_IN, MOST_TRIALS, PEAK_STEP, MOST_PEAK_STEPS = 16, 12, 0.02, 8
+
+# --- Samples of rows (listing.py) ---
+
+FEWEST_SAMPLED_VARIABLES = 20  # the rows of a smaller pattern are all listed
+SECONDS_PER_SAMPLE, SAMPLES_TOGETHER = 0.1, 64
+SURPLUS = 1.5  # times the orbits that are wanted, before the less flat are dropped
 
 # --- The table (table.py) ---
 
 # Past this load, full buckets make probes slow. A table overflows at 7/8.
 TABLE_LOAD = 0.62
+NEARLY_FULL = 0.9  # of its capacity; a sample then takes no more fans
+MOST_FANS_FOR_ONE = 64  # that is sieved, to estimate the triples
+TASKS_PER_THREAD = 128  # while it is filled, since fans differ much in size
+QUEUE_SHARE = 1 / 32  # of the memory, for the probes that wait
 
 # --- The cost model (costs.py) ---
 

@@ -8,6 +8,8 @@
 namespace nwsat {
 namespace {
 
+constexpr u32 kHalfLeaves = 1 << kHalfLeafBits;
+
 void add(u16* to, const u16* a, const u16* b, size_t width) {
   for (size_t lane = 0; lane < width; lane += 8) {
     typedef u16 Eight __attribute__((vector_size(16), may_alias));
@@ -24,7 +26,7 @@ struct Walk::State {
   // For each depth: the slope of the polynomial in each variable, then its value.
   std::vector<Vectors> slopes;
   Bans bans;
-  Vectors low, high;
+  Vectors low, high;  // the affine terms, for each assignment of a half of the leaf
   std::vector<Pick> picks = std::vector<Pick>(kLeafPicks + 4);
   u32 prefix = 0;
   const SieveLoops& loop = loops<SieveLoops>();
@@ -61,17 +63,18 @@ void Walk::tabulate_leaves() {
     if (!shells_.count(weight) || (--shell)->second.picks.size() == kLeafPicks)
       shell = shells_.emplace(weight, Shell{});
     auto& picks = shell->second.picks;
-    picks.push_back({leaf & 63, leaf >> 6, static_cast<u32>(picks.size())});
+    picks.push_back({leaf % kHalfLeaves, leaf / kHalfLeaves, static_cast<u32>(picks.size())});
   }
   for (auto& [weight, shell] : shells_) {
     shell.products = Vectors(shell.picks.size(), width_);
     shell.bans.resize(kBanBitsets);
     for (const Pick pick : shell.picks) {
-      const u32 leaf = pick.i | pick.j << 6;
+      const u32 leaf = pick.i + pick.j * kHalfLeaves;
       u16* sum = shell.products[pick.k];
       for (size_t w = 0; w < leaf_bits_; ++w)
         for (size_t v = 0; v < w; ++v)
           if (leaf >> v & leaf >> w & 1) add(sum, sum, term(first + v, first + w), width_);
+      // Each of the sixteen masks of four variables, for all three fours at once.
       for (u32 mask = 0; mask <= 0xfff; mask += 0x111)
         for (const u16 bitset : leaf_ban(mask, leaf & mask).bitset)
           shell.bans[bitset].limb[pick.k / 64] |= u64{1} << pick.k % 64;
@@ -98,8 +101,8 @@ void Walk::run(const u8* prefixes, size_t count, int weight, const Stop& stop,
       visit,
       std::vector<Vectors>(middle_bits_ + 1, Vectors(variables_ - prefix_bits_ + 1, width_)),
       Bans(prefix_bits_, middle_bits_, variables_),
-      Vectors(64, width_),
-      Vectors(64, width_)};
+      Vectors(kHalfLeaves, width_),
+      Vectors(kHalfLeaves, width_)};
   for (; state.prefix < count && !stop; ++state.prefix)
     start(state, prefixes + state.prefix * prefix_bits_, weight);
 }
@@ -141,7 +144,7 @@ void Walk::visit_leaf(State& state, const Vectors& slopes, u32 middle, const She
   const size_t count =
       state.loop.open_picks(shell.bans.data(), bans, shell.picks.data(), state.picks.data());
   if (!count) return;
-  const size_t low_bits = std::min<size_t>(6, leaf_bits_);
+  const size_t low_bits = std::min(kHalfLeafBits, leaf_bits_);
   std::copy_n(slopes[middle_bits_ + leaf_bits_], width_, state.low[0]);
   state.loop.subset_sums(state.low[0], slopes[middle_bits_], low_bits, width_);
   state.loop.subset_sums(state.high[0], slopes[middle_bits_ + low_bits], leaf_bits_ - low_bits,

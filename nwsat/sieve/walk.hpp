@@ -4,6 +4,9 @@
 // The caller fixes a prefix of the variables. The last dozen, the leaf, are tabulated, and
 // those between are walked depth first. An assignment is skipped only if a symmetry maps it
 // to a lexicographically larger one, so the largest of each orbit is always visited.
+//
+// With all else fixed, the polynomial is a sum of three tabulated vectors: the affine terms in each
+// half of the leaf, and the products of the leaf's own variables. So a row costs two additions.
 #pragma once
 
 #include <functional>
@@ -29,7 +32,7 @@ class Walk {
     size_t middle_bits;
     u32 prefix;  // its number
     // The variables after the prefix, the first in the lowest bit.
-    u32 tail(Pick pick) const { return middle | (pick.i | pick.j << 6) << middle_bits; }
+    u32 tail(Pick pick) const { return middle | (pick.i | pick.j << kHalfLeafBits) << middle_bits; }
   };
   using Visitor = std::function<void(Leaf&)>;
 

@@ -67,13 +67,13 @@ class RowWalk:
         few of those bits, since it brings different prefixes together.
         """
         each = self.pattern.sum_counts[row_sum] / 2**self.prefix_bits
-        count = ceil(min(rows / max(each, 2000), 2**self.prefix_bits))
+        count = ceil(min(rows / max(each, tuning.ROWS_FOR_A_PREFIX), 2**self.prefix_bits))
         limbs = self.prefix_bits // 64 + 1
-        for start in range(0, count, 256):
-            size = min(256, count - start)
+        for start in range(0, count, tuning.PREFIXES_TOGETHER):
+            size = min(tuning.PREFIXES_TOGETHER, count - start)
             chosen = random_uint64s(size * limbs, key, row_sum, start).reshape(size, limbs)
             prefixes = low_bits(chosen, self.prefix_bits)
-            steps = min(self.prefix_bits // 4, int(spare / 3))
+            steps = min(self.prefix_bits // 4, int(spare / tuning.BITS_PER_STEP))
             yield flattened(self.pattern, prefixes, self._frequencies, row_sum, steps)
 
     def assignments(self, prefixes: Bits, found: NDArray[np.uint32]) -> Bits:
@@ -100,7 +100,8 @@ class SpectrumWalk(RowWalk):
     def __init__(self, structure: Structure, pattern: Pattern, *, sampled: bool) -> None:
         n, size, lanes = structure.n, pattern.size, len(structure.shifts)
         self._twists = 3 if structure.twist else 1
-        self._scale = (32767 - size) // n
+        # A transform is at most n in size, and with its rounding errors it must fit a signed lane.
+        self._scale = (2**15 - 1 - size) // n
         powers = [(structure.twist or 1) ** power for power in range(self._twists)]
         turns = np.multiply.outer(np.arange(n), np.outer(powers, structure.shifts)) % n
         waves = np.cos(2 * np.pi * turns / n) * (1 - 2.0 * pattern.negated)[:, None, None]
@@ -121,6 +122,7 @@ class SpectrumWalk(RowWalk):
         """The assignments whose power is at most `power`, and a few that barely exceed it."""
         # Each of the size + 1 rounded terms is off by at most 1/2 in each lane.
         error = sqrt(self._twists) * (self.pattern.size + 1) / 2
-        limit = min(65535, int((sqrt(power) * self._scale + error) ** 2 / 65536) + 1)
+        # The lanes keep the high 16 bits of a square.
+        limit = min(2**16 - 1, int((sqrt(power) * self._scale + error) ** 2 / 2**16) + 1)
         found = self.native.fitting(prefixes, self.weight(row_sum), self._twists, limit, stop)
         return self.assignments(prefixes, found)

@@ -70,6 +70,15 @@ def require_writable(path: Path) -> None:
         raise InputError(f"cannot write {path}: {getattr(error, 'strerror', error)}") from None
 
 
+def make_folder(folder: Path, to_hold: str) -> None:
+    """Make it if need be, and refuse it now if a file of that name cannot be written there."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    require_writable(folder / to_hold)
+
+
 def require_output(path: Path) -> None:
     """The same for anything but a run file."""
     require_writable(path)

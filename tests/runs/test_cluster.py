@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from itertools import count
 from math import inf
 from types import SimpleNamespace
 
@@ -21,7 +22,8 @@ from nwsat.runs.cluster import Cluster, _Dispatch
 from nwsat.runs.ledger import Ledger
 from nwsat.runs.local import Assignment
 from nwsat.runs.units import Coverage, Portion
-from nwsat.search.job import Job
+from nwsat.search.choose import job_of
+from nwsat.search.layout import lay_out
 
 
 class Loopback:
@@ -188,11 +190,21 @@ def test_a_stopped_worker_gives_up_its_work(cluster, tmp_path, monkeypatch, stat
     with Client(cluster.address, set_as_default=False) as client:
         client.run(lambda dask_worker: setattr(dask_worker, "status", status))
         wait_until(lambda: status.name in str(client.scheduler_info()["workers"]))
-        monkeypatch.setattr("nwsat.runs.cluster._PAUSE_SECONDS", 0.1)
-        is_paused = status is Status.paused
-        result = nwsat.classify(21, scheduler=client, timeout=60 if is_paused else 2)
+        monkeypatch.setattr("nwsat.runs.cluster._PAUSE_SECONDS", -1)
+        # The time runs out once the client has looked at the workers a few times.
+        looks, look = count(1), _Dispatch._relieve_stopped
+        clock = SimpleNamespace(monotonic=time.monotonic)
+
+        def look_and_count(dispatch):
+            look(dispatch)
+            if next(looks) == 3:
+                clock.monotonic = lambda: inf
+
+        monkeypatch.setattr(_Dispatch, "_relieve_stopped", look_and_count)
+        monkeypatch.setattr("nwsat.runs.drive.time", clock)
+        result = nwsat.classify(21, scheduler=client, timeout=3600)
         assert not result.complete
-        assert ("paused every worker" in result.reason) == is_paused
+        assert ("paused every worker" in result.reason) == (status is Status.paused)
     cluster.worker()
     assert json.loads(process.communicate()[0])["classes"] == published(35)[0]
 
@@ -200,12 +212,12 @@ def test_a_stopped_worker_gives_up_its_work(cluster, tmp_path, monkeypatch, stat
 @pytest.mark.parametrize(("workers", "most"), [(0, 1), (1, 3)])
 def test_an_adaptive_cluster_is_asked_for_what_the_work_can_use(workers, most):
     """Order 47 is about half an hour of one core, and a worker here has sixteen threads."""
-    job = Job.of("classify", family(47), {})
+    job = job_of("classify", family(47), {})
     with (
         in_process(n_workers=workers, threads_per_worker=16) as local,
         Client(local, set_as_default=False) as client,
     ):
-        portions = list(map(Portion.whole, job.workload().blocks()))
+        portions = list(map(Portion.whole, lay_out(job).blocks))
         assignment = Assignment(None, portions, Coverage(), True, Threads(1, 1), print)
         dispatch = _Dispatch(client, assignment, int)
         dispatch._call_roll()

@@ -13,7 +13,8 @@ from nwsat.core.family import family
 from nwsat.engines.norms.blocks import bands
 from nwsat.runs.shards import divide, share_each
 from nwsat.runs.units import Portion
-from nwsat.search.job import Job
+from nwsat.search.choose import job_of
+from nwsat.search.layout import lay_out
 from nwsat.search.resources import table_memory
 from nwsat.support.measures import parse_duration, parse_size
 
@@ -28,7 +29,7 @@ class Script:
         self.task, n, *words = shlex.split(re.search(r"^nwsat (.*)", text, re.MULTILINE)[1])
         self.flags = dict(zip(words[::2], words[1::2], strict=True))
         wanted = family(int(n), fix=int(self.flags.get("--fix", 1)))
-        self.job = Job.of(self.task, wanted, {"engine": self.flags["--engine"]})
+        self.job = job_of(self.task, wanted, {"engine": self.flags["--engine"]})
         self.shards, self.cores = (
             int(self.flags["--shard"].split("/")[1]),
             int(self.asks["cpus-per-task"]),
@@ -37,7 +38,7 @@ class Script:
         self.core_seconds = parse_duration(self.flags["--timeout"]) * self.cores
 
     def hands(self):
-        whole = [Portion.whole(block) for block in self.job.blocks(self.job.workload())]
+        whole = [Portion.whole(block) for block in lay_out(self.job).blocks]
         if self.task == "classify":
             return divide(whole, self.shards)
         return [share_each(whole, self.shards, shard) for shard in range(self.shards)]

@@ -21,7 +21,8 @@ from nwsat.engines.solvers.request import SolverRequest
 from nwsat.native.threads import Threads
 from nwsat.runs.store import RunFile
 from nwsat.runs.units import harvest
-from nwsat.search.job import Job
+from nwsat.search.choose import job_of, job_of_record
+from nwsat.search.layout import lay_out
 from nwsat.search.resume import as_begun
 
 RUNS = ROOT / "tests/data/runs"
@@ -35,10 +36,10 @@ def threads():
 @pytest.mark.parametrize("name", [*CLASSIFICATIONS, "0.2.0-hunt"])
 def test_each_stored_unit_finds_today_what_it_found_then(name):
     with closing(RunFile(RUNS / f"{name}.db")) as file:
-        job, units = as_begun(file, Job.of_record(file.job)), list(file.units())
+        job, units = as_begun(file, job_of_record(file.job)), list(file.units())
         blocks = {block.name: block for block in file.blocks}
     assert any(len(unit.found) for unit in units)
-    with closing(job.workload()) as workload:
+    with closing(lay_out(job).workload) as workload:
         for unit in sorted(units, key=lambda unit: not len(unit.found))[:12]:
             block, found = blocks[unit.block], []
             slices = [number for number in range(block.slices) if unit.slices >> number & 1]
@@ -133,7 +134,7 @@ PAIRS = [methods_of("engines.pairs.rows.native_pairs", "complete")]
 GROUPS = [methods_of("engines.pairs.grouped._native_groups", "load", "complete")]
 PAPER = [calls("engines.paper.workload.candidates_a"), calls("engines.paper.workload.candidates_b")]
 SOLVER = [calls("engines.solvers.processes.SolverPool.ask", result=False)]
-PARITY = [methods_of("engines.parity._kernel.Groups", "fill", "quadruples")]
+PARITY = [methods_of("engines.parity._kernel.RootGroups", "fill", "quadruples")]
 JOINED, TRIPLES = {"engine": "join"}, {"engine": "triples"}
 
 # For each kind of block: a job, part of a block's name, its slices and pieces, and what to watch.
@@ -198,11 +199,11 @@ DIGESTS = {
 def digests(kind, monkeypatch):
     """Of what the unit (slice 1, piece 1) covers, and of what it finds."""
     n, options, method, name, slices, pieces, watchers = (KINDS | SAMPLES)[kind]
-    job = Job.of("classify" if kind in KINDS else "find", family(n, **options), method)
+    job = job_of("classify" if kind in KINDS else "find", family(n, **options), method)
     if "no sieve" in kind:
         job = replace(job, settings=replace(job.settings, division=Division.FOLDED_PAIRS))
     recorder = Recorder()
-    with closing(job.workload()) as workload:
+    with closing(lay_out(job).workload) as workload:
         block = next(block for block in workload.blocks() if name in block.name)
         for watch in watchers:
             watch(recorder, monkeypatch)

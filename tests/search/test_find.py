@@ -18,7 +18,7 @@ from nwsat.engines.solvers import workload as solvers
 from nwsat.engines.solvers.sat import SOLVERS
 from nwsat.native.threads import Stopped
 from nwsat.record import known
-from nwsat.search import job
+from nwsat.search import choose
 
 METHODS = [
     {"engine": "join"},
@@ -69,7 +69,7 @@ def test_the_join_samples_where_it_cannot_list(simd, n, options):
 @pytest.mark.parametrize("flags", ["", "--engine join", "--engine sat", "--engine sat --no-sieve"])
 def test_each_engine_searches_its_way_to_no_type_i_at_order_27(cli, monkeypatch, flags):
     assert "characters" in cli(f"find 27 --type i --u 10 --json {flags}").json["reason"]
-    monkeypatch.setattr(job, "obstruction", lambda _: None)
+    monkeypatch.setattr(choose, "obstruction", lambda _: None)
     outcome = cli(f"find 27 --type i --u 10 --json {flags}")
     assert (outcome.code, outcome.json["status"], outcome.json["rows"]) == (1, "none", None)
     assert outcome.json["reason"] == "all of it was searched"
@@ -173,7 +173,7 @@ def test_auto_gives_a_solver_no_sample_that_it_cannot_finish(cli, monkeypatch):
 
 def test_a_plan_that_runs_out_is_undecided_not_none(cli, monkeypatch):
     empty = Structure(171, fix=(64,), twist=4)
-    monkeypatch.setattr(job, "promising_structures", lambda n: [empty, Structure(n)])
+    monkeypatch.setattr(choose, "promising_structures", lambda n: [empty, Structure(n)])
     outcome = cli("find 171 --engine join")
     assert (outcome.code, outcome.out) == (3, "")
     assert "over a day" in outcome.err

@@ -7,7 +7,7 @@ from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
 from nwsat.engines.triples.costs import triple_costs
 from nwsat.engines.triples.tuning import LARGEST_SAMPLE_BYTES, SAMPLED_ROW_SECONDS
-from nwsat.search import job
+from nwsat.search import choose
 from nwsat.search.plan import multiplier_structures, plan
 
 
@@ -29,7 +29,7 @@ def test_characters_rule_out_only_empty_structures(n):
 @pytest.mark.parametrize(("n", "g"), [(45, 16), (45, 28), (55, 12)])
 def test_a_shift_rules_out_only_empty_structures(monkeypatch, n, g):
     assert "equal at shift" in nwsat.find(n, fix=g).reason
-    monkeypatch.setattr(job, "obstruction", lambda _: None)
+    monkeypatch.setattr(choose, "obstruction", lambda _: None)
     assert nwsat.find(n, fix=g, engine="join").reason == "all of it was searched"
 
 
@@ -50,7 +50,7 @@ def test_expected_solutions_are_near_the_exact_count(n, flags):
 
 def test_the_plan_prints_flags_that_find_accepts(cli, monkeypatch):
     structures = cli("plan 39 --json").json["structures"]
-    monkeypatch.setattr(job, "obstruction", lambda _: None)  # so that each is really searched
+    monkeypatch.setattr(choose, "obstruction", lambda _: None)  # so that each is really searched
     codes = []
     for entry in structures:
         flags = entry["structure"].replace("unconstrained", "--row-sums 1,3,5,11")

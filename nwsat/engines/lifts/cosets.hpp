@@ -14,6 +14,7 @@
 // and each triple asks where a plane meets it. docs/methods/lifts.md has an example.
 #pragma once
 
+#include "tuning.hpp"
 #include "turns.hpp"
 
 namespace nwsat {
@@ -56,9 +57,6 @@ class Cosets {
   }
 
  private:
-  // Past 3^10 rows A for one triple, the rest are left out.
-  static constexpr size_t kMaxDimension = 10;
-
   struct Counts {
     u16 near[kMaxShifts], far[kMaxShifts];
   };

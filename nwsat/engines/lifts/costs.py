@@ -87,7 +87,8 @@ class _Model:
             reduce(np.convolve, [of_b.by_solid(lifted=lifted)] * 3)[d::-1]
             for lifted in (False, True)
         )
-        self.shares = self._rows_a * self._triples / (self._rows_a @ self._triples)
+        # There may be no quadruple at all with d solid columns, and then every share is 0.
+        self.shares = self._rows_a * self._triples / max(1, self._rows_a @ self._triples)
         self._seen_by_folds = structure.shifts % 3 == 0  # of the frequencies
         self._folded_shifts = len({shift % d for shift in structure.a_shifts})
 

@@ -19,6 +19,7 @@ from nwsat.sieve.rows import Orbits
 from nwsat.sieve.walks import RowWalk, low_bits
 
 _SUMS = 32  # more than any row sum
+_ROUNDING_MARGIN = 1e-3  # it dwarfs the error of a transform in doubles
 
 
 class FoldedOrbits(Orbits):
@@ -64,7 +65,7 @@ class FoldSampler:
         np.put_along_axis(distinct, order[:, 1:], ordered[:, 1:] != ordered[:, :-1], axis=1)
         # The changes of a fold are (9d - PAF) / 4, and those of a quadruple add up to 9d.
         changes = [(rows * (3 - np.roll(rows, k, axis=1))).sum(axis=1) for k in folded.shifts]
-        spectra = np.maximum(power[:, folded.shifts] - 1e-3, 0).astype(np.uint16)
+        spectra = np.maximum(power[:, folded.shifts] - _ROUNDING_MARGIN, 0).astype(np.uint16)
         lanes = np.stack(changes, axis=1).astype(np.uint16)
         return FoldedOrbits(rows, ordered[:, 0], distinct, lanes, spectra)
 

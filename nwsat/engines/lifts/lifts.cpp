@@ -7,14 +7,9 @@
 
 #include "cosets.hpp"
 #include "sieve/sieve.hpp"
+#include "tuning.hpp"
 
 namespace nwsat {
-namespace {
-
-// Past 3^11 lifts of a symmetric row, the rest are left out.
-constexpr size_t kMaxTurns = 11;
-
-}  // namespace
 
 Lifts::Lifts(u64 d, std::vector<Turn> turns_a, std::vector<Turn> turns_b, std::vector<u64> shifts,
              const std::vector<u64>& frequencies)

@@ -1,7 +1,7 @@
 """The tunable numbers of the search by lifts. They bear on time and memory, never on a verdict.
 
 Times are core-seconds, fitted to `python benchmarks rates lifts`.
-Sizes of batches are round numbers, and not fitted.
+Sizes of batches are round numbers, and not fitted. Those of the C++ are in tuning.hpp.
 """
 
 # --- Folds (folds.py) ---
@@ -13,6 +13,7 @@ DRAWS_PER_BATCH = 1 << 14  # random rows; it bounds the scratch arrays
 MOST_ROWS = 1 << 19  # folded symmetric rows in one block
 BYTES_PER_ROW = 4000  # with its draws and its fans
 ROWS_PER_SECOND = 2000  # of the expected search; listing them takes a few hundredths of it
+ROOM_FOR_ERROR, SPARE_TRIPLES = 4, 1e4  # over the estimate of a slice that is wanted whole
 FOLDS_PER_BATCH = 16  # additive folds that are lifted in one call
 
 # --- The cost model (costs.py) ---

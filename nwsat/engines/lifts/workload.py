@@ -129,7 +129,7 @@ class _LoadedFolds:
         fans, parts = self._rows.fans(self._sampler.cases(self._orbits, cost.solid), block.slices)
         fans = fans[parts == part]
         fans = fans[np.argsort(random_uint64s(len(fans), self._seed, block.name))]
-        # The estimate is rough, so a slice that is wanted whole has room to spare.
-        wanted = (4 if cost.is_whole else 1) * cost.triples / block.slices + 1e4
+        room_for_error = tuning.ROOM_FOR_ERROR if cost.is_whole else 1
+        wanted = room_for_error * cost.triples / block.slices + tuning.SPARE_TRIPLES
         capacity = min(wanted, threads.memory / 2 / BYTES_PER_TRIPLE)
         return TripleTable.sample(self._rows, fans, capacity, threads)

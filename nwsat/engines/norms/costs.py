@@ -36,7 +36,7 @@ def rows_below(structure: Structure, energy: int) -> float:
 def share_of_triples(structure: Structure, energy: int) -> float:
     """Of the sieved triples, those whose three rows all have at most this energy."""
     relative = _relative(structure, energy)
-    mean = tuning.MEAN_IN_TRIPLES - tuning.MEAN_SLOPE * min(relative, 0.5)
+    mean = tuning.MEAN_IN_TRIPLES - tuning.MEAN_SLOPE * min(relative, tuning.END_OF_SLOPE)
     return _chi_square_below(len(structure.shifts), relative / mean) ** 3
 
 
@@ -61,9 +61,8 @@ def ideals_per_triple(field: Field) -> float:
 
 
 def _full_sieve_seconds(field: Field) -> float:
-    return tuning.SIEVE_FLOOR_SECONDS + tuning.SIEVE_SECONDS * tuning.SIEVE_GROWTH ** (
-        field.places - 29
-    )
+    growth = tuning.SIEVE_GROWTH ** (field.places - tuning.FITTED_PLACES)
+    return tuning.SIEVE_FLOOR_SECONDS + tuning.SIEVE_SECONDS * growth
 
 
 def _gain_of_sampling(field: Field) -> float:

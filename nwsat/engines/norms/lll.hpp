@@ -3,9 +3,8 @@
 //
 // Lanes cannot branch apart, so a *sweep* takes each pair of neighbouring vectors in turn, and
 // swaps them in those lanes where the first then has at most delta times its square. A lattice gets
-// a fixed number of sweeps, as in Vetter, Ponnampalam, Sandell and Hoeher (IEEE Trans. Signal
-// Process. 57, 2009). Rounding can only make a generator be missed: whatever is found is checked in
-// integers later.
+// a fixed number of sweeps. Rounding can only make a generator be missed: whatever is found is
+// checked in integers later.
 #pragma once
 
 #include "loops.hpp"

@@ -3,7 +3,7 @@
 // The ideal is the integers x_0 + x_1 eta_1 + ... whose image modulo N is 0. So it has the basis
 // (N, 0, 0, ...) and, for each k, (-image_k, e_k). Coordinate 0 has up to 250 bits, which no
 // floating point can reduce at once. It is held as exact digits, and reduction sees one more digit
-// at each stage: the gradual reduction of van Hoeij and Novocin (LATIN 2010).
+// at each stage: the gradual reduction of van Hoeij and Novocin (arXiv:1002.0739).
 //
 // Only the *head*, the first few vectors, is reduced. It spans as many coordinates, and shares the
 // bits of N among them. Each other vector is size-reduced against the head, and keeps its own e_k.

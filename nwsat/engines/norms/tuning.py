@@ -53,13 +53,14 @@ BYTES_PER_PARTNER = 240  # its spectrum, its rank, its room and its query
 # Energies follow a chi-square law. Its mean, against that of independent autocorrelations:
 MEAN_OF_ROWS = 0.89
 MEAN_IN_TRIPLES, MEAN_SLOPE = 0.57, 0.2  # for the rows of sieved triples; it falls with energy
+END_OF_SLOPE = 0.5  # the share of the mean energy past which it falls no more
 # Siegel's mass formula gives each ideal the chance 1/h. But it counts the integer points of a
 # sphere by its volume, and this sphere, around (1/2, ..., 1/2), has only 2 to the dimension of
 # them. The scale is fitted to the finds at orders 37 to 59, and includes those that the sweeps
 # miss.
 POINTS_PER_VOLUME, FIND_SCALE = 2 / sqrt(2 * pi * e / 4), 2.6
-# To sieve one triple of flat rows in full: a floor, and a part that grows with each place past 29.
-SIEVE_FLOOR_SECONDS, SIEVE_SECONDS, SIEVE_GROWTH = 3e-7, 3.5e-7, 1.57
+# To sieve one triple of flat rows in full: a floor, and a part that grows with each further place.
+SIEVE_FLOOR_SECONDS, SIEVE_SECONDS, SIEVE_GROWTH, FITTED_PLACES = 3e-7, 3.5e-7, 1.57, 29
 # Past this time for a triple, the sieve samples. Fitted at orders 71, 83 and 89: where the full
 # sieve takes k⁴ times as long, the sample takes k² times as long, and has one in k of the triples
 # that the model counts.

@@ -79,22 +79,22 @@ void bind_groups(nb::module_& m, const char* name) {
     }
     return made;
   };
-  static constexpr auto check = [](const Groups<Mask>& groups, const Array<u8, 2>& digits,
+  static constexpr auto check = [](const FoldGroups<Mask>& groups, const Array<u8, 2>& digits,
                                    size_t rows) {
     if (digits.shape(1) != groups.columns() || digits.shape(0) != rows)
       throw std::invalid_argument("the digits have the wrong shape");
   };
-  nb::class_<Groups<Mask>>(m, name)
+  nb::class_<FoldGroups<Mask>>(m, name)
       .def(
           "__init__",
-          [](Groups<Mask>* self, const Pairs<Mask>& pairs, const Given& of_a, const Given& of_b,
+          [](FoldGroups<Mask>* self, const Pairs<Mask>& pairs, const Given& of_a, const Given& of_b,
              std::vector<std::vector<u8>> pairing, std::vector<u8> frequencies, size_t groups) {
-            new (self) Groups<Mask>(pairs, columns(of_a), columns(of_b), std::move(pairing),
-                                    std::move(frequencies), groups);
+            new (self) FoldGroups<Mask>(pairs, columns(of_a), columns(of_b), std::move(pairing),
+                                        std::move(frequencies), groups);
           },
           nb::keep_alive<1, 2>())
       .def("load",
-           [](Groups<Mask>& groups, size_t first, Array<u8, 2> digits, const Stop& stop) {
+           [](FoldGroups<Mask>& groups, size_t first, Array<u8, 2> digits, const Stop& stop) {
              check(groups, digits, digits.shape(0));
              nb::gil_scoped_release unlocked;
              size_t bytes = 0;
@@ -102,7 +102,7 @@ void bind_groups(nb::module_& m, const char* name) {
                bytes += groups.load(first + at, &digits(at, 0));
              return bytes;
            })
-      .def("complete", [](const Groups<Mask>& groups, Array<u8, 2> digits,
+      .def("complete", [](const FoldGroups<Mask>& groups, Array<u8, 2> digits,
                           std::vector<size_t> starts, Array<u32, 1> partners, const Stop& stop) {
         check(groups, digits, starts.size());
         starts.push_back(partners.size());
@@ -145,7 +145,7 @@ NB_MODULE(_kernel, m) {
   m.attr("MAX_SMALL_DEGREE") = kMaxSmallDegree;
   bind_pairs<u64>(m, "Pairs");
   bind_pairs<u128>(m, "WidePairs");
-  bind_groups<u64>(m, "Groups");
-  bind_groups<u128>(m, "WideGroups");
+  bind_groups<u64>(m, "FoldGroups");
+  bind_groups<u128>(m, "WideFoldGroups");
   bind_fold_filter(m);
 }

@@ -1,13 +1,13 @@
 """The blocks of the sieve of pairs, with their cost in core-seconds."""
 
-from math import ceil, comb, exp, lgamma, log, log2, pi, sqrt
+from math import comb, exp, lgamma, log, pi, sqrt
 
 from nwsat.core.arithmetic import all_multipliers
 from nwsat.engines.pairs import tuning
 from nwsat.engines.pairs.cover import PairSearch
 from nwsat.engines.pairs.folds import fold_count, second_divisor
 from nwsat.engines.pairs.masks import limbs_for
-from nwsat.engines.protocol import Block, piece_count
+from nwsat.engines.protocol import Block, piece_count, slice_count
 from nwsat.sieve.tuning import FITTING_SHARE
 from nwsat.support.released import FOLDED_PAIR_BLOCK, PAIR_BLOCK, pair_prefix_length
 
@@ -51,32 +51,28 @@ def plain_block(search: PairSearch) -> Block:
     rows_a, orbits_b = _rows_a(search) * _multiples(n), _symmetric_rows(n, search.b) / _multiples(n)
     listing = 2 ** (n // 2) * tuning.LISTING_SECONDS
     stream = _pair_seconds(search) + rows_a * tuning.LEAD_SECONDS
-    pieces = piece_count(stream, min(2 ** pair_prefix_length(n), 16 + rows_a / 1e5))
-    name = PAIR_BLOCK.format(shape=search.shape, a=search.a, b=search.b)
-    return Block(
-        name, 1, pieces, listing + 0.002, listing + stream, 0, orbits_b * tuning.BYTES_PER_ROW_B
+    most_pieces = min(
+        2 ** pair_prefix_length(n), tuning.FEW_PIECES + rows_a / tuning.ROWS_PER_PIECE
     )
+    name = PAIR_BLOCK.format(shape=search.shape, a=search.a, b=search.b)
+    build, resident = listing + tuning.SET_UP_SECONDS, orbits_b * tuning.BYTES_PER_ROW_B
+    return Block(name, 1, piece_count(stream, most_pieces), build, listing + stream, 0, resident)
 
 
 def folded_block(search: PairSearch, d: int) -> Block:
     n, folds = search.n, fold_count(search.n, d)
     leads = _rows_a(search) * FITTING_SHARE ** (n // 2)
-    table = leads * (40 + 24 * limbs_for(n))
+    table = leads * tuning.BYTES_PER_LEAD[limbs_for(n)]
     matching = folds**2 * tuning.FOLD_PAIR_SECONDS
-    build = (
-        0.01
-        + folds * tuning.FOLD_SECONDS
-        + matching * len(search.endings)
-        + leads * tuning.LEAD_SECONDS
-    )
-    share = tuning.SHARE_LEFT.get(n // d, tuning.SHARE_OTHERWISE) * (
-        tuning.SECOND_SHARE if second_divisor(n, d) else 1
-    )
-    stream = (
-        matching
-        + _symmetric_rows(n, search.b) * tuning.GROUPED_ROW_SECONDS
-        + share * _pair_seconds(search)
-    )
+    listing_folds = tuning.FOLDED_SET_UP_SECONDS + folds * tuning.FOLD_SECONDS
+    build = listing_folds + matching * len(search.endings) + leads * tuning.LEAD_SECONDS
+
+    share_left = tuning.SHARE_LEFT.get(n // d, tuning.SHARE_OTHERWISE)
+    share_left *= tuning.SECOND_SHARE if second_divisor(n, d) else 1
+    listing_b = _symmetric_rows(n, search.b) * tuning.GROUPED_ROW_SECONDS
+    stream = matching + listing_b + share_left * _pair_seconds(search)
+
     name = FOLDED_PAIR_BLOCK.format(shape=search.shape, a=search.a, b=search.b, d=d)
-    slices = 2 ** min(12, ceil(log2(max(1, table / tuning.SLICE_BYTES))))
-    return Block(name, slices, piece_count(stream, folds / 64), build, stream, table, 40 * folds)
+    slices = slice_count(table / tuning.SLICE_BYTES)
+    pieces = piece_count(stream, folds / tuning.FOLDS_PER_PIECE)
+    return Block(name, slices, pieces, build, stream, table, tuning.BYTES_PER_FOLD * folds)

@@ -75,7 +75,7 @@ class Folds:
                 choices.append((mirror,) if is_odd_pair else (0, own | mirror))
         return choices
 
-    def parts(self) -> list[list[Masks]]:
+    def fillings(self) -> list[list[Masks]]:
         """For each column and digit, the ways to fill the column and its mirror image."""
         columns = []
         for x, column in enumerate(self.column_masks):

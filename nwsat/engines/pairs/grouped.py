@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nwsat.core.bits import Bits
-from nwsat.engines.pairs import _kernel
+from nwsat.engines.pairs import _kernel, tuning
 from nwsat.engines.pairs.cover import PairSearch
 from nwsat.engines.pairs.folds import Digits, Folds, Keys, fold_count, second_divisor
 from nwsat.engines.pairs.masks import Masks, as_masks, limbs_for, quadruples_of
@@ -62,7 +62,7 @@ def grouped_pass(
 
 
 def _load(
-    groups: _kernel.Groups,
+    groups: _kernel.FoldGroups,
     digits: Digits,
     slice_of: NDArray[np.uint64],
     slices: list[int],
@@ -72,7 +72,7 @@ def _load(
     """Load the groups of as many slices as fit, and return those."""
     largest = 0
     for count, number in enumerate(slices):
-        if count and used + 1.2 * largest > threads.memory:
+        if count and used + tuning.UNEVEN_SLICES * largest > threads.memory:
             return slices[:count]
         first, last = np.searchsorted(slice_of, [number, number + 1]).tolist()
         step = 1 + (last - first) // (8 * threads.count)
@@ -84,14 +84,14 @@ def _load(
 
 def _native_groups(
     search: PairSearch, of_a: Folds, of_b: Folds, count: int, threads: Threads
-) -> _kernel.Groups:
+) -> _kernel.FoldGroups:
     n, second = search.n, second_divisor(search.n, of_a.d)
     kinds_a, kinds_b, pairing = _kinds(search, second, threads)
     unseen = [k - 1 for k in range(1, n // 2 + 1) if k * of_a.d % n and k * (second or 1) % n]
-    return (_kernel.Groups if limbs_for(n) == 1 else _kernel.WideGroups)(
+    return (_kernel.FoldGroups if limbs_for(n) == 1 else _kernel.WideFoldGroups)(
         native_pairs(n),
-        (of_a.parts(), search.shape == "williamson", of_a.keeping_multipliers(), *kinds_a),
-        (of_b.parts(), True, as_masks([], limbs_for(n)), *kinds_b),
+        (of_a.fillings(), search.shape == "williamson", of_a.keeping_multipliers(), *kinds_a),
+        (of_b.fillings(), True, as_masks([], limbs_for(n)), *kinds_b),
         pairing,
         unseen,
         count,

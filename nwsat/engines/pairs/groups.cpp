@@ -42,9 +42,9 @@ struct HalfFillings {
 }  // namespace
 
 template <class Mask>
-Groups<Mask>::Groups(const Pairs<Mask>& pairs, Columns<Mask> of_a, Columns<Mask> of_b,
-                     std::vector<std::vector<u8>> pairing, std::vector<u8> frequencies,
-                     size_t groups)
+FoldGroups<Mask>::FoldGroups(const Pairs<Mask>& pairs, Columns<Mask> of_a, Columns<Mask> of_b,
+                             std::vector<std::vector<u8>> pairing, std::vector<u8> frequencies,
+                             size_t groups)
     : pairs_(pairs),
       of_a_(std::move(of_a)),
       of_b_(std::move(of_b)),
@@ -54,7 +54,7 @@ Groups<Mask>::Groups(const Pairs<Mask>& pairs, Columns<Mask> of_a, Columns<Mask>
 
 // The rows with this fold whose power stays below 4n, sorted by kind.
 template <class Mask>
-auto Groups<Mask>::list(const Columns<Mask>& columns, const u8* digits) const -> Listing {
+auto FoldGroups<Mask>::list(const Columns<Mask>& columns, const u8* digits) const -> Listing {
   const HalfFillings<Mask> even(columns, digits, 0), odd(columns, digits, 1);
   std::vector<typename Pairs<Mask>::Row> rows;
   std::vector<u64> order;  // of each row: its kind, and below that its place, as one number to sort
@@ -84,7 +84,7 @@ auto Groups<Mask>::list(const Columns<Mask>& columns, const u8* digits) const ->
 }
 
 template <class Mask>
-size_t Groups<Mask>::load(size_t group, const u8* digits) {
+size_t FoldGroups<Mask>::load(size_t group, const u8* digits) {
   Listing listing = list(of_a_, digits);
   Loaded& loaded = loaded_.at(group);
   loaded.leads.reserve(listing.rows.size()), loaded.peaks.reserve(listing.rows.size());
@@ -99,7 +99,8 @@ size_t Groups<Mask>::load(size_t group, const u8* digits) {
 
 // Each kind among the rows [start, end), with its rows.
 template <class Mask>
-auto Groups<Mask>::kinds_of_tile(const Listing& listing, size_t start, size_t end) -> KindsOfTile {
+auto FoldGroups<Mask>::kinds_of_tile(const Listing& listing, size_t start, size_t end)
+    -> KindsOfTile {
   KindsOfTile kinds;
   for (const Kind& kind : listing.kinds) {
     if (kind.last <= start || kind.first >= end) continue;
@@ -112,7 +113,8 @@ auto Groups<Mask>::kinds_of_tile(const Listing& listing, size_t start, size_t en
 }
 
 template <class Mask>
-auto Groups<Mask>::partners_of(size_t kind_of_a, const KindsOfTile& kinds_of_b) const -> Partners {
+auto FoldGroups<Mask>::partners_of(size_t kind_of_a, const KindsOfTile& kinds_of_b) const
+    -> Partners {
   Partners all{};
   for (const auto& [kind_of_b, rows] : kinds_of_b)
     for (size_t limb = 0; limb < kPairLimbs; ++limb)
@@ -121,8 +123,8 @@ auto Groups<Mask>::partners_of(size_t kind_of_a, const KindsOfTile& kinds_of_b) 
 }
 
 template <class Mask>
-void Groups<Mask>::complete(const u8* digits, const u32* groups, size_t count, const Stop& stop,
-                            Found& found) const {
+void FoldGroups<Mask>::complete(const u8* digits, const u32* groups, size_t count, const Stop& stop,
+                                Found& found) const {
   const Listing listing = list(of_b_, digits);
   const std::unique_ptr<PairTile<Mask>> tile(new PairTile<Mask>);
   std::vector<Partners> partners(pairing_.size());  // for each kind of A, once it is known
@@ -149,7 +151,7 @@ void Groups<Mask>::complete(const u8* digits, const u32* groups, size_t count, c
   }
 }
 
-template class Groups<u64>;
-template class Groups<u128>;
+template class FoldGroups<u64>;
+template class FoldGroups<u128>;
 
 }  // namespace nwsat

@@ -27,14 +27,14 @@ struct Columns {
 };
 
 template <class Mask>
-class Groups {
+class FoldGroups {
  public:
   using Found = typename Pairs<Mask>::Found;
 
   // `pairing` has a row for each kind of A, and says which kinds of B may pair with it. Only these
   // `frequencies` are sieved: the folds have settled the others.
-  Groups(const Pairs<Mask>& pairs, Columns<Mask> of_a, Columns<Mask> of_b,
-         std::vector<std::vector<u8>> pairing, std::vector<u8> frequencies, size_t groups);
+  FoldGroups(const Pairs<Mask>& pairs, Columns<Mask> of_a, Columns<Mask> of_b,
+             std::vector<std::vector<u8>> pairing, std::vector<u8> frequencies, size_t groups);
 
   size_t columns() const { return of_a_.fillings.size(); }
   // Lists the rows of one group of A, and returns the bytes that they take. Threads may load

@@ -36,7 +36,8 @@ class Matcher:
 
         fans = np.concatenate([self._fans(at, at + 1) for at in range(2, len(lists), 2)])
         pairs = tuning.SAMPLE_STEP * sieve.count(fans[:: tuning.SAMPLE_STEP].copy(), threads.stop)
-        self.filter_bytes = int(min(pairs * tuning.BITS_PER_PAIR / 8 + 4096, threads.memory / 4))
+        wanted = pairs * tuning.BITS_PER_PAIR / 8 + tuning.LEAST_FILTER_BYTES
+        self.filter_bytes = int(min(wanted, tuning.FILTER_SHARE * threads.memory))
         self._filter = _kernel.FoldFilter(sieve, codes, self.filter_bytes // 8)
         threads.map(
             lambda some: self._filter.add(some, threads.stop),

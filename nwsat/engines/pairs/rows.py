@@ -87,7 +87,7 @@ class PairRows:
         return result, (digits[0] * _LEVELS + digits[1]) * _LEVELS + digits[2]
 
     def _two_peaks(self, rows: Masks) -> list[tuple[NDArray[np.intp], NDArray[np.int64]]]:
-        """For the highest peak of each row and for the next: its frequency less 1, and its level."""
+        """For the highest peak of each row, and the next: its frequency less 1, and its level."""
         spectra, every = self.native.spectra(rows).astype(np.int16), np.arange(len(rows))
         peaks = []
         for _ in range(2):

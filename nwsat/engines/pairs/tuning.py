@@ -21,9 +21,15 @@ FOLDS_PER_BATCH = 1 << 18  # it bounds the scratch arrays
 
 BITS_PER_PAIR = 24  # of (C, D); about one pair (A, B) in 700 is then let through by chance
 SAMPLE_STEP = 32  # one fan in so many is counted, to size the filter
+LEAST_FILTER_BYTES, FILTER_SHARE = 4096, 0.25  # the second is the most, of the memory
+
+# --- Groups (grouped.py) ---
+
+UNEVEN_SLICES = 1.2  # the next slice may be so many times the largest so far
 
 # --- The cost model (costs.py) ---
 
+SET_UP_SECONDS, FOLDED_SET_UP_SECONDS = 0.002, 0.01  # of a block
 PAIR_SECONDS = 2.8e-8  # for each pair that passes by `_fit`, which is about half of the truth
 WIDE_FACTOR = 1.3  # for masks of two limbs
 TEST_SECONDS = 2.5e-12  # for each pair, whether it passes or not
@@ -35,4 +41,8 @@ FOLD_PAIR_SECONDS = 2e-13  # for each square of the folds, to sieve and match th
 # The share of the time on pairs that the folds leave, by n / d; and that a second divisor leaves.
 SHARE_LEFT, SHARE_OTHERWISE, SECOND_SHARE = {3: 0.01, 5: 0.15}, 0.4, 0.5
 BYTES_PER_ROW_B = 56  # with its place in a tile
+BYTES_PER_LEAD = {1: 64, 2: 88}  # with its peaks, by the limbs of a mask
+BYTES_PER_FOLD = 40  # while they are listed and matched
+# Each piece has a fixed cost. So past a few, it has at least so many rows A, or so many folds.
+FEW_PIECES, ROWS_PER_PIECE, FOLDS_PER_PIECE = 16, 1e5, 64
 SLICE_BYTES = 1 << 24  # the least that a pass can hold

@@ -173,6 +173,7 @@ void Completion::complete(const Residues& a, const Residues& b, std::vector<Quad
   // D2. C and D must supply n - changes(A) - changes(B), whose parity at shift 2i gives s_i.
   const auto all = static_cast<uint32_t>(all_of(m_));
   const uint32_t signs = ~(a.low ^ b.low) & all;
+  // Bit 1 of that difference, with the carry of the sum. It is the right side of the system.
   const uint32_t high = a.high ^ b.high ^ (a.low & b.low) ^ (n_ & 2 ? all : 0);
   const Echelon& form = echelon(signs);
   // D5.

@@ -1,6 +1,12 @@
 // The inner loop of the published algorithm; workload.py drives it. It is the
 // witness for the join, so it includes nothing of the walk, the sieve or the table.
 //
+// The algorithm is that of Kharaghani, Mohammadian, Tayfeh-Rezaie and Zaitsev (arXiv:2605.08661),
+// and the labels are those of their section 4. For a pair (A, B), additivity modulo 2 gives the
+// *signs* s_i = c_i d_i, and modulo 4 it is then a linear system for C. Every completion solves
+// that system, and each solution is tested in integers. The matrix depends on the signs alone, so
+// its echelon form is cached.
+//
 // A row is a mask: bit i is set where entry i is -1.
 #pragma once
 

@@ -130,7 +130,7 @@ class PaperWorkload:
         listing_a = 2.0 ** patterns[0].size * tuning.LIST_A_SECONDS if patterns[0].size < n else 0
         stream = rows_a * (tuning.PAIRS_PER_ROW_A + rows_b) * tuning.SECONDS_PER_PAIR + listing_a
         pieces = piece_count(stream, 2 ** min(patterns[0].size, n // 2))
-        build = 2.0 ** patterns[1].size * tuning.LIST_B_SECONDS + 0.002
+        build = 2.0 ** patterns[1].size * tuning.LIST_B_SECONDS + tuning.SET_UP_SECONDS
         return Block(name, 1, pieces, build, stream, structure=structure)
 
     def open(self, block: Block, slices: list[int], threads: Threads) -> Pass:

@@ -22,7 +22,7 @@ class Parities:
     ) -> None: ...
     def rows_with_root(self, root: int, weight: int, stop: Stop, /) -> NDArray[np.uint64]: ...
 
-class Groups:
+class RootGroups:
     def __init__(
         self,
         parities: Parities,

@@ -42,21 +42,21 @@ void bind_parities(nb::module_& m) {
 }
 
 void bind_groups(nb::module_& m) {
-  nb::class_<Groups>(m, "Groups")
+  nb::class_<RootGroups>(m, "RootGroups")
       .def(
           "__init__",
-          [](Groups* self, const Parities& parities, const Sieve& sieve, Array<u32, 1> halves,
+          [](RootGroups* self, const Parities& parities, const Sieve& sieve, Array<u32, 1> halves,
              int weight,
-             size_t room) { new (self) Groups(parities, sieve, halves.data(), weight, room); },
+             size_t room) { new (self) RootGroups(parities, sieve, halves.data(), weight, room); },
           nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg(), nb::arg(), nb::keep_alive<1, 2>(),
           nb::keep_alive<1, 3>(), nb::keep_alive<1, 4>())
       .def("fill",
-           [](Groups& groups, Shaped<u32, -1, 5> fans, const Stop& stop) {
+           [](RootGroups& groups, Shaped<u32, -1, 5> fans, const Stop& stop) {
              nb::gil_scoped_release unlocked;
              return groups.fill(reinterpret_cast<const Fan*>(fans.data()), fans.shape(0), stop);
            })
-      .def("used_bytes", &Groups::used_bytes)
-      .def("quadruples", [](const Groups& groups, size_t first, size_t step, const Stop& stop) {
+      .def("used_bytes", &RootGroups::used_bytes)
+      .def("quadruples", [](const RootGroups& groups, size_t first, size_t step, const Stop& stop) {
         return records<u64, Quadruple>([&](auto& found) { groups.join(first, step, stop, found); });
       });
 }

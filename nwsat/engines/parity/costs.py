@@ -30,7 +30,7 @@ def resident_bytes(structure: Structure) -> float:
 
 def first_chunk_bytes(structure: Structure) -> float:
     """What the groups take however few their triples. About half of them suit one row sum of A."""
-    return (0.6 * groups(structure) + 16) * tuning.CHUNK_BYTES
+    return (tuning.UNUSED_SHARE * groups(structure) + tuning.SPARE_CHUNKS) * tuning.CHUNK_BYTES
 
 
 def table_bytes(n: int, triples: float) -> float:

@@ -75,8 +75,8 @@ ThirdsTest::ThirdsTest(size_t n, int weight_of_a) : n_(static_cast<int>(n)) {
   }
 }
 
-Groups::Groups(const Parities& parities, const Sieve& sieve, const u32* halves, int weight,
-               size_t room)
+RootGroups::RootGroups(const Parities& parities, const Sieve& sieve, const u32* halves, int weight,
+                       size_t room)
     : parities_(parities),
       sieve_(sieve),
       halves_(halves),
@@ -89,7 +89,7 @@ Groups::Groups(const Parities& parities, const Sieve& sieve, const u32* halves, 
       memory_(chunks_),
       ends_(parities.groups()) {}
 
-bool Groups::fill(const Fan* fans, size_t count, const Stop& stop) {
+bool RootGroups::fill(const Fan* fans, size_t count, const Stop& stop) {
   if (next_chunk_ > chunks_) return !count;
   std::vector<Pick> waiting;
   bool fits = true;
@@ -115,7 +115,7 @@ bool Groups::fill(const Fan* fans, size_t count, const Stop& stop) {
 }
 
 // Each step leads to a random place in memory, so it is taken for all the triples before the next.
-bool Groups::store(const Pick* triples, size_t offered) {
+bool RootGroups::store(const Pick* triples, size_t offered) {
   struct {
     u32 b, c, sum;
   } kept[kStoredTogether];
@@ -144,7 +144,7 @@ bool Groups::store(const Pick* triples, size_t offered) {
   return true;
 }
 
-bool Groups::append(End& shared_end, u64 record) {
+bool RootGroups::append(End& shared_end, u64 record) {
   u64 end;
   do end = shared_end.exchange(kBusy, std::memory_order_acquire);
   while (end == kBusy);
@@ -162,7 +162,7 @@ bool Groups::append(End& shared_end, u64 record) {
   return true;
 }
 
-void Groups::read(size_t group, std::vector<u64>& records) const {
+void RootGroups::read(size_t group, std::vector<u64>& records) const {
   records.clear();
   const u64 end = ends_[group], in_use = (u64{1} << (parities_.order() - 1)) - 1;
   for (u64 chunk = end / 256, bytes = end % 256; chunk; bytes = full_bytes_) {
@@ -178,8 +178,8 @@ void Groups::read(size_t group, std::vector<u64>& records) const {
   }
 }
 
-void Groups::join(size_t first, size_t step, const Stop& stop,
-                  std::vector<Quadruple>& found) const {
+void RootGroups::join(size_t first, size_t step, const Stop& stop,
+                      std::vector<Quadruple>& found) const {
   const ParityLoops& loop = loops<ParityLoops>();
   const KeyTables& keys = parities_.key_tables();
   const size_t n = parities_.order(), m = n / 2;

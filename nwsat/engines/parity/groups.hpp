@@ -40,11 +40,12 @@ class ThirdsTest {
   u64 of_rows_a_ = 0;  // a bit for each value that A can have
 };
 
-class Groups {
+class RootGroups {
  public:
   // `halves` has the half of each row of the sieve. All three must outlive the groups.
   // It keeps only the triples that some A with `weight` minus signs might complete.
-  Groups(const Parities& parities, const Sieve& sieve, const u32* halves, int weight, size_t room);
+  RootGroups(const Parities& parities, const Sieve& sieve, const u32* halves, int weight,
+             size_t room);
 
   // Sieves the fans and stores their triples. Threads may do so at once. Returns false if the
   // room has run out.

@@ -19,5 +19,6 @@ SET_UP_SECONDS = 3e-8  # for each root: to find its orbit, and to list its share
 SIEVE_SHARE = 0.35  # of the time that the join of triples takes to sieve and store them
 SHARE_WITH_THIRDS = 0.62  # of the triples, those that pass the test at a cube root of unity
 CHUNK_BYTES, BYTES_PER_GROUP = 256, 12  # as groups.hpp has them
+UNUSED_SHARE, SPARE_CHUNKS = 0.6, 16  # the first is of a group's last chunk, with a margin
 BYTES_PER_ROOT = 4 + 2  # its group, and its share of the lists of v
 SLICE_BYTES = 1 << 26  # the least that a pass can hold

@@ -1,4 +1,4 @@
-"""Groups some slices of the triples by root, and streams each group's rows A past it."""
+"""RootGroups some slices of the triples by root, and streams each group's rows A past it."""
 
 from dataclasses import replace
 
@@ -81,7 +81,7 @@ class ParityWorkload:
 
 def _grouped(
     order: _Order, a: int, block: Block, slices: list[int], threads: Threads
-) -> tuple[_kernel.Groups, list[int]]:
+) -> tuple[_kernel.RootGroups, list[int]]:
     """Sieves slice after slice until the memory is full, and returns those that are whole.
 
     What is stored of a further slice does no harm: it can only give quadruples a second time.
@@ -94,7 +94,9 @@ def _grouped(
     # Negating A keeps its autocorrelation, and makes an odd count of minus signs even.
     n = order.structure.n
     weight = (n - a) // 2 if (n - a) % 4 == 0 else (n + a) // 2
-    groups = _kernel.Groups(order.parities, order.rows.sieve, order.halves, weight, int(reserved))
+    groups = _kernel.RootGroups(
+        order.parities, order.rows.sieve, order.halves, weight, int(reserved)
+    )
     fans, slice_of = order.rows.fans(cases_by_a(order.structure)[a], block.slices)
     by_slice = np.argsort(slice_of, kind="stable")
     edges = np.searchsorted(slice_of[by_slice], np.arange(block.slices + 1, dtype=np.uint64))

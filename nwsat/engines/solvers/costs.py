@@ -43,7 +43,9 @@ def solver_costs(structure: Structure, *, sieve: bool, every: bool) -> SolverCos
         targets = triples * (1 if every else multiples)
         sieving = sum(block.build_seconds for block in blocks)
         solving = tuning.SECONDS_PER_ROW * rows_a * multiples
-    sample = int(min(tuning.MOST_TARGETS, 100 + 2 * sqrt(solving * targets / hits / per_target)))
+    # More targets find sooner in proportion, and take longer to translate in proportion.
+    balanced = 2 * sqrt(solving * targets / hits / per_target)
+    sample = int(min(tuning.MOST_TARGETS, tuning.FEWEST_TARGETS + balanced))
     batches, translating = (
         max(1, targets / tuning.MOST_TARGETS),
         per_target * min(targets, tuning.MOST_TARGETS),

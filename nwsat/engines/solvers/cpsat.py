@@ -5,6 +5,7 @@ from ortools.sat.python import cp_model_helper as helper
 from nwsat.encodings.cpsat import to_proto, with_literals
 from nwsat.encodings.model import Model
 from nwsat.engines.protocol import Settings
+from nwsat.engines.solvers import tuning
 from nwsat.support.errors import EngineError
 
 
@@ -48,9 +49,9 @@ def _solve(
     parameters.symmetry_level = 0
     # The search is close to enumeration, and what it learns is seldom of use for long.
     parameters.use_sat_inprocessing = False
-    parameters.clause_cleanup_period = 1000
-    parameters.clause_cleanup_target = 300
-    parameters.clause_cleanup_lbd_bound = 2
+    parameters.clause_cleanup_period = tuning.CLEANUP_CONFLICTS
+    parameters.clause_cleanup_target = tuning.CLAUSES_KEPT
+    parameters.clause_cleanup_lbd_bound = tuning.GLUE_KEPT
     parameters.random_seed = settings.seed % (1 << 31)
     parameters.initial_polarity = helper.SatParameters.POLARITY_RANDOM
     solver, collector = helper.SolveWrapper(), _Collector(entries)

@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from math import ceil, log2
+from math import ceil, inf, log2
 from pathlib import Path
 
 import numpy as np
@@ -80,7 +80,7 @@ class SolverWorkload:
         self._engine, self._settings = engine, settings
         self._every = task == "classify" or settings.count > 1
         self._rounds = {each.name: each for each in self._in_order(structures)}
-        self._sieve: SymmetricRows | None = None
+        self._symmetric: SymmetricRows | None = None
 
     def _cost(self, structure: Structure) -> SolverCosts:
         return solver_costs(structure, sieve=self._settings.sieve, every=self._every)
@@ -93,7 +93,7 @@ class SolverWorkload:
         for structure in structures:
             cost, rounds = self._cost(structure), 0
             free = structure.shape == "free" and structure.n - 1 not in structure.a_group
-            if free and cost.to_exhaust > 3:
+            if free and cost.to_exhaust > tuning.WORTH_SAMPLING_SECONDS:
                 rounds = min(
                     tuning.MOST_SAMPLES, 1 + int(log2(max(1, cost.targets / cost.sample) ** 0.5))
                 )
@@ -124,12 +124,13 @@ class SolverWorkload:
             return Block(each.name, 1, len(schedule), each.seconds, stream, exhaustive=False)
         # Each cube translates the model again, so small models stay whole.
         variables = patterns[0].size + (0 if settings.sieve else patterns[1].size)
-        shared = min(4, cost.solving / (cost.translating + 0.25))
-        cubes = 2 ** min(
-            int(log2(max(cost.solving / tuning.SECONDS_PER_CUBE, shared, 1))), variables // 2, 16
-        )
-        limit = min(4096, 2 ** walk_prefix_length(patterns[1].size) if structure.twist else 4096)
-        slices = piece_count(32 * cost.batches, limit) if cost.batches > 1 else 1
+        repeated = cost.translating + tuning.REQUEST_SECONDS
+        to_share = min(tuning.CUBES_TO_SHARE, cost.solving / repeated)
+        wanted = max(cost.solving / tuning.SECONDS_PER_CUBE, to_share, 1)
+        cubes = 2 ** min(int(log2(wanted)), variables // 2, tuning.MOST_CUBE_BITS)
+        prefixes = 2 ** walk_prefix_length(patterns[1].size) if structure.twist else inf
+        limit = min(tuning.MOST_SLICES, prefixes)
+        slices = piece_count(tuning.SLICING * cost.batches, limit) if cost.batches > 1 else 1
         return Block(each.name, slices, cubes, cost.sieving, cost.to_exhaust - cost.sieving)
 
     @cached_property
@@ -138,26 +139,28 @@ class SolverWorkload:
 
     def close(self) -> None:
         self._pool.close()
-        self._sieve = None
+        self._symmetric = None
 
     def open(self, block: Block, slices: list[int], threads: Threads) -> Pass:
         each = self._rounds[block.name]
-        structure, sieve = each.structure, self._sieve
+        structure, symmetric = each.structure, self._symmetric
         self._pool.warm(min(threads.count, block.pieces))
         if not self._settings.sieve:
             return _waiting_pass(slices, partial(self._solve_whole, structure, block, threads))
-        if not sieve or sieve.structure != structure:
-            sieve = self._sieve = SymmetricRows(structure)
+        if not symmetric or symmetric.structure != structure:
+            symmetric = self._symmetric = SymmetricRows(structure)
         if each.seconds:
             key = hash_of(self._settings.seed, each.name)
             count = self._triples_for(structure, 16 * tuning.MOST_TARGETS)
-            pool = targets.sample_of_triples(sieve, each.seconds, count, key, threads)
+            pool = targets.sample_of_triples(symmetric, each.seconds, count, key, threads)
             return _waiting_pass(slices, partial(self._solve_sample, each, pool, threads))
         lists: list[Bits] = []
         while len(lists) < len(slices) and sum(map(len, lists)) < self._triples_for(
             structure, tuning.MOST_TARGETS
         ):
-            lists.append(targets.slice_of_triples(sieve, slices[len(lists)], block.slices, threads))
+            lists.append(
+                targets.slice_of_triples(symmetric, slices[len(lists)], block.slices, threads)
+            )
         triples = np.concatenate(lists)
         return _waiting_pass(
             slices[: len(lists)],

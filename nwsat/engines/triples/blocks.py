@@ -5,7 +5,7 @@ from math import ceil, log2
 
 from nwsat.core.rowsums import cases_by_a
 from nwsat.core.structure import Structure
-from nwsat.engines.protocol import Block, piece_count, rank
+from nwsat.engines.protocol import Block, piece_count, rank, slice_count
 from nwsat.engines.triples import tuning
 from nwsat.engines.triples.costs import (
     TripleCosts,
@@ -41,7 +41,7 @@ class TripleSearch:
         wanted = min(
             self.seconds / self.cost.seconds_per_sampled_triple, 2 * self.cost.counts.triples
         )
-        return min(wanted + 100, tuning.LARGEST_SAMPLE_BYTES / self._triple_bytes)
+        return min(wanted + tuning.SPARE_TRIPLES, tuning.LARGEST_SAMPLE_BYTES / self._triple_bytes)
 
     @property
     def _triple_bytes(self) -> float:
@@ -66,7 +66,7 @@ class TripleSearch:
         share_of_rows = min(1, seconds / tuning.SAMPLED_ROW_SECONDS / counts.rows_a)
         return Block(
             self.name,
-            64,
+            tuning.FEWEST_SLICES,
             piece_count(stream / 4, self._prefixes(0)),
             seconds,
             stream,
@@ -77,9 +77,11 @@ class TripleSearch:
 
     def _whole_block(self) -> Block:
         cost = self.cost
-        slices = 2 ** min(12, ceil(log2(max(cost.table_bytes / tuning.SLICE_BYTES, 64))))
+        slices = slice_count(max(cost.table_bytes / tuning.SLICE_BYTES, tuning.FEWEST_SLICES))
         if self.structure.twist:
-            slices = piece_count(min(cost.build_seconds * 8, 32768), self._prefixes(1))
+            # A slice is then a part of a walk, and is counted as pieces are.
+            seconds = min(cost.build_seconds, tuning.MOST_TWISTED_SECONDS)
+            slices = piece_count(tuning.SLICES_FOR_A_PIECE * seconds, self._prefixes(1))
         return Block(
             self.name,
             slices,
@@ -100,9 +102,12 @@ def finding_searches(structures: list[Structure]) -> list[TripleSearch]:
     """Samples of each block that double in size, and then the whole of it."""
     searches = []
     for whole in exhaustive_searches(structures):
-        first = min(max(0.1, whole.cost.seconds_to_find / 32), 64)
+        first = whole.cost.seconds_to_find * tuning.FIRST_SAMPLE_SHARE
+        first = min(max(tuning.SHORTEST_FIRST_SECONDS, first), tuning.LONGEST_FIRST_SECONDS)
         seconds = 2.0 ** ceil(log2(first))
-        while seconds < min(whole.cost.seconds / 8, tuning.LONGEST_SAMPLE_SECONDS):
+        while seconds < min(
+            whole.cost.seconds * tuning.LAST_SAMPLE_SHARE, tuning.LONGEST_SAMPLE_SECONDS
+        ):
             searches.append(replace(whole, seconds=seconds))
             seconds *= 2
         searches.append(whole)

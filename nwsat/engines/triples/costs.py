@@ -52,9 +52,8 @@ def triple_costs(structure: Structure) -> dict[int, TripleCosts]:
     vectors, found = padded(len(structure.shifts), 32) // 32, {}
     for a, sieved in sieve_costs(structure).items():
         rows = sieved.counts.rows_a
-        per_row = (
-            tuning.ROW_SECONDS + tuning.SYMMETRY_SECONDS / (rows + 1e4) ** tuning.SYMMETRY_EXPONENT
-        )
+        shortness = (rows + tuning.SHORTEST_WALK) ** tuning.SYMMETRY_EXPONENT
+        per_row = tuning.ROW_SECONDS + tuning.SYMMETRY_SECONDS / shortness
         found[a] = TripleCosts(**vars(sieved), stream_seconds=rows * vectors * per_row)
     return found
 

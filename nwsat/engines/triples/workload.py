@@ -9,8 +9,8 @@ from nwsat.core.bits import Bits
 from nwsat.core.rowsums import cases_by_a, signed_sums
 from nwsat.core.structure import Structure
 from nwsat.engines.protocol import Block, Pass, Task
+from nwsat.engines.triples import tuning
 from nwsat.engines.triples.blocks import TripleSearch, exhaustive_searches, finding_searches
-from nwsat.engines.triples.tuning import SAMPLED_ROW_SECONDS
 from nwsat.native.hashing import hash_of
 from nwsat.native.threads import Threads
 from nwsat.sieve.listing import SymmetricRows, require_memory
@@ -35,27 +35,27 @@ class TripleWorkload:
         searches = finding_searches if task == "find" else exhaustive_searches
         self._searches = {search.name: search for search in searches(structures)}
         self._seed = seed
-        self._sieve: SymmetricRows | None = None
+        self._symmetric: SymmetricRows | None = None
 
     def blocks(self) -> list[Block]:
         return [search.block() for search in self._searches.values()]
 
     def close(self) -> None:
-        self._sieve = None
+        self._symmetric = None
 
     def open(self, block: Block, slices: list[int], threads: Threads) -> Pass:
-        search, sieve = self._searches[block.name], self._sieve
-        if not sieve or sieve.structure != search.structure:
+        search, symmetric = self._searches[block.name], self._symmetric
+        if not symmetric or symmetric.structure != search.structure:
             self.close()
-            sieve = self._sieve = SymmetricRows(search.structure)
+            symmetric = self._symmetric = SymmetricRows(search.structure)
         whole = _twisted if search.structure.twist else self._listed
         load = self._sampled if search.seconds else whole
-        table, taken = load(sieve, search, block, slices, threads)
-        return Pass(taken, self._stream(sieve, search, block, table, threads))
+        table, taken = load(symmetric, search, block, slices, threads)
+        return Pass(taken, self._stream(symmetric, search, block, table, threads))
 
     def _stream(
         self,
-        sieve: SymmetricRows,
+        symmetric: SymmetricRows,
         search: TripleSearch,
         block: Block,
         table: TripleTable,
@@ -64,9 +64,9 @@ class TripleWorkload:
         structure, cost = search.structure, search.cost
         patterns = structure.patterns
         sums = signed_sums(patterns[0], search.a, negates=structure.a_negates)
-        wanted = (search.seconds or 1) / SAMPLED_ROW_SECONDS
+        wanted = (search.seconds or 1) / tuning.SAMPLED_ROW_SECONDS
         sampled = search.seconds is not None and wanted < cost.counts.rows_a
-        walk = CodeWalk(sieve.codes, patterns[0], sampled=sampled)
+        walk = CodeWalk(symmetric.codes, patterns[0], sampled=sampled)
         start = hash_of(self._seed) if self._seed else 0
 
         def run(piece: int) -> Bits:
@@ -86,7 +86,7 @@ class TripleWorkload:
 
     def _sampled(
         self,
-        sieve: SymmetricRows,
+        symmetric: SymmetricRows,
         search: TripleSearch,
         block: Block,
         slices: list[int],
@@ -96,30 +96,33 @@ class TripleWorkload:
         assert search.seconds
         structure, share = search.structure, len(slices) / block.slices
         cases = cases_by_a(structure)[search.a]
-        orbits = int(threads.memory / 4 / bytes_per_row(structure))
+        orbits = int(threads.memory * tuning.ROWS_SHARE / bytes_per_row(structure))
         if structure.twist:
             key = (self._seed, block.name, min(slices))
-            rows = sieve.sampled_rows(search.a, search.seconds * share, orbits, key, threads)
+            rows = symmetric.sampled_rows(search.a, search.seconds * share, orbits, key, threads)
             return _twisted_table(rows, search, threads), slices
         counts = search.cost.counts
         enough = (search.triples * counts.candidates / counts.triples) ** (1 / 3)
-        orbits = ceil(min(orbits, enough, 1 << 19) / len(structure.multipliers)) + 16
-        rows = sieve.sampled_rows(search.a, search.seconds / 3, orbits, self._seed, threads)
+        wanted = min(orbits, enough, tuning.MOST_SAMPLED_ROWS)
+        orbits = ceil(wanted / len(structure.multipliers)) + tuning.SPARE_ORBITS
+        rows = symmetric.sampled_rows(search.a, search.seconds / 3, orbits, self._seed, threads)
         fans, parts = rows.fans(cases, block.slices)
         fans = rows.flattest_first(fans[np.isin(parts, slices)])
-        capacity = min(search.triples * share, threads.memory * 0.7 / BYTES_PER_TRIPLE)
+        capacity = min(
+            search.triples * share, threads.memory * tuning.TABLE_SHARE / BYTES_PER_TRIPLE
+        )
         return TripleTable.sample(rows, fans, capacity, threads), slices
 
     def _listed(
         self,
-        sieve: SymmetricRows,
+        symmetric: SymmetricRows,
         search: TripleSearch,
         block: Block,
         slices: list[int],
         threads: Threads,
     ) -> Loaded:
         """A slice is the triples whose row B hashes to it."""
-        rows = sieve.all_rows(threads)
+        rows = symmetric.all_rows(threads)
         fans, parts = rows.fans(cases_by_a(search.structure)[search.a], block.slices)
         resident = rows.size * bytes_per_row(search.structure)
         triples = estimate_triples(rows, fans[np.isin(parts, slices)], threads)
@@ -137,11 +140,15 @@ class TripleWorkload:
             if table.fill(0, len(chosen), threads):
                 return table, taken
             del table
-            triples = 1.5 * triples + 1000
+            triples = tuning.REGROWTH * triples + tuning.LEAST_REGROWTH
 
 
 def _twisted(
-    sieve: SymmetricRows, search: TripleSearch, block: Block, slices: list[int], threads: Threads
+    symmetric: SymmetricRows,
+    search: TripleSearch,
+    block: Block,
+    slices: list[int],
+    threads: Threads,
 ) -> Loaded:
     """A slice is one part of the walk over the rows B."""
     row_bytes = 2 * bytes_per_row(search.structure)
@@ -155,12 +162,12 @@ def _twisted(
             break
         wave = slices[len(lists) :][: min(fitting, 8 * threads.count + len(lists))]
         lists += threads.map(
-            lambda part: sieve.twisted_rows(search.a, part, block.slices, threads), wave
+            lambda part: symmetric.twisted_rows(search.a, part, block.slices, threads), wave
         )
         threads.built = len(lists) / len(slices)
     taken, orbits = slices[: len(lists)], Orbits.union(lists)
     lists.clear()
-    return _twisted_table(RowTable(sieve.codes, [orbits]), search, threads), taken
+    return _twisted_table(RowTable(symmetric.codes, [orbits]), search, threads), taken
 
 
 def _twisted_table(rows: RowTable, search: TripleSearch, threads: Threads) -> TripleTable:

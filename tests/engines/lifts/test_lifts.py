@@ -110,3 +110,8 @@ def test_each_shard_finds_by_lifts(shard, tmp_path):
     result = nwsat.find(117, fix=[16], shard=f"{shard}/2", workers=1, run=tmp_path / "r.db")
     assert is_valid(str(result.quadruple).split())
     assert "lifts" in blocks_that_found(tmp_path / "r.db")[0]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_structure_with_no_additive_fold_is_refused_without_a_warning(cli):
+    assert cli("find 45 --fix 16 --engine lifts").refused("expects nothing here")

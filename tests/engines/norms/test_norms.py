@@ -15,6 +15,7 @@ from truth import ROOT, class_key, has_structure, is_valid, paf, words_of_bits
 
 import nwsat
 from nwsat.core.bits import pack
+from nwsat.core.family import family
 from nwsat.core.structure import Structure
 from nwsat.engines.norms.blocks import Band
 from nwsat.engines.norms.field import Field
@@ -24,7 +25,8 @@ from nwsat.engines.norms.triples import BandTriples
 from nwsat.native import Stop, canonicalise
 from nwsat.native.threads import Threads
 from nwsat.runs.store import RunFile
-from nwsat.search.job import Job, family
+from nwsat.search.choose import jobs_for
+from nwsat.search.question import Question
 from nwsat.sieve.codes import changes
 
 FIELDS = [
@@ -263,7 +265,7 @@ def test_a_hunt_of_an_older_release_goes_on_with_the_seed_that_dealt_it(cli):
 
 def test_auto_takes_it_where_it_is_the_best(cli):
     chosen = {
-        n: Job.of("find", family(n), {}, lasting=True).engine
+        n: next(jobs_for(Question.of("find", family(n), {}), lasting=True)).engine
         for n in (31, 59, 67, 71, 83, 157, 181)
     }
     assert [n for n, engine in chosen.items() if engine == "norm"] == [59, 71, 83]

@@ -16,7 +16,7 @@ from nwsat.core.bits import bits_of, distinct, row_sums
 from nwsat.core.rowsums import four_squares
 from nwsat.core.structure import Structure
 from nwsat.core.turyn import turyn
-from nwsat.engines.choice import ENGINES, methods_planned
+from nwsat.engines.choice import ENGINES, methods_of
 from nwsat.engines.pairs import _kernel, folds
 from nwsat.engines.pairs.costs import folded_block, plain_block
 from nwsat.engines.pairs.cover import PairSearch, pair_searches
@@ -39,7 +39,7 @@ ORDERS = st.integers(1, 49).map(lambda m: 2 * m + 1)
 def classes(structure, division=Division.FOLDED_PAIRS, *, pieces=None, slices=None, memory=1 << 30):
     workload = ENGINES["join"].workload("classify", [structure], Settings(division=division))
     method = "triples" if division is Division.TRIPLES else "pairs"
-    assert not workload.blocks() or methods_planned("join", lambda: workload) == method
+    assert not workload.blocks() or methods_of("join", workload.blocks()) == method
     found = []
     for block in workload.blocks():
         block = replace(

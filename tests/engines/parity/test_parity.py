@@ -106,7 +106,7 @@ def test_little_memory_costs_passes_not_classes(monkeypatch, n):
     # At these orders the groups' first chunks, which no budget can cut, would hold every triple.
     room, groups = max(b.table_bytes for b in costs.blocks(Structure(n)).values()), workload._kernel
     smaller = SimpleNamespace(
-        Parities=groups.Parities, Groups=lambda *given: groups.Groups(*given[:-1], int(room))
+        Parities=groups.Parities, RootGroups=lambda *given: groups.Groups(*given[:-1], int(room))
     )
     monkeypatch.setattr(workload, "_kernel", smaller)
     assert listed(n, engine="parity", workers=3) == by_triples(n)
@@ -131,7 +131,7 @@ def test_turyns_quadruple_is_met_at_orders_with_wider_keys(simd, n):
     sieve = _sieve.Sieve(np.zeros((3, 32), np.uint16), n // 2)
     halves = masks_of(rows[1:, 1 : n // 2 + 1]).astype(np.uint32)
     weight = int(rows[0].sum())
-    groups = _kernel.Groups(
+    groups = _kernel.RootGroups(
         parities_of(n), sieve, halves, n - weight if weight % 2 else weight, MIB
     )
     assert groups.fill(np.array([[0, 1, 2, 2, 3]], np.uint32), Stop())

@@ -1,0 +1,55 @@
+"""What one engine expects of some structures. Times are estimates, in core-seconds."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import inf
+
+from nwsat.core.structure import Structure
+from nwsat.engines.protocol import Engine, Estimate, Settings
+from nwsat.sieve.counts import expected_classes
+
+_LIKELY = 4  # expected finds, at which none is a chance of 2%
+
+
+@dataclass(frozen=True)
+class Forecast:
+    engine: Engine
+    structures: list[Structure]
+    settings: Settings
+
+    @cached_property
+    def _estimates(self) -> list[Estimate]:
+        return [self.engine.estimate(each, self.settings) for each in self.structures]
+
+    @property
+    def to_find(self) -> float:
+        return min((each.to_find for each in self._estimates), default=inf)
+
+    @property
+    def to_be_sure(self) -> float:
+        """Until a find, if the structures that are too small to count on turn out to be empty."""
+        expected, seconds = 0.0, inf
+        pairs = zip(self._estimates, self.structures, strict=True)
+        for estimate, structure in sorted(pairs, key=lambda pair: pair[0].to_find):
+            expected, seconds = expected + expected_classes(structure), estimate.to_find
+            if expected > _LIKELY:
+                break
+        return seconds
+
+    @property
+    def to_end(self) -> float:
+        """Until a find, or until the engine has nothing left to try."""
+        return min(self.to_find, sum(each.to_exhaust for each in self._estimates))
+
+    @property
+    def finds(self) -> float:
+        """If a find goes through all its blocks."""
+        workload = self.engine.workload("find", self.structures, self.settings)
+        return sum(block.expected_finds for block in workload.blocks())
+
+    def to_classify(self, memory: int) -> float:
+        """Cubes are only estimated, since listing them can take seconds."""
+        if not self.settings.sieve:
+            return sum(each.to_exhaust for each in self._estimates)
+        workload = self.engine.workload("classify", self.structures, self.settings)
+        return sum(block.seconds(memory) for block in workload.blocks())
