@@ -4,8 +4,8 @@ import errno
 import json
 import signal
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from enum import IntEnum
 
 from nwsat.support.errors import EngineError, InputError, InvalidQuadruple
@@ -36,6 +36,17 @@ def say(*lines: str) -> None:
 
 def print_json(value: object) -> None:
     print(json.dumps(value))
+
+
+@contextmanager
+def saving_afterwards(save: Callable[[], None]) -> Iterator[None]:
+    """A result is shown first. Its file is written even if stdout fails, as under `| head`."""
+    try:
+        yield
+    except OSError:
+        save()
+        raise
+    save()
 
 
 def counted(count: int, one: str, many: str = "") -> str:

@@ -88,7 +88,8 @@ class _Model:
             for lifted in (False, True)
         )
         # There may be no quadruple at all with d solid columns, and then every share is 0.
-        self.shares = self._rows_a * self._triples / max(1, self._rows_a @ self._triples)
+        quadruples = self._rows_a * self._triples
+        self.shares = quadruples / max(1.0, float(quadruples.sum()))
         self._seen_by_folds = structure.shifts % 3 == 0  # of the frequencies
         self._folded_shifts = len({shift % d for shift in structure.a_shifts})
 
