@@ -34,6 +34,7 @@ _MOST_FOLDS, _MOST_PAIRS_OF_FOLDS = 1 << 19, 1 << 27
 # of them, since it splits unevenly, and each cube has a cost of its own.
 _BITS_OF_A_QUICK_CUBE = 20
 _MOST_SPLIT_BITS, _MOST_CUBE_BITS = 16, 20
+_GOLDEN_SHARE = 0.618  # steps of this share of a circle leave the most even gaps
 
 
 def divisors_of(structure: Structure) -> tuple[int, ...]:
@@ -71,7 +72,11 @@ class Cubes:
         return len(self._folds) * prod(self._ways)
 
     def __getitem__(self, number: int) -> Cube:
-        at, *choices = map(int, np.unravel_index(number, [len(self._folds), *self._ways]))
+        at, turn = divmod(number, leaves := prod(self._ways))
+        # The comparisons leave work only in the leaves that begin low. Spread among the numbers,
+        # those are shared evenly by shards, and the pace so far tells the time that is left.
+        leaf = turn * (int(leaves * _GOLDEN_SHARE) | 1) % leaves
+        choices = list(map(int, np.unravel_index(leaf, self._ways)))
         ends = np.cumsum([4 * d for d in self.divisors])
         folds = tuple(tuple(fold.tolist()) for fold in np.split(self._folds[at], ends[:-1]))
         entries = tuple((*place, x) for place, x in zip(self._entries, choices, strict=False))

@@ -102,7 +102,7 @@ def _column_count(formula: Formula, column: Iterable[int]) -> tuple[Count, int]:
 def _general_form(model: Model, shifts: list[int], *, is_skew: bool) -> None:
     """For an A that is not symmetric: its differing pairs against B, C and D, and the congruence.
 
-    The companion's form halves the conflicts for a skew A, and adds to them for a free one.
+    The companion's form saves conflicts for a skew A, and adds to them for a free one.
     """
     with model.block("pairs of A that differ"):
         of_a = [differences(model, model.rows[0], shift) for shift in shifts]

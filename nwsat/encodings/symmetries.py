@@ -72,8 +72,9 @@ def comparison_order(structure: Structure) -> list[tuple[int, int]]:
     """
     n = structure.n
     of_others = [(row, k) for k in range(n // 2 + 1) for row in (1, 2, 3)]
-    of_a = [(0, k) for k in sorted(range(n), key=lambda k: min(k, n - k))]
-    return sorted(of_a)[: n // 2 + 1] + of_others if structure.shape == "good" else of_others + of_a
+    if structure.shape == "good":
+        return [(0, k) for k in range(n // 2 + 1)] + of_others
+    return of_others + [(0, k) for k in sorted(range(n), key=lambda k: min(k, n - k))]
 
 
 def entry_word(rows: list[list[int]], structure: Structure) -> Word:

@@ -211,7 +211,8 @@ def _mover(equivalence: Map, length: int) -> Callable[[Fold], Fold]:
 
 def _path(cube: Cube) -> tuple[Step, ...]:
     entries = ((f"{'abcd'[row]}[{k}]", "+-", "+-"[minus]) for row, k, minus in cube.entries)
-    return *entries, *((f"the part of {k}", "ABCD", "ABCD"[row]) for k, row in cube.parts)
+    parts = ((f"the part of {k}", "ABCD", "ABCD"[row]) for k, row in cube.parts)
+    return *entries, *parts
 
 
 def _gap_in_tree(paths: list[tuple[Step, ...]]) -> str | None:

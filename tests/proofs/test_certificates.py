@@ -126,7 +126,8 @@ def test_no_cube_can_be_dropped(copy):
 
 def test_all_four_parts_of_a_position_need_a_cube(made, tmp_path):
     copy = Tampered(made("parts"), tmp_path / "copy")
-    assert copy.cubes.pop(6)["parts"] == [[1, 1], [2, 2]]
+    copy.cubes = [cube for cube in copy.cubes if cube["parts"] != [[1, 1], [2, 2]]]
+    assert len(copy.cubes) == 15
     assert "the part of 1 = B, and the part of 2 = C" in copy.reason()
 
 
@@ -354,10 +355,10 @@ def test_stored_certificates_of_format_1_still_pass(name):
 
 FORMULA_DIGESTS = [
     (7723, "a732de6ae149"),
-    (64, "0ce01a4a8620"),
-    (96, "9b61dbfa25ff"),
+    (64, "4a9b7d08c4b2"),
+    (96, "22d69ce2a3bb"),
     (7899, "604f981b6e0b"),
-    (32, "bceddb4ef3fb"),
+    (32, "62be179e47da"),
     (240, "22658f1ddf8d"),
     (122, "4f00e821464d"),
     (534, "4feec34be1bc"),
