@@ -1,12 +1,18 @@
 """The planner against exact counts, and the time of a bare find."""
 
-from math import exp, log
+from itertools import product
+from math import comb, exp, log
 from statistics import median
 
+import numpy as np
 from measure import heading, measure, row
 
 import nwsat
+from nwsat.core.rowsums import cases
+from nwsat.core.structure import Structure
+from nwsat.record import facts
 from nwsat.search.plan import plan
+from nwsat.sieve.counts import expected_classes
 
 ORDERS = (
     *range(1, 54, 2),
@@ -52,6 +58,39 @@ def calibration(last: int = 99) -> None:
         row(name, len(band), counts.count(0), sum(guesses), sum(counts), error)
 
 
+def _rows_by_power(n: int, size: int, *, is_symmetric: bool) -> np.ndarray:
+    """Entry k counts the rows with this absolute sum and the power 4k at a cube root of unity."""
+    d, counts = n // 3, np.zeros(n * n)
+    minus = (n - size) // 2 if (n - size) % 4 == 0 else (n + size) // 2
+    for x, y in product(range(d + 1), repeat=2):  # the minus signs at 0 and at 1, modulo 3
+        if 0 <= (z := minus - x - y) <= d:
+            mirrored = comb(d // 2, x // 2) * comb(d, y) * (y == z)
+            ways = mirrored if is_symmetric else comb(d, x) * comb(d, y) * comb(d, z)
+            counts[x * x + y * y + z * z - x * y - y * z - z * x] += ways
+    return counts[: 2 * n]
+
+
+def thirds() -> None:
+    """The quadruples that are additive at a cube root of unity, against a smooth curve.
+
+    The curve is fitted to those whose powers add up to the 13 nearest totals that can occur.
+    """
+    exact = {search.n: search.classes for search in facts.searches() if search.sha256}
+    heading("n", "The model, over the exact count", "Smooth, over exact, at that frequency")
+    for n in range(27, max(exact) + 1, 6):
+        additive = smooth = 0.0
+        for a, *rest in cases(Structure(n)):
+            totals = _rows_by_power(n, a, is_symmetric=False)
+            for size in rest:
+                totals = np.convolve(totals, _rows_by_power(n, size, is_symmetric=True))
+            totals /= {1: 6, 2: 2, 3: 1}[len(set(rest))]  # the orders of rows with equal sums
+            near = np.arange(n - 18, n + 19, 3)
+            averaged = (totals[near - 3] + 2 * totals[near] + totals[near + 3]) / 4
+            smooth += exp(np.polyval(np.polyfit(near, np.log(averaged), 2), n))
+            additive += totals[n]
+        row(n, expected_classes(Structure(n)) / exact[n], smooth / additive)
+
+
 def bare(limit: int = 60, *orders: int) -> None:
     heading("Order", "Median s of three seeds", "Engine", "Structure")
     for n in orders or ORDERS:
@@ -64,4 +103,4 @@ def bare(limit: int = 60, *orders: int) -> None:
         row(n, seconds, run.result["engine"], f"`{run.result['structure']}`")
 
 
-SECTIONS = [calibration, bare]
+SECTIONS = [calibration, thirds, bare]

@@ -106,7 +106,8 @@ def test_little_memory_costs_passes_not_classes(monkeypatch, n):
     # At these orders the groups' first chunks, which no budget can cut, would hold every triple.
     room, groups = max(b.table_bytes for b in costs.blocks(Structure(n)).values()), workload._kernel
     smaller = SimpleNamespace(
-        Parities=groups.Parities, RootGroups=lambda *given: groups.Groups(*given[:-1], int(room))
+        Parities=groups.Parities,
+        RootGroups=lambda *given: groups.RootGroups(*given[:-1], int(room)),
     )
     monkeypatch.setattr(workload, "_kernel", smaller)
     assert listed(n, engine="parity", workers=3) == by_triples(n)
