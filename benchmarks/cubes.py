@@ -23,8 +23,8 @@ from nwsat.support.measures import GIB, duration_text
 TARGETS = [("williamson", n) for n in (23, 25, 27, 33)] + [("good", 33), ("", 17), ("", 21)]
 SMALL = [("williamson", 15), ("williamson", 17), ("", 13)]
 BEYOND = {
-    "williamson": (29, 31, 37, 39, 41, 45),
-    "good": (23, 25, 27, 29, 31, 35, 37, 39),
+    "williamson": (29, 31, 37, 39),
+    "good": (23, 25, 27, 29, 31, 35, 39),
     "": (19, 23, 25, 27),
 }
 

@@ -31,7 +31,7 @@ SECONDS_PER_ENTRY = 1.2e-5  # to translate one entry of the table of targets
 SECONDS_PER_SOLUTION = 2e-3  # to report one solution and block it
 UNSIEVED_EXPONENT = 0.74  # without the sieve, time grows as this power of the whole space
 # A cube takes 2^(slope * its free bits) times the seconds below, and a fixed time. Fitted to
-# `python benchmarks cubes`; they are within a factor of about five on its targets.
+# `python benchmarks cubes`; they are within a factor of about ten on its jobs.
 WILLIAMSON_SLOPE, SLOPE, SEARCH_SECONDS, CUBE_SECONDS = 0.42, 0.5, 2e-4, 2e-3
 FOLD_SLOPE = 0.26  # the folds number 2^(this * the bits that they fix)
 CPSAT_FACTOR = 6  # times as long as CaDiCaL
