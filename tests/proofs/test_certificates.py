@@ -136,7 +136,7 @@ def test_parts_do_not_narrow_a_cube_in_another_form(made, tmp_path):
     copy = Tampered(made("entries"), tmp_path / "copy")
     dead = next(cube for cube in reversed(copy.cubes) if not cube["solutions"])
     copy.cubes = [dead | {"entries": [], "parts": [[1, row]]} for row in range(4)]
-    assert "cube 1: the proof" in copy.reason()
+    assert ": the proof in cube-" in copy.reason()  # all four fail, and any may be named
 
 
 def test_a_missing_file_is_a_gap_once_the_certificate_is_closed(cli, copy):
