@@ -1,12 +1,12 @@
 """Reads an exported model's header, and an outside solver's answer to it."""
 
-import json
 import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from nwsat.core.structure import Structure
+from nwsat.formats import strict
 from nwsat.formats.source import MAX_IDLE_LINES, Source, Tell, opened
 from nwsat.support.errors import shorten
 from nwsat.support.released import MODEL_FORMAT
@@ -32,7 +32,7 @@ def read_header(path: Path, tell: Tell) -> Header:
     job = re.search(r"job (\{.*\})", text)
     rows = [line.split() for line in re.findall(r"row [A-D]((?: -?\d{1,9})+)\s", text)[:4]]
     try:
-        fields = json.loads(job[1] if job else "")
+        fields = strict.loads(job[1] if job else "")
         values: dict[str, Any] = {
             k: tuple(v) if isinstance(v, list) else v for k, v in fields.items()
         }
@@ -56,7 +56,8 @@ _STATUSES = {
     **dict.fromkeys(("UNSAT", "UNSATISFIABLE", "INFEASIBLE"), "none"),
     **dict.fromkeys(("UNKNOWN", "INDET", "INDETERMINATE", "TIMEOUT", "TIMELIMIT"), "undecided"),
 }
-_STATUS = re.compile(r"(?:s\s+|status:\s*)?([A-Z]+)(?: FOUND)?")
+# The values may follow on the same line.
+_STATUS = re.compile(r"(?:s\s+|status:\s*)?([A-Z]+)(?: FOUND)?((?:\s+-?\d+)*+)")
 # What a solver that ran out of time prints in place of a status.
 _GAVE_UP = re.compile(
     r"c UNKNOWN$|c (?:caught|raising) signal|.{0,9}INTERRUPTED|(?:wall|user|deterministic)_time:"
@@ -81,6 +82,7 @@ def read_verdict(path: Path, tell: Tell, wanted: set[int]) -> Verdict:
                 )
             if (status := _STATUS.fullmatch(line)) and status[1] in _STATUSES:
                 statuses.add(_STATUSES[status[1]])
+                literals = [_literal(source, token, number) for token in status[2].split()]
             elif line.startswith("solution:"):
                 for value in re.findall(r"-?\d+", line):
                     listed += 1

@@ -69,6 +69,8 @@ class Source:
         self.name, self.suffix, self._stream, self._tell = name, suffix, stream, tell
         self._told: set[str] = set()
         self._skipped: list[range] = []  # the lines of prose that are yet to be noted
+        self.oddity = ""  # something in the text so far that puts any invalid reading in doubt
+        self.hint = ""  # something that is usually harmless, but may explain a refusal
         self.head = self.look_ahead(_HEAD_BYTES)
 
     def look_ahead(self, size: int) -> bytes:
@@ -114,6 +116,8 @@ class Source:
         self._skipped.clear()
 
     def error(self, text: str, place: str = "") -> InputError:
+        cause = self.oddity or self.hint
+        text += f" ({cause})" if cause and cause not in text else ""
         return InputError(f"{self.name}{place and ', '}{place}: {text}")
 
     def encoding(self) -> str:

@@ -9,10 +9,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from nwsat.formats import strict
 from nwsat.formats.source import Source
-from nwsat.support.errors import shorten
+from nwsat.support.errors import InputError, shorten
 
 MAX_DEPTH = 32
+_LINES_TO_TELL = 100  # whether a file is YAML
 _TYPOGRAPHY = str.maketrans("“”„‘’\xa0\u202f−–\ufeff\u200b", '"""\'\'  --  ')
 
 
@@ -36,15 +38,33 @@ def load_yaml(source: Source, text: str, max_nodes: int) -> list[Any]:
     import yaml
 
     loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-    tidy = text.translate(_TYPOGRAPHY).expandtabs(4)
     try:
-        return _build(source, yaml.parse(tidy, loader), max_nodes)
+        return _build(source, yaml.parse(_tidied(text), loader), max_nodes)
     except yaml.MarkedYAMLError as error:
         place = f"line {error.problem_mark.line + 1}" if error.problem_mark else ""
         hint = "; put rows and pins in quotes" * ("?" in text or "--" in text)
         raise source.error(f"not valid YAML: {error.problem}{hint}", place) from None
     except yaml.YAMLError as error:
         raise source.error(f"not valid YAML: {' '.join(str(error).split())}") from None
+
+
+def is_yaml(start: str, *, is_cut: bool) -> bool:
+    """Whether a file that begins so can be YAML. A fault at the place where it `is_cut` is none."""
+    import yaml
+
+    try:
+        for event in yaml.parse(_tidied(start), yaml.SafeLoader):
+            if event.start_mark and event.start_mark.line > _LINES_TO_TELL:
+                break
+    except yaml.MarkedYAMLError as error:
+        return is_cut and bool(error.problem_mark and error.problem_mark.index >= len(start) - 1)
+    except (yaml.YAMLError, RecursionError):
+        pass
+    return True
+
+
+def _tidied(text: str) -> str:
+    return text.translate(_TYPOGRAPHY).expandtabs(4)
 
 
 def _build(source: Source, events: Iterator[Any], max_nodes: int) -> list[Any]:
@@ -100,22 +120,16 @@ def _attach(source: Source, parent: _Open, node: Any, line: int) -> None:
 def load_json(source: Source, text: str) -> list[Any]:
     """One tree for each value, so that JSON Lines reads too. Raises JSONDecodeError."""
 
-    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        found: dict[str, Any] = {}
-        for key, value in pairs:
-            if key in found:
-                raise source.error(f"duplicate key {shorten(key)}")
-            found[key] = value
-        return found
-
     # Python refuses to convert a very long integer, and a row over 1 and 0 may be one.
     decoder = json.JSONDecoder(
-        object_pairs_hook=mapping, parse_int=lambda s: s if len(s) > 18 else int(s)
+        object_pairs_hook=strict.mapping, parse_int=lambda s: s if len(s) > 18 else int(s)
     )
     trees, at, text = [], 0, text.strip()
     while at < len(text):
         try:
             tree, at = decoder.raw_decode(text, at)
+        except InputError as error:
+            raise source.error(str(error)) from None
         except RecursionError:
             raise source.error(f"nested more than {MAX_DEPTH} deep") from None
         trees.append(tree)

@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import textwrap
 from base64 import b64encode
 
 import numpy as np
@@ -42,12 +43,101 @@ VALID = "\n".join(ROWS[53]) + "\n"
         ("butson.txt", 2, "other roots of unity"),
         ("skipped-lines.txt", 0, "lines 1, 7-8, 13: skipped"),
         ("wide.xlsx", 0, "valid, order 7"),
+        ("family-v-and-n.json", 0, "valid, order 13; Williamson"),
+        ("rows-with-note.npz", 0, "'note.npy', line 1: skipped text"),
+        ("letter-heading.csv", 0, "valid Hadamard matrix of order 12"),
+        ("rbind.R", 0, "valid Hadamard matrix of order 12"),
+        ("typed-lists.lean", 0, "valid, order 11"),
+        ("notes.md", 0, "valid, order 13"),
+        ("four-words-a-string.json", 0, "4 quadruples: 4 valid (up to equivalence, 4 Williamson"),
+        ("wrapped-braces.m", 0, "valid Hadamard matrix of order 20"),
+        ("design-12x11.txt", 2, "order 12 without its column of ones"),
+        ("design-12x11.txt --order 11", 2, "order 12 without its column of ones"),
     ],
 )
 def test_each_ordinary_file_gives_its_result(cli, name, code, phrase):
     file, *flags = name.split()
     outcome = cli("verify", INPUTS / file, *flags)
     assert (outcome.code, phrase in outcome.out + outcome.err) == (code, True)
+
+
+def test_decode_reads_a_model_on_the_line_of_its_verdict(cli):
+    outcome = cli("decode", INPUTS / "7.icnf", INPUTS / "7-result.txt")
+    assert (outcome.code, nwsat.Quadruple(outcome.out).n) == (0, 7)
+
+
+QUADRUPLE = nwsat.Quadruple(["++++-++-++-+-", "++-+------+-+", "++---+--+---+", "++---+--+---+"])
+MATRIX = nwsat.Quadruple(["+++", "+--", "+--", "+--"]).hadamard(int)
+NORMAL = MATRIX * MATRIX[:, :1] * MATRIX[0] * MATRIX[0, 0]
+
+
+def csv(rows):
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+def declared(form):
+    return "\n".join(map(form.format, "abcd", (csv([row]).strip() for row in QUADRUPLE.rows)))
+
+
+SAME_KINDS = {
+    "lean": declared("def {} : List Int := [{}]"),
+    "lean, on the next line": declared("def {} : Array Int :=\n  #[{}]"),
+    "lean, nested": "def H : Array (Array Int) := " + str(MATRIX.tolist()).replace("[", "\n#["),
+    "python": declared("{}: list[int] = [{}]"),
+    "c": declared("static const int {}[13] = {{{}}};"),
+    "r": "Q <- rbind(" + ",\n".join(f"c({csv([row]).strip()})" for row in QUADRUPLE.rows) + ")",
+    "names": csv([[f"col_{letter}" for letter in "abcdefghijkl"], *MATRIX]),
+    "letters with i": csv(["ABCDEFGHIJKLM", *QUADRUPLE.rows]),
+    "letters and an index": csv(
+        [["", *"abcdefghijkl"], *([k, *row] for k, row in enumerate(MATRIX))]
+    ),
+    "wrapped narrowly": textwrap.fill(str(MATRIX.tolist()).replace("[", "{").replace("]", "}"), 50),
+    "wrapped widely": textwrap.fill(str(MATRIX.tolist()), 110),
+    "v and n in text": "v = 13, n = 52\n{1,4,5,8,9,12} {1,5,6,7,8,12} {3,5,8,10} {1,2,11,12}",
+    "strings in yaml": "rows:\n" + f'  - "{" ".join(str(QUADRUPLE).split())}"\n' * 5,
+    "bullets": "- order: 13\n- who: us\n\nThe rows:\n\n" + textwrap.indent(str(QUADRUPLE), "  "),
+    "a spacer column": csv([*row[:5], "", *row[5:]] for row in QUADRUPLE.rows),
+}
+
+
+@pytest.mark.parametrize("kind", SAME_KINDS)
+def test_other_files_of_the_same_kinds_are_read(cli, tmp_path, kind):
+    (tmp_path / "file").write_text(SAME_KINDS[kind] + "\n")
+    outcome = cli("verify file")
+    assert (outcome.code, ": valid" in outcome.out) == (0, True)
+
+
+def test_an_archive_may_hold_its_order_and_its_rows_as_text(cli):
+    np.savez("file.npz", n=13, rows=str(QUADRUPLE).split(), about=["found by", "a search"])
+    assert cli("verify file.npz").code == 0
+    np.savez("file.npz", rows=QUADRUPLE.rows, masks="0x6a0fcc906 0x6a0fcc907 0x1f 0x6a0fcc900")
+    assert cli("verify file.npz").refused("not read")
+
+
+@pytest.mark.parametrize(
+    ("rows", "lacking"),
+    [(NORMAL[1:], "row of"), (NORMAL[:, 1:], "column of"), (-NORMAL[1:, 1:], "row and column")],
+)
+def test_a_matrix_without_its_border_is_named(cli, tmp_path, rows, lacking):
+    (tmp_path / "file").write_text(csv(rows))
+    assert cli("verify file").refused(f"order 12 without its {lacking}")
+
+
+@pytest.mark.parametrize("rows", [QUADRUPLE.rows, MATRIX], ids=["quadruple", "matrix"])
+@pytest.mark.parametrize(
+    ("edit", "cause"),
+    [
+        (lambda text: text.replace("-1", "(1)"), "written (1)"),
+        (lambda text: text.replace("-1", "1-"), "written 1-"),
+        (lambda text: text.replace(",-1,", ",,", 1), "is empty"),
+        (lambda text: re.sub(r"(?m)^(-?1),-?1", r"\1,", text), "is empty"),
+        (lambda text: re.sub(r"(?m)^-?1", "", text), "is empty"),
+        (lambda text: re.sub(r"-?1\n", "\n", text, count=1), "is empty"),
+    ],
+)
+def test_what_a_spreadsheet_did_is_named(cli, tmp_path, rows, edit, cause):
+    (tmp_path / "file.csv").write_text(edit(csv(rows)))
+    assert cli("verify file.csv").refused(cause)
 
 
 def test_decode_counts_the_solutions_of_a_solver_that_gave_several(cli, tmp_path):

@@ -32,7 +32,7 @@ from nwsat.formats.reading.rows import lines_in_text
 from nwsat.formats.reading.shapes import groups_in, matrix_of
 from nwsat.formats.reading.words import is_shift
 from nwsat.formats.source import Source, Tell, opened
-from nwsat.formats.tree import load_json, load_yaml
+from nwsat.formats.tree import is_yaml, load_json, load_yaml
 from nwsat.support.errors import InputError, NothingToRead
 from nwsat.support.measures import MIB
 
@@ -122,9 +122,15 @@ def _trees(source: Source) -> list[Any] | None:
         return trees
     has_bare_row = any(len(x) > 4 and not x[:5].strip("-+01") for x in start.splitlines())
     is_named_yaml = source.suffix in (".yaml", ".yml") and ":" in start
-    if is_named_yaml or (_YAML_LINE.search(start) and not has_bare_row):
+    if is_named_yaml or (_YAML_LINE.search(start) and not has_bare_row and _is_yaml(source)):
         return load_yaml(source, source.text(MAX_YAML_BYTES, "YAML"), MAX_YAML_BYTES // 2)
     return None
+
+
+def _is_yaml(source: Source) -> bool:
+    """Notes in Markdown have bullets too."""
+    is_long = len(source.look_ahead(len(source.head) + 1)) > len(source.head)
+    return is_yaml(source.start(), is_cut=is_long)
 
 
 def _batched(
@@ -146,7 +152,9 @@ def _batched(
             continue
         matrix = matrix_of(group.words)
         doubt = None if group.doubt in proved else group.doubt
-        if (doubt := _second_look(group, hints) or doubt) and (reason := matrix_defect(matrix)):
+        if (doubt := _second_look(group, hints) or doubt or source.oddity) and (
+            reason := matrix_defect(matrix)
+        ):
             raise _no_verdict(source, group, doubt, reason)
         if group.doubt and "hexadecimal" in group.doubt and n > 8:  # valid, and not by chance
             proved.add(group.doubt)
@@ -165,7 +173,8 @@ def _quadruples(source: Source, batch: list[Group], hints: Hints) -> Quadruples:
     as_given = bits_of(words).reshape(len(places), 4, -1)
     rows, moved, shifted = arranged(as_given)
     for count, at in enumerate(np.flatnonzero(~are_valid(rows)).tolist()):
-        if doubt := batch[at].doubt or (count < _SECOND_LOOKS and _second_look(batch[at], hints)):
+        doubt = batch[at].doubt or (count < _SECOND_LOOKS and _second_look(batch[at], hints))
+        if doubt := doubt or source.oddity:
             raise _no_verdict(source, batch[at], doubt, defect(rows[at]))
     for at in moved[:1]:
         source.note("took the row that is not symmetric as A", place_text(places[at]))

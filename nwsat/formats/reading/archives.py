@@ -9,7 +9,7 @@ from xml.etree.ElementTree import ParseError
 from zipfile import BadZipFile, ZipFile
 
 from nwsat.formats.reading.arrays import lines_in_array
-from nwsat.formats.reading.found import Hints, Line
+from nwsat.formats.reading.found import Hints, Line, place_text
 from nwsat.formats.reading.rows import lines_in_text
 from nwsat.formats.source import Source
 from nwsat.support.errors import InputError, shorten
@@ -47,7 +47,7 @@ def lines_in_archive(source: Source, hints: Hints) -> Iterator[Line]:
 def _in_member(source: Source, archive: ZipFile, name: str, hints: Hints) -> Iterator[Line]:
     member = source.part(shorten(name), io.BytesIO(archive.read(name)))
     for line in lines_in_array(member, hints, one_row=True):
-        yield line._replace(place=f"{shorten(name)}, {line.place}")
+        yield line._replace(place=f"{shorten(name)}, {place_text(line.place)}")
 
 
 def _in_workbook(source: Source, data: bytes, hints: Hints) -> Iterator[Line]:
@@ -68,11 +68,13 @@ def _rows_as_text(source: Source, values: Any, formulas: Any) -> Iterator[tuple[
         sheet.reset_dimensions()  # some programs state them wrongly
     rows = zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=True)
     for number, (cells, typed) in enumerate(rows, 1):
-        texts = []
+        texts: list[str] = []
         is_blank = typed.count(None) == len(typed)  # a formatted row may be very wide
         for at in () if is_blank else (at for at, x in enumerate(typed) if x is not None):
             if (value := cells[at].value) is None and cells[at].data_type == "n":
                 problem = "a formula has no stored value; open the file and save it again"
                 raise source.error(problem, f"cell {cells[at].coordinate}")
+            if texts and typed[at - 1] is None:
+                texts.append("")
             texts.append("" if value is None else str(+value if type(value) is bool else value))
         yield number, ",".join(" ".join(text.split()) for text in texts)

@@ -11,6 +11,7 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from nwsat.formats.reading.found import MAX_MATRIX_ORDER, Hints, Line
+from nwsat.formats.reading.rows import lines_in_text
 from nwsat.formats.reading.words import BITS, EXPONENTS, ROUNDED, ROUNDING
 from nwsat.formats.source import MAX_FILE_BYTES, Source
 from nwsat.support.measures import MIB, size_text
@@ -24,12 +25,27 @@ def lines_in_array(source: Source, hints: Hints, *, one_row: bool = False) -> It
     for index in takewhile(lambda _: source.has_more(), count(1)):
         where = f"array {index}, " * (index > 1)
         shape, column_major, dtype = _header(source, where[:-2])
+        if one_row and not shape and dtype.kind in "biuf":
+            source.note("skipped a single number")
+            return
+        if one_row and dtype.kind in "US" and 0 < prod(shape) * dtype.itemsize <= _WHOLE_BYTES:
+            yield from lines_in_text(source, _texts_as_lines(source, shape, dtype), hints)
+            return
         shape = (1, *shape) if one_row and len(shape) == 1 and dtype.kind not in "US" else shape
         height = shape[-2] if len(shape) > 1 and dtype.kind not in "US" else 4
         is_empty_list = len(shape) == 3 and shape[:2] == (0, 4)
         words = [] if is_empty_list else _words_in_array(source, shape, column_major, dtype, hints)
         for number, (word, doubt) in enumerate(words):
             yield Line([word], f"{where}row {number + 1}", doubt, number % height == 0)
+
+
+def _texts_as_lines(
+    source: Source, shape: tuple[int, ...], dtype: np.dtype[Any]
+) -> Iterator[tuple[int, str]]:
+    """Text in an archive reads as a text file would: it may be rows, or a note beside them."""
+    texts = np.frombuffer(source.binary.read(prod(shape) * dtype.itemsize), dtype, prod(shape))
+    joined = (" ".join(row) for row in texts.astype(str).reshape(-1, (1, *shape[1:])[-1]).tolist())
+    return enumerate("\n".join(joined).splitlines(), 1)
 
 
 def _words_in_array(

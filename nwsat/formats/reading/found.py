@@ -1,5 +1,6 @@
 """What the stages of reading hand to each other."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,6 +16,11 @@ Place = int | str
 
 def place_text(place: Place) -> str:
     return f"line {place}" if isinstance(place, int) else place
+
+
+def stated_order(numbers: Iterable[int]) -> int | None:
+    """Of those that a file calls n, v or the order: an even one is that of a Hadamard matrix."""
+    return max((number for number in numbers if number % 2), default=None)
 
 
 @dataclass(frozen=True)

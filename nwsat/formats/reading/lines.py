@@ -12,9 +12,23 @@ from nwsat.formats.source import MAX_IDLE_LINES, MAX_LINE_CHARACTERS, Source
 Text = tuple[int, str]
 
 _LONGEST_WRAPPED_ROW = 1 << 22
+_LONGEST_SHEET_ROW = 1 << 16
 _ENTRIES_ONLY = re.compile(r"[-+\dijI\s,.]*")
 _POSITION = re.compile(r"[02-9]\d{0,3}|1\d?")
-_CALL = re.compile(r"(?<![\w.])[A-Za-z_][\w.]*\(((?:[^][()]|\([-\d]*\)){0,80}?)\\?(?=\[)")
+_CALL = re.compile(
+    r"(?<![\w.])[A-Za-z_][\w.]*\(((?:[^][()]|\([-\d]*\)){0,80}?)\\?(?=\[|\([-+\d\s]*,)"
+)
+# Words such as `def` or `static int` before a name, and a type or a size after it.
+_DECLARATION = re.compile(
+    r"(?:[A-Za-z]+\s+){0,4}(\w+)(?:\[\d*\])*\s*(?::\s*[A-Za-z(\[&][^=]{0,80}?)?:?=\s*(?=[#!\w.]*[\[({]|$)"
+)
+# What a spreadsheet may leave among the entries, which nwsat does not guess at.
+_ODDITIES = {
+    "an entry is written (1); write -1": re.compile(r"\(1\)\"?\s*[,;\t]|[,;\t]\s*\"?\(1\)"),
+    "an entry is written 1-; write -1": re.compile(r"(?:^|[,;\t])\s*\"?1-\"?\s*(?:[,;\t]|$)"),
+    "a cell or a column is empty": re.compile(r"[-+01]\"?([,;\t])(?:(?: *|\"\")\1)+ *\"?[-+01]"),
+}
+_EMPTY_EDGE = re.compile(r"^[,;][-+01]|[-+01][,;]$")
 _KEYWORDS = re.compile(
     r",\s*(?:dtype|shape|datatype|storage|order)\s*=\s*(?:\([\d, ]*\)|\[\]|['\"<>\w.]+)"
 )
@@ -26,12 +40,32 @@ _MAPLE_ENTRY = re.compile(r"\((\d+),\s*(\d+)\)\s*=\s*([^,}]+)")
 
 
 def logical_lines(source: Source, lines: Iterable[Text]) -> Iterator[Text]:
+    has_lean_arrays = False  # otherwise #[1, -1] is a comment
+
     def tidied(number: int, text: str) -> Text:
+        nonlocal has_lean_arrays
+        if "=" in text and (declared := _DECLARATION.match(text := text.lstrip())):
+            text = f"{declared[1]} = {text[declared.end() :]}"
+            has_lean_arrays |= text.startswith(f"{declared[1]} = #[") or "Array" in declared[0]
+        text = text.replace("#[", "[") if has_lean_arrays else text
+        if not source.oddity and len(text) < _LONGEST_SHEET_ROW and "[" not in text:
+            _look_for_oddities(source, number, text.strip(" \r\n"))
         note = partial(source.note, place=f"line {number}")
         return number, tidy(text, note) if text.strip("-+1, \n") else text.strip()
 
     for number, text in _unwrapped(source, starmap(tidied, _continued(lines))):
         yield number, _without_calls(text) if "(" in text or ")" in text else text
+
+
+def _look_for_oddities(source: Source, number: int, text: str) -> None:
+    if text.strip('-+01,;\t "().'):
+        return
+    for cause, pattern in _ODDITIES.items():
+        if pattern.search(text) and re.search("[,;\t]", text):
+            source.oddity = f"in line {number} {cause}"
+            return
+    if not source.hint and _EMPTY_EDGE.search(text):
+        source.hint = f"in line {number} the first or the last cell is empty"
 
 
 def _continued(lines: Iterable[Text]) -> Iterator[Text]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from nwsat.formats.reading.found import Hints, Line
+from nwsat.formats.reading.found import Hints, Line, stated_order
 from nwsat.formats.reading.notations import decoded
 from nwsat.formats.reading.rows import lines_in_text
 from nwsat.formats.reading.words import BITS, Note, is_prose, tidy, words_in
@@ -49,10 +49,8 @@ class _Walk:
     def _in_mapping(self, node: dict[str, Any]) -> Iterator[list[Line]]:
         named = {key.strip().upper(): key for key in node}
         stated = (str(node[named[key]]) for key in _ORDER_KEYS if key in named)
-        order = next(
-            (int(text) for text in stated if text.isdecimal() and len(text) < 5), self.order
-        )
-        walk, rest = replace(self, order=self.hints.order or order), dict(node)
+        order = stated_order(int(text) for text in stated if text.isdecimal() and len(text) < 5)
+        walk, rest = replace(self, order=self.hints.order or order or self.order), dict(node)
         if node and all(key.isdecimal() and isinstance(value, dict) for key, value in node.items()):
             columns = [list(column.values()) for column in node.values()]  # as pandas writes them
             if len(set(map(len, columns))) == 1 and (
@@ -102,6 +100,8 @@ class _Walk:
         are_entries = all(isinstance(node, str) and len(node) < 3 for node in nodes)
         if are_entries and len(nodes) not in (4, len(nodes[0])):
             return []  # one row, with its entries as text
+        if all(isinstance(node, str) and _holds_rows(node) for node in nodes):
+            return []  # each is a text of its own
         notes: list[list[str]] = [[] for _ in nodes]
         words = [_word(node, own.append) for node, own in zip(nodes, notes, strict=True)]
         if (self.hints.notation or not all(words)) and (lines := self._in_notation(nodes)):
@@ -139,6 +139,12 @@ class _Walk:
             return []
         is_wanted = self.hints.notation or not _EXPLAINED.search(self.place)
         return decoded(self.source, rows, self.place, self.order, self.hints) if is_wanted else []
+
+
+def _holds_rows(text: str) -> bool:
+    """Whether it is several rows, and not one in groups."""
+    words = words_in(tidy(" ; ".join(text.splitlines())), lambda _: None) or []
+    return len(words) >= 4 and len(text.split(maxsplit=4)) >= 4
 
 
 def _is_square(node: list[Any]) -> bool:

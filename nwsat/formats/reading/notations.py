@@ -10,7 +10,15 @@ from math import isqrt
 from nwsat.core.bits import bits_of
 from nwsat.core.check import are_valid
 from nwsat.core.equivalence import arranged
-from nwsat.formats.reading.found import MAX_MATRIX_ORDER, MAX_ORDER, Hints, Line, Place, place_text
+from nwsat.formats.reading.found import (
+    MAX_MATRIX_ORDER,
+    MAX_ORDER,
+    Hints,
+    Line,
+    Place,
+    place_text,
+    stated_order,
+)
 from nwsat.formats.reading.lines import Text
 from nwsat.formats.reading.words import EXPONENTS, cells_in
 from nwsat.formats.source import Source
@@ -20,6 +28,7 @@ _PARAMETERS = re.compile(
     r"[([]\s*(\d{1,9})\s*;\s*(\d{1,9}(?:\s*,\s*\d{1,9}){3})\s*(?:;\s*-?\d+\s*)?[])]:?"
 )
 _ORDER = re.compile(r"(?:\b[nv]\s*[=:]|\b[Oo]rder:?)\s*(\d{1,4})\b")
+_NAMED_NUMBERS = re.compile(r"(?:(?![A-Da-d]\b)[^\W\d]\w{0,7} ?= ?\d{1,4}[,; ]*){2,7}")
 _SET = re.compile(r"[\[{(]([-\d\s,]*)[]})]")
 _OTHER_ROOTS = "exponents of other roots of unity, which nwsat does not take: only those of i"
 _POWERS_OF_I = str.maketrans("0123", "+i-j")
@@ -45,8 +54,11 @@ def with_notations(source: Source, lines: Iterable[Text], hints: Hints) -> Itera
         if ";" in text and (parameters := _PARAMETERS.match(text)):
             yield _family(source, parameters, number, remaining)
             continue
-        if text[:1] not in "+-1" and (stated := _ORDER.search(text)):
-            order = hints.order or int(stated[1])
+        if text[:1] not in "+-1" and (stated := _ORDER.findall(text)):
+            order = hints.order or stated_order(map(int, stated))
+            if _NAMED_NUMBERS.fullmatch(text):
+                source.skip(number)
+                text = ""
         yield number, text
     yield from _paragraph(source, held, order, hints)
 

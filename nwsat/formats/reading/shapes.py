@@ -174,6 +174,12 @@ class _Shapes:
         if longest > (MAX_ORDER if longest % 2 else MAX_MATRIX_ORDER):
             limits = f"order {MAX_ORDER} for a quadruple and {MAX_MATRIX_ORDER} for a matrix"
             raise self._error(f"a row of {longest} entries is past the limits: {limits}", first)
+        if (
+            self._left
+            and not first.is_quadruple
+            and {len(w) for w in first.words} == {_width(self._left[0])}
+        ):
+            return self._carried_on(chain([first], run))
         self.require_nothing_left(first)
         enough = 0 if width > MAX_MATRIX_ORDER else 4 * width if width % 2 else 2 * width
         head = [first, *islice(run, enough)]
@@ -181,6 +187,13 @@ class _Shapes:
         if first.is_quadruple:
             return map(self._labelled, lines)
         return self._rows(head, lines) if len(first.words) == 1 else self._side_by_side(head, lines)
+
+    def _carried_on(self, run: Iterator[Line]) -> Iterator[Group]:
+        """Where rows wrap, the lines of one array hold different numbers of them."""
+        left, self._left, length = self._left, [], _width(self._left[0])
+        doubt = self._doubt("took lines with different numbers of rows as one array")
+        rows = (line._replace(doubt=line.doubt or doubt) for line in _single(run))
+        return self._taken(chain(left, rows), 4 if length % 2 else length)
 
     def _labelled(self, line: Line) -> Group:
         if not _is_four_odd_words(line):
@@ -241,6 +254,10 @@ class _Shapes:
     def _rows(self, head: list[Line], lines: Iterator[Line]) -> Iterator[Group]:
         """One word a line."""
         words, length = [line.words[0] for line in head], _width(head[0])
+        if len(head) == length + 1 > 4:  # square, but for an empty column
+            self._source.oddity = self._source.oddity or self._source.hint
+        if abs(len(head) - length) <= 1 and (lacking := _lacking_border(words)):
+            raise self._error(f"this is a Hadamard matrix of {lacking}; add that", head[0])
         if order := self._half_order(length):
             return (
                 group._replace(words=whole_rows(group.words, order)[0])
@@ -325,6 +342,19 @@ class _Shapes:
             return False
         symmetric = (centres(bits_of(words)) >= 0).reshape(-1, 4).sum(axis=1)
         return len(words[0]) < 9 or bool((symmetric < 2).any())
+
+
+def _lacking_border(words: list[str]) -> str | None:
+    """A normalised Hadamard matrix is often given without its first row or column."""
+    order = max(len(words), len(words[0])) + (len(words) == len(words[0]))
+    if order % 4 or order < 8:
+        return None
+    parts = ["row"] * (len(words) < order) + ["column"] * (len(words[0]) < order)
+    for sign in "+-":
+        rows = [row.rjust(order, sign) for row in words] + [sign * order] * (len(words) < order)
+        if not matrix_defect(matrix_of(rows)):
+            return f"order {order} without its {' and '.join(parts)} of ones"
+    return None
 
 
 def _quarters(word: str) -> list[str]:

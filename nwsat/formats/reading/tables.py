@@ -15,6 +15,7 @@ from nwsat.formats.source import Source
 _SIGNS = {"1", "-1", "+", "-", "i", "-i"}
 _MATLAB_HEADING = re.compile(r"Columns? (\d{1,4})(?: (?:through|and) (\d{1,4}))?:?")
 _NUMBERED_CELL = re.compile(r"(?:\[,|[A-Za-z_]{1,8}\.?)?(\d{1,4})\]?")
+_NAME = re.compile(r"[^\W\d]{1,12}(?:[_.]?\d{1,4})?")
 _INDEX = re.compile(r"""[|\s]*(?:\[(\d+),\]|"(\d+)"|(\d+))(?:\s*[,;|&]\s*|\s+)(?=\S)""")
 _ROW_OF_ENTRIES = re.compile(r"""[-+\dijI\s,;|&"]*[-+\dijI][-+\dijI\s,;|&"]*""")
 
@@ -76,6 +77,15 @@ def _heading(text: str, below: str, next_column: int) -> range | None:
     return columns if not is_plain or has_index or is_over_signs else None
 
 
+def _names_columns(text: str, below: str) -> bool:
+    """Whether it has a different short name above each entry of a row, perhaps beside an index."""
+    names, under = _cells(text), _cells(below)
+    entries = under[1:] if under[1:] and under[0] not in _SIGNS else under
+    is_row = len(entries) > 4 and set(entries) <= _SIGNS | {"0", "+1", "j"}
+    are_names = len(set(names)) == len(names) and all(map(_NAME.fullmatch, names))
+    return is_row and are_names and len(under) - 1 <= len(names) <= len(under)
+
+
 def without_headings(source: Source, lines: Iterable[Text]) -> Iterator[Text]:
     # A spreadsheet saves an empty row as commas.
     ahead = _Ahead((number, text if text.strip(",") else "") for number, text in lines)
@@ -101,6 +111,9 @@ def without_headings(source: Source, lines: Iterable[Text]) -> Iterator[Text]:
                     for name, row in zip("ABCD", rows, strict=False)
                 )
                 continue
+            if len(cells) > 4 and _names_columns(text, ahead.below()):
+                source.note("skipped a heading that names the columns", f"line {number}")
+                text = ""
             if text and not in_rows and index != _index(text)[0]:
                 first, second, third = (
                     _index(each)[0] for each in (text, ahead.text(1), ahead.text(2))
