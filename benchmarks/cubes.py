@@ -42,7 +42,7 @@ def _plain_model(shape: str, n: int, limit: int) -> str:
     """The model of `encode`, with its symmetry broken: what older run files are finished with."""
     job, start = _job(shape, n, encoding="adder"), time.monotonic()
     job = replace(job, settings=replace(job.settings, division=Division.FOLDED_PAIRS))
-    outcome = carry_out(job, Resources.of({"workers": 1, "timeout": limit}), start, None)
+    outcome = carry_out(job, Resources.of({"workers": 1, "timeout": limit}), None)
     return f"{time.monotonic() - start:.1f}" if outcome.ledger.complete else f"over {limit}"
 
 

@@ -15,10 +15,10 @@ from nwsat.core.structure import Structure
 from nwsat.engines.parity import costs, tuning
 from nwsat.engines.parity.workload import ParityWorkload
 from nwsat.engines.protocol import Settings
-from nwsat.search.resources import table_memory
 from nwsat.sieve.codes import Codes
 from nwsat.sieve.rows import RowSource
 from nwsat.sieve.triples import RowTable
+from nwsat.support.limits import table_memory
 from nwsat.support.measures import GIB, size_text
 
 SAMPLE_ROWS = 2e7  # symmetric rows, before the test of their spectra

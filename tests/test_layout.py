@@ -2,6 +2,7 @@
 
 import ast
 import re
+from importlib.metadata import metadata
 
 from truth import ROOT
 
@@ -80,3 +81,9 @@ def test_every_file_that_states_the_version_agrees():
         "CHANGELOG.md": "## {}",
     }.items():
         assert form.format(nwsat.__version__) in (ROOT / name).read_text().splitlines()
+
+
+def test_the_description_for_a_package_index_has_no_relative_link():
+    description = metadata("nwsat").json["description"]
+    assert "docs/tutorial.md" in description
+    assert not re.findall(r"\]\((?!https?:)|<img", description)

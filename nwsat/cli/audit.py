@@ -5,17 +5,16 @@ from typing import Annotated, Any
 import typer
 
 from nwsat.cli import options, reports
-from nwsat.cli.console import Exit, counted, print_json, printable, saving_afterwards, say
+from nwsat.cli.console import print_json, printable, saving_afterwards, say
+from nwsat.cli.cubes import write_cubes
 from nwsat.cli.progress import progress_bar
 from nwsat.formats import write
 from nwsat.formats.counts import PrintedTable, counts_table, table_form
-from nwsat.proofs.audit import Unfinished, standard_pair
-from nwsat.proofs.folder import Flaw, read_manifest
 from nwsat.referee import audit
 from nwsat.referee.result import Audit
 from nwsat.support.errors import InputError
-from nwsat.support.files import replacing, require_output
-from nwsat.support.measures import duration_text
+from nwsat.support.files import require_output
+from nwsat.support.measures import counted, duration_text
 
 _LIMITS = {name: options.LIMITS[name] for name in ("timeout", "workers", "memory")}
 _VERDICTS = {True: "valid", False: "NOT VALID", None: "undecided"}
@@ -29,13 +28,16 @@ def command(
         Path, typer.Argument(metavar="PATH", help="A certificate's folder, a list, or a run file.")
     ],
     cube: Annotated[
-        int | None,
-        typer.Option(metavar="K", help="Write cube K, from 1, as a CNF and its DRAT proof."),
+        str | None,
+        typer.Option(metavar="K|all", help="Write cube K, from 1, as a CNF and its DRAT proof."),
     ] = None,
     output: Annotated[
         Path | None,
         typer.Option(
-            "-o", "--output", metavar="FILE", help="For a list's tables; or the stem of --cube's."
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="For a list's tables; or --cube's stem or folder.",
         ),
     ] = None,
     form: options.TableForm = None,
@@ -46,7 +48,7 @@ def command(
 ) -> int:
     """Check a certificate or a list of classes, trusting nothing in it that can be derived."""
     if cube is not None:
-        return _write_cube(path, cube, output, as_json)
+        return write_cubes(path, cube, output, options.search_options(flags), as_json)
     if (output or form) and path.is_dir():
         raise InputError("a certificate has no tables; -o names the files of --cube K")
     options.require_one_stdout(output, as_json)
@@ -113,24 +115,3 @@ def _tables(result: Audit) -> list[PrintedTable]:
         PrintedTable(("a", "b", "c", "d", "classes"), by_sums),
         PrintedTable(("automorphisms", "classes"), list(result.automorphisms.items())),
     ]
-
-
-def _write_cube(folder: Path, number: int, stem: Path | None, as_json: bool) -> int:
-    if stem is None or stem == options.STDOUT:
-        raise InputError("--cube writes two files, so it needs -o STEM")
-    cnf, drat = Path(f"{stem}.cnf"), Path(f"{stem}.drat")
-    for path in (cnf, drat):
-        require_output(path)
-    try:
-        formula, proof = standard_pair(folder, read_manifest(folder), number)
-        with replacing(cnf) as cnf_file, replacing(drat) as drat_file:
-            cnf_file.writelines(map(str.encode, formula))
-            drat_file.writelines(map(str.encode, proof))
-    except (Flaw, Unfinished) as error:
-        say(f"nwsat: {error}")
-        return Exit.NO if isinstance(error, Flaw) else Exit.UNDECIDED
-    if as_json:
-        print_json({"cube": number, "cnf": str(cnf), "drat": str(drat)})
-    else:
-        say(f"wrote {cnf} and {drat}; nwsat has not checked that proof")
-    return Exit.OK

@@ -5,13 +5,14 @@ from typing import Annotated
 import typer
 
 from nwsat.cli import options
-from nwsat.cli.console import Exit, counted, print_json, say
+from nwsat.cli.console import Exit, print_json, say
 from nwsat.cli.inputs import valid_quadruples
 from nwsat.core import hadamard
 from nwsat.core.bits import Bits
 from nwsat.formats import write
 from nwsat.formats.reading import Hints
 from nwsat.support.errors import InputError, located, shorten
+from nwsat.support.measures import counted
 
 _KINDS: dict[str, tuple[Callable[[Bits], hadamard.Matrix], str]] = {
     "hadamard": (hadamard.hadamard, "Hadamard"),

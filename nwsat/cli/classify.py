@@ -7,6 +7,7 @@ from nwsat.formats.write import row_form
 from nwsat.runs.shortfall import OTHER_SHARDS
 from nwsat.search.classify import classify
 from nwsat.support.errors import InputError
+from nwsat.support.files import require_outside_certificate
 
 
 @options.with_flags(
@@ -28,6 +29,8 @@ def command(
     options.require_one_stdout(output, as_json)
     n, given = options.order_and_options("classify", order, flags)
     options.require_distinct(output, given.get("run"), options.instance_path(order))
+    if output:
+        require_outside_certificate(output, given.get("certificate"))
     form = row_form(output, form, say)
     if output and "shard" in given:
         raise InputError("a shard has only part of the list: use merge and export, not -o")

@@ -49,10 +49,6 @@ def saving_afterwards(save: Callable[[], None]) -> Iterator[None]:
     save()
 
 
-def counted(count: int, one: str, many: str = "") -> str:
-    return f"{count} {one if count == 1 else many or one + 's'}"
-
-
 def guarded(action: Callable[[], int]) -> int:
     try:
         code = action()

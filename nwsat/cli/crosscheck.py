@@ -7,7 +7,7 @@ from nwsat.cli.console import print_json
 from nwsat.cli.progress import progress_bar
 from nwsat.engines.choice import WITNESSES
 from nwsat.search.crosscheck import crosscheck
-from nwsat.support.measures import duration_text
+from nwsat.support.measures import counted, duration_text
 
 Engines = Annotated[
     str | None,
@@ -32,7 +32,8 @@ def command(
         return reports.exit_code(result)
     for each in result.engines:
         state = "" if each.complete else ", incomplete"
-        print(f"{each.engine:15} {each.classes:9} classes in {duration_text(each.seconds)}{state}")
+        classes = counted(each.classes, "class", "classes")
+        print(f"{each.engine:15} {classes:>17} in {duration_text(each.seconds)}{state}")
     for name, reason in result.skipped.items():
         print(f"{name:15} skipped: {reason}")
     print(reports.summary(result))

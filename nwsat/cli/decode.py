@@ -7,11 +7,11 @@ from nwsat.cli import options, reports
 from nwsat.cli.console import print_json, say
 from nwsat.core.bits import signs_of
 from nwsat.core.check import defect
+from nwsat.core.claims import scope_text
 from nwsat.core.quadruple import Quadruple
 from nwsat.encodings.model import TRUE, decode_rows
 from nwsat.formats.solution import read_header, read_verdict
 from nwsat.formats.write import row_form
-from nwsat.search.verdicts import scope_text
 from nwsat.support.errors import InvalidQuadruple
 
 _VERDICTS = {

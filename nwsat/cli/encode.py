@@ -7,13 +7,13 @@ import typer
 
 from nwsat.cli import options
 from nwsat.cli.console import Exit, print_json, say
+from nwsat.core.claims import scope_text
 from nwsat.core.structure import Structure
 from nwsat.encodings import NO_ORTOOLS, export
 from nwsat.encodings.additivity import whole_model
 from nwsat.encodings.cnf import choose_encoding, cube_encoding, to_cnf
 from nwsat.formats import write
 from nwsat.search.question import split_options
-from nwsat.search.verdicts import scope_text
 from nwsat.support.errors import InputError, shorten
 from nwsat.support.files import require_output
 
@@ -39,6 +39,9 @@ def command(
         ),
     ] = None,
     output: options.Target = options.STDOUT,
+    long_header: Annotated[
+        bool, typer.Option("--long-header", help="In OPB, add #equal= and intsize= to the header.")
+    ] = False,
     as_json: options.Json = False,
     **flags: Any,
 ) -> int:
@@ -52,6 +55,8 @@ def command(
         raise InputError(f"--format is dimacs, icnf, opb or cpsat, not {shorten(form)}")
     if form not in ("dimacs", "icnf") and flags["encoding"]:
         raise InputError(f"--encoding is for dimacs; {form} has cardinality constraints of its own")
+    if long_header and form != "opb":
+        raise InputError(f"--long-header is for opb, not for {form}")
     if form == "cpsat" and not find_spec("ortools"):
         raise InputError(f"--format cpsat {NO_ORTOOLS}")
     structure, *others = family.structures
@@ -67,7 +72,9 @@ def command(
     if (suffix := Path(name).suffix) not in ("", ".txt") and _SUFFIXES.get(suffix) != form:
         say(f"{output} is written as {form}, whatever its suffix; --format chooses the form")
     with write.output(output) as file:
-        file.writelines(_encoded(structure, form, encoding, is_text=is_text))
+        file.writelines(
+            _encoded(structure, form, encoding, is_text=is_text, long_header=long_header)
+        )
     if as_json:
         print_json(
             {"n": family.n, "structure": str(structure), "format": form, "file": str(output)}
@@ -78,12 +85,14 @@ def command(
     return Exit.OK
 
 
-def _encoded(structure: Structure, form: str, encoding: str, *, is_text: bool) -> Iterable[bytes]:
+def _encoded(
+    structure: Structure, form: str, encoding: str, *, is_text: bool, long_header: bool
+) -> Iterable[bytes]:
     if form == "icnf":
         return map(str.encode, export.icnf(structure, encoding))
     model = whole_model(structure, break_symmetry=False)
     if form == "cpsat":
         return [export.cpsat(structure, model, text=is_text)]
     if form == "opb":
-        return map(str.encode, export.opb(structure, model))
+        return map(str.encode, export.opb(structure, model, long_header=long_header))
     return map(str.encode, export.dimacs(structure, model, to_cnf(model, encoding)))

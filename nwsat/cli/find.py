@@ -5,6 +5,7 @@ from nwsat.cli.console import print_json, saving_afterwards, say
 from nwsat.cli.progress import progress_bar
 from nwsat.formats.write import row_form
 from nwsat.search.find import find
+from nwsat.support.files import require_outside_certificate
 
 
 @options.with_flags(
@@ -29,6 +30,8 @@ def command(
     n, given = options.order_and_options("find", order, flags)
     output, is_list = options.destination(output, as_json), "count" in given
     options.require_distinct(output, given.get("run"), options.instance_path(order))
+    if output:
+        require_outside_certificate(output, given.get("certificate"))
     form = row_form(output, form, say)
     with progress_bar() as watch:
         result = find(n, given, watch)

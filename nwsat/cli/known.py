@@ -4,12 +4,13 @@ from typing import Annotated
 import typer
 
 from nwsat.cli import options, reports
-from nwsat.cli.console import Exit, counted, print_json, say
+from nwsat.cli.console import Exit, print_json, say
 from nwsat.formats import write
 from nwsat.formats.counts import PrintedTable, table_form
 from nwsat.record import facts
 from nwsat.record.known import LAST_LISTED, Knowledge, known
 from nwsat.support.files import require_output
+from nwsat.support.measures import counted
 
 
 def command(

@@ -3,11 +3,11 @@ from typing import Annotated
 import typer
 
 from nwsat.cli import options, reports
-from nwsat.cli.console import Exit, counted, print_json, say
+from nwsat.cli.console import Exit, print_json, say
 from nwsat.core.family import odd_order
 from nwsat.record.facts import settled
 from nwsat.search.plan import Prospect, plan
-from nwsat.support.measures import duration_text
+from nwsat.support.measures import counted, duration_text
 
 
 def command(

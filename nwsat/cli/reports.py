@@ -7,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from nwsat.cli.console import Exit, counted, say
+from nwsat.cli.console import Exit, say
 from nwsat.core.bits import batches
+from nwsat.core.claims import scope_text
 from nwsat.core.quadruple import Quadruple
 from nwsat.formats.write import output, write_rows
 from nwsat.record.facts import Search
 from nwsat.search.crosscheck import Comparison
 from nwsat.search.results import Classification, Finding
 from nwsat.search.stored import RunStatus
-from nwsat.search.verdicts import Result, scope_text, verdict
+from nwsat.search.verdicts import Result, verdict
 from nwsat.support.errors import InputError, StorageError
-from nwsat.support.measures import duration_text
+from nwsat.support.measures import counted, duration_text
 
 EXIT_CODES = {True: Exit.OK, False: Exit.NO, None: Exit.UNDECIDED}
 STATUS_CODES = {"found": Exit.OK, "none": Exit.NO, "undecided": Exit.UNDECIDED}

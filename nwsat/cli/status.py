@@ -5,10 +5,10 @@ from typing import Annotated
 import typer
 
 from nwsat.cli import options, reports
-from nwsat.cli.console import Exit, counted, print_json, printable
+from nwsat.cli.console import Exit, print_json, printable
 from nwsat.search.results import Classification
 from nwsat.search.stored import RunStatus, status
-from nwsat.support.measures import duration_text
+from nwsat.support.measures import counted, duration_text
 
 _LISTED = 24
 _NEARLY_SURE = log(100)  # the chances after which a find is 99% likely

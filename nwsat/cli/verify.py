@@ -2,21 +2,21 @@ import json
 import sys
 from collections import Counter
 from collections.abc import Iterator
-from shutil import copyfileobj
-from tempfile import SpooledTemporaryFile
 from typing import Any
 
 import numpy as np
 
 from nwsat.cli import options
-from nwsat.cli.console import Exit, counted, printable, say
+from nwsat.cli.console import Exit, printable, say
 from nwsat.core import traits
 from nwsat.core.bits import Bits
 from nwsat.core.check import are_valid, defect
 from nwsat.core.hadamard import is_skew, matrix_defect
 from nwsat.core.structure import Structure
 from nwsat.formats.reading import Hints, Quadruples, WholeMatrix, read_items
+from nwsat.formats.write import held_back
 from nwsat.native import automorphisms
+from nwsat.support.measures import counted
 
 Record = dict[str, Any]
 
@@ -40,7 +40,7 @@ def command(
     totals: Counter[str] = Counter()
     matrices: list[Record] = []
     # Stdout stays empty if a file is refused.
-    with SpooledTemporaryFile(1 << 24, "w+", encoding="utf-8") as spool:
+    with held_back(sys.stdout, "w+") as spool:
         for item in (
             item for path in paths for item in read_items(path, say, Hints(order, notation))
         ):
@@ -62,9 +62,8 @@ def command(
             for key in ("williamson", "good"):
                 totals[key] += sum(record[key] for record in records)
         valid = not totals["not valid"] and all(record["valid"] for record in matrices)
+        spool.flush()
         sys.stdout.write(f'{{"valid": {json.dumps(valid)}, "quadruples": [' * as_json)
-        spool.seek(0)
-        copyfileobj(spool, sys.stdout)
     if as_json:
         print(f'], "matrices": {json.dumps(matrices)}}}')
     elif (count := totals["valid"] + totals["not valid"]) > 1:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from nwsat.core import equivalence, hadamard, symmetry, traits
 from nwsat.core.bits import ROW_NAMES, Bits, bits_of, row_sums, signs_of, word_of
-from nwsat.core.check import defect
+from nwsat.core.check import defect, require_valid
 from nwsat.support.errors import InputError
 
 
@@ -26,6 +26,15 @@ class Quadruple:
         self._bits = _bits(rows)
         if reason := defect(self._bits):
             raise InputError(f"the rows are not near-Williamson: {reason}")
+
+    @classmethod
+    def _several(cls, batch: Bits) -> list["Quadruple"]:
+        """They are checked together, which is far quicker than one by one."""
+        require_valid(batch)
+        made = [cls.__new__(cls) for _ in batch]
+        for quadruple, bits in zip(made, batch, strict=True):
+            quadruple._bits = bits
+        return made
 
     @property
     def n(self) -> int:
@@ -114,7 +123,8 @@ class Quadruple:
         return f'<svg {frame} shape-rendering="crispEdges">{"".join(blocks)}</svg>'
 
     def __str__(self) -> str:
-        return "\n".join(map(word_of, self._bits))
+        word, n = word_of(self._bits), self.n
+        return "\n".join(word[at : at + n] for at in range(0, 4 * n, n))
 
     def __repr__(self) -> str:
         return f"Quadruple({str(self).split()})"

@@ -32,10 +32,10 @@ def header(structure: Structure, model: Model, variables: int) -> list[str]:
 def dimacs(structure: Structure, model: Model, formula: Formula) -> Iterator[str]:
     yield from (f"c {line}\n" for line in header(structure, model, formula.variables))
     yield f"p cnf {formula.variables} {len(formula.clauses)}\n"
-    yield from map(_line, formula.clauses)
+    yield from map(clause_line, formula.clauses)
 
 
-def _line(literals: Iterable[object]) -> str:
+def clause_line(literals: Iterable[object]) -> str:
     return " ".join([*map(str, literals), "0\n"])
 
 
@@ -46,14 +46,17 @@ def icnf(structure: Structure, encoding: str) -> Iterator[str]:
     formula = to_cnf(strong.model, encoding)
     yield from (f"c {line}\n" for line in header(structure, strong.model, formula.variables))
     yield "p inccnf\n"
-    yield from map(_line, formula.clauses)
+    yield from map(clause_line, formula.clauses)
     # With no cube at all, a solver would try the formula alone.
     assumed = map(strong.literals, cubes) if len(cubes) else [[FALSE]]
-    yield from (_line(["a", *literals]) for literals in assumed)
+    yield from (clause_line(["a", *literals]) for literals in assumed)
 
 
-def opb(structure: Structure, model: Model) -> Iterator[str]:
-    """Linear constraints only. A table gets a selector variable for each of its rows."""
+def opb(structure: Structure, model: Model, *, long_header: bool = False) -> Iterator[str]:
+    """Linear constraints only. A table gets a selector variable for each of its rows.
+
+    The long header is that of the Pseudo-Boolean Competition, which clasp 3.3.5 rejects.
+    """
     formula = Formula(model.variables)
     for (x, y), z in model.xors.items():
         formula.even([x, y, z])
@@ -74,10 +77,8 @@ def opb(structure: Structure, model: Model) -> Iterator[str]:
         abs(value - total.constant) + 2 * sum(w for w, _ in total.terms)
         for total, _, value in rules
     )
-    sizes = (
-        f"#constraint= {len(rules) + 1} #equal= {equalities} intsize= {(largest + 2).bit_length()}"
-    )
-    yield f"* #variable= {formula.variables} {sizes}\n"
+    more = f" #equal= {equalities} intsize= {(largest + 2).bit_length()}" * long_header
+    yield f"* #variable= {formula.variables} #constraint= {len(rules) + 1}{more}\n"
     yield from (f"* {line}\n" for line in header(structure, model, formula.variables))
     yield f"+1 x{TRUE} = 1 ;\n"
     for total, relation, value in rules:

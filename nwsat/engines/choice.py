@@ -89,7 +89,7 @@ def engine_named(given: object, task: Task) -> str:
 
 
 def accepted(
-    engine: Engine, task: Task, structures: list[Structure], settings: Settings
+    engine: Engine, task: Task, n: int, structures: list[Structure], settings: Settings
 ) -> Settings:
     """Refuse what the engine cannot do, and fill in its defaults."""
     for objection in filter(None, map(engine.objection, structures)):
@@ -104,7 +104,7 @@ def accepted(
     if (settings.solver or settings.encoding) and engine is not SAT:
         flag = "--solver" if settings.solver else "--encoding"
         raise InputError(f"{flag} needs --engine sat, not {engine.name}")
-    return engine.settle(task, structures[0].n, settings) if engine.settle else settings
+    return engine.settle(task, n, settings) if engine.settle else settings
 
 
 def is_joined(engine: str) -> bool:
@@ -157,15 +157,16 @@ class Attempt(NamedTuple):
     patience: float = inf
 
 
-def attempts(brief: Brief) -> Iterator[Attempt]:
-    """The choice of `auto`, and what follows if that runs out of patience or of samples."""
-    settings = brief.settings
+def obvious_choice(task: Task, settings: Settings) -> str | None:
+    """That of `auto`, where only one engine suits."""
     if settings.solver or settings.encoding or settings.proof or not settings.sieve:
-        yield Attempt(SAT.name)
-        return
-    if brief.task == "classify":
-        yield Attempt(JOIN.name)
-        return
+        return SAT.name
+    return JOIN.name if task == "classify" else None
+
+
+def attempts(brief: Brief) -> Iterator[Attempt]:
+    """Any other choice of `auto`, and what follows if that runs out of patience or of samples."""
+    settings = brief.settings
     solver = CPSAT if brief.suits(CPSAT) else SAT
     by_solver = inf if brief.is_lasting or settings.count > 1 else brief.forecast(solver).to_end
     patience = _PLANNED_PATIENCE if brief.is_planned else _PATIENCE

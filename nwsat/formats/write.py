@@ -5,11 +5,11 @@ import json
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from shutil import copyfileobj
 from tempfile import SpooledTemporaryFile
-from typing import Any, BinaryIO
+from typing import IO, Any, BinaryIO
 
 import numpy as np
 from numpy.lib import format as npy
@@ -19,7 +19,7 @@ from nwsat.core.hadamard import Matrix, entry_numbers
 from nwsat.formats import literals
 from nwsat.formats.source import Tell
 from nwsat.support.errors import InputError, shorten
-from nwsat.support.files import form_suffix, replacing, require_output
+from nwsat.support.files import form_suffix, in_temporary_folder, replacing, require_output
 
 _MATRIX_SUFFIXES = {
     **{f".{form}": form for form in ("txt", "csv", "json", "npy", "sage", "gap", "magma", "png")},
@@ -28,6 +28,7 @@ _MATRIX_SUFFIXES = {
 MATRIX_FORMS = tuple(dict.fromkeys(_MATRIX_SUFFIXES.values()))
 ROW_FORMS = ("txt", "authors", "csv", "json", "npy", "latex", "sage", "gap", "magma", "sets")
 _BINARY_FORMS = ("npy", "png")
+_SPOOL_BYTES = 1 << 24  # in memory; more goes to a temporary file
 
 
 def _chosen(form: str, forms: tuple[str, ...]) -> str:
@@ -92,11 +93,23 @@ def output(path: Path, *, spooled: bool = False) -> Iterator[BinaryIO]:
         if path.suffix.lower() == ".gz":
             file = stack.enter_context(gzip.GzipFile("", "wb", 6, target, mtime=0))
         elif spooled and str(path) == "-":
-            file = stack.enter_context(SpooledTemporaryFile(1 << 24))
+            file = stack.enter_context(held_back(target, "w+b"))
         yield file
-        if isinstance(file, SpooledTemporaryFile):
-            file.seek(0)
-            copyfileobj(file, target)
+
+
+@contextmanager
+def held_back(target: IO[Any], mode: str) -> Iterator[IO[Any]]:
+    """What is written here goes to the target only if the block ends well."""
+    encoding = None if "b" in mode else "utf-8"
+    spool = SpooledTemporaryFile(_SPOOL_BYTES, mode, encoding=encoding)  # noqa: SIM115
+    try:
+        with in_temporary_folder("the output"):
+            yield spool
+            spool.seek(0)
+        copyfileobj(spool, target)
+    finally:
+        with suppress(OSError):  # closing tries a failed write again
+            spool.close()
 
 
 def write_rows(

@@ -1,7 +1,8 @@
 """Checks a certificate, and believes nothing in it that can be derived."""
 
+import codecs
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,35 +15,45 @@ from nwsat.core.check import defect
 from nwsat.core.equivalence import canonical
 from nwsat.core.structure import Structure
 from nwsat.encodings.cnf import to_cnf
-from nwsat.encodings.export import dimacs
-from nwsat.encodings.gates import Formula
 from nwsat.encodings.model import excluding
 from nwsat.encodings.strong import Cube, StrongModel
 from nwsat.native.threads import Threads
 from nwsat.proofs import _kernel
 from nwsat.proofs.cover import Cover
 from nwsat.proofs.folder import (
-    CLASSES,
     CubeRecord,
     Flaw,
     Manifest,
     cube_name,
     plain_file,
     read_cube,
+    read_proof,
 )
-from nwsat.support.errors import InputError
+from nwsat.support.released import CLASSES
 
 _ALWAYS_ASSUMED = (
-    "the encoding: that nwsat's clauses say what encodings/strong.md says",
-    "the checker of proofs, and the code that lists folds and checks quadruples",
-    "the squares of the row sums add up to 4n",
+    "the job: that the manifest is read as the structures that it names (nwsat/proofs/folder.py, "
+    "core/family.py, core/structure.py, core/pattern.py, core/arithmetic.py)",
+    "the encoding: that the clauses say what the manual's encodings/strong.md says "
+    "(nwsat/encodings/strong.py, parts.py, additivity.py, model.py, cnf.py, counters.py, gates.py, "
+    "trie.py)",
+    "the checker of proofs, and the audit's own steps (nwsat/proofs/checker.cpp, audit.py, xz.py)",
+    "the cover: that the folds and symmetries by which the cubes leave nothing out are listed "
+    "rightly (nwsat/proofs/cover.py)",
+    "that symmetry breaking agrees with the cubes: its clauses fix signs that lose no class, and "
+    "compare a solution only with images that have the same folds (nwsat/encodings/symmetries.py)",
+    "the exact check of each solution (nwsat/core/check.py)",
+    "the canonical form: that exactly the equivalent solutions share one, by which the classes are "
+    "counted and listed (nwsat/core/equivalence.py, bits.py)",
+    "the squares of the row sums add up to 4n (nwsat/core/rowsums.py)",
     "the group of symmetries: multipliers, the order and signs of the rows, and shifts of A "
     "carry a quadruple to an equivalent one",
 )
+_LONGEST_LINE = 1 << 16  # of the list of classes, with any spaces
 
 
 class Unfinished(Exception):
-    """Some cubes have no file yet."""
+    """Some cubes have no file yet, or the list of classes is missing."""
 
 
 def assumptions(manifest: Manifest) -> list[str]:
@@ -81,12 +92,11 @@ class OpenedSection:
         return formula.variables, formula.clauses
 
     @cached_property
-    def _literals(self) -> NDArray[np.int32]:
+    def literals(self) -> NDArray[np.int32]:
         return _flat(self.formula[1])
 
-    def read(self, number: int, *, proof: bool) -> CubeRecord | None:
-        section = self.manifest.sections[self.index]
-        return read_cube(self.folder, number, self.structure.n, section, proof=proof)
+    def read(self, number: int) -> CubeRecord | None:
+        return read_cube(self.folder, number, self.structure.n, self.manifest.sections[self.index])
 
     def own_clauses(self, number: int, record: CubeRecord) -> list[list[int]]:
         """Those that say: in this cube, and none of its solutions. Each solution is checked."""
@@ -98,17 +108,12 @@ class OpenedSection:
         units = [[literal] for literal in self.strong.literals(record.cube)]
         return units + [excluding(self.strong.model.rows, rows) for rows in record.solutions]
 
-    def check(self, number: int, threads: Threads) -> CubeRecord | None:
-        """The record, without its proof, if that is right."""
-        if not (record := self.read(number, proof=True)):
-            return None
-        literals = np.concatenate([_flat(self.own_clauses(number, record)), self._literals])
-        proof = np.frombuffer(record.proof, np.uint8)
-        fault = _kernel.fault_in_proof(literals, self.formula[0], proof, threads.stop)
-        threads.check()
-        if fault:
+    def check(self, number: int, record: CubeRecord, threads: Threads) -> None:
+        """Raises Flaw unless the cube's proof shows that it has just these solutions."""
+        literals = np.concatenate([_flat(self.own_clauses(number, record)), self.literals])
+        proof = read_proof(self.folder, number)
+        if fault := fault_in_proof(literals, self.formula[0], proof, threads):
             raise Flaw(f"cube {number}: the proof in {cube_name(number)} fails: {fault}")
-        return CubeRecord(record.cube, record.solutions, b"")
 
     def require_cover(self, cubes: list[Cube], threads: Threads) -> None:
         structure, divisors = self.structure, self.manifest.sections[self.index].divisors
@@ -116,6 +121,21 @@ class OpenedSection:
         cover = Cover(rows, structure.row_sums, structure.a_sum_is_signed, threads.check)
         if gap := cover.gap(divisors, cubes):
             raise Flaw(f"the cubes leave a gap: none has, up to symmetry, {gap} ({structure})")
+
+
+def fault_in_proof(
+    literals: NDArray[np.int32], variables: int, proof: Iterable[bytes], threads: Threads
+) -> str:
+    """Why the proof does not refute the formula, or nothing if it does."""
+    checker = _kernel.ProofChecker(literals, variables)
+    for block in proof:
+        fault = checker.take(np.frombuffer(block, np.uint8), threads.stop)
+        threads.check()
+        if fault:
+            return fault
+        if 2 * checker.bytes() > threads.memory:  # its store doubles as it grows
+            raise MemoryError("the lemmas of one proof do not fit; raise --memory")
+    return "" if checker.is_refuted() else "it ends before it reaches a contradiction"
 
 
 def _flat(clauses: list[list[int]]) -> NDArray[np.int32]:
@@ -140,10 +160,11 @@ def audited_classes(
     n, missing = manifest.family.n, []
     forms = [pack(no_quadruples(n))]
     for section in sections_of(folder, manifest):
-        _ = section._literals  # once, and not by each thread
+        _ = section.literals  # once, and not by each thread
 
         def check(number: int, section: OpenedSection = section) -> CubeRecord | None:
-            record = section.check(number, threads)
+            if record := section.read(number):
+                section.check(number, record, threads)
             checked()
             return record
 
@@ -159,8 +180,11 @@ def audited_classes(
         place = f"cube {missing[0]} has no file {cube_name(missing[0])}{more}"
         raise Flaw(f"the cubes leave a gap: {place}") if is_closed else Unfinished(place)
     classes = distinct(np.concatenate(forms))
-    if is_closed:
-        _require_listed(folder / CLASSES, classes, n)
+    if not is_closed:
+        raise Unfinished(
+            f"its cubes pass, but it has no {CLASSES}; the command that made it writes that"
+        )
+    _require_listed(folder / CLASSES, classes, n)
     return classes
 
 
@@ -170,41 +194,19 @@ def class_lines(classes: Packed, n: int) -> Iterator[bytes]:
 
 
 def _require_listed(path: Path, classes: Packed, n: int) -> None:
-    """The list that a reader will cite must be the one that was proved."""
+    """The list that a reader will cite must be the one that was proved. Only spacing may differ."""
+    proved, number = class_lines(classes, n), 0
     with plain_file(path) as file:
-        for number, line in enumerate([*class_lines(classes, n), b""], 1):
-            if file.readline(4 * n + 8).split() != line.split():
-                wanted = line.decode().strip() or "no further class"
-                raise Flaw(f"{path}, line {number}: the cubes' solutions give {wanted}")
-
-
-def standard_pair(
-    folder: Path, manifest: Manifest, number: int
-) -> tuple[Iterator[str], Iterator[str]]:
-    """One cube's formula as DIMACS, and its proof as DRAT text. The proof is not checked."""
-    if not 1 <= number <= manifest.cubes:
-        raise InputError(f"--cube is {number}, but the cubes of {folder} are 1 to {manifest.cubes}")
-    section = next(p for p in sections_of(folder, manifest) if number in manifest.numbers(p.index))
-    if not (record := section.read(number, proof=True)):
-        raise Unfinished(f"cube {number} has no file {cube_name(number)}")
-    formula = Formula(section.formula[0])
-    formula.clauses = section.own_clauses(number, record) + section.formula[1]
-    return dimacs(section.structure, section.strong.model, formula), _as_text(record.proof, number)
-
-
-def _as_text(proof: bytes, number: int) -> Iterator[str]:
-    """It ends with the empty clause, which a solver may leave unsaid."""
-    *steps, rest = proof.split(b"\0")
-    for step in steps:
-        if rest or step[:1] not in (b"a", b"d"):
-            raise Flaw(f"cube {number}: its proof is not binary DRAT")
-        if step == b"a":
-            break
-        words, value, shift = ["d"] * (step[:1] == b"d"), 0, 0
-        for byte in step[1:]:
-            value, shift = value | (byte & 127) << shift, min(shift + 7, 35)
-            if byte < 128:
-                words.append(str(-(value // 2) if value % 2 else value // 2))
-                value = shift = 0
-        yield " ".join([*words, "0\n"])
-    yield "0\n"
+        while line := file.readline(_LONGEST_LINE):
+            number += 1
+            if len(line) == _LONGEST_LINE:
+                raise Flaw(f"{path}, line {number}: it is too long to be a class")
+            words = line.removeprefix(codecs.BOM_UTF8).split()
+            if words and words != (wanted := next(proved, b"")).split():
+                break
+        else:
+            number += 1
+            if not (wanted := next(proved, b"")):
+                return
+    given = wanted.decode().strip() or "no further class"
+    raise Flaw(f"{path}, line {number}: the cubes' solutions give {given}")

@@ -14,11 +14,14 @@ using Literal = u32;
 using Clause = std::vector<Literal>;
 Literal negated(Literal literal) { return literal ^ 1; }
 
-class Checker {
+}  // namespace
+
+class ProofChecker::Clauses {
  public:
-  explicit Checker(size_t variables) : is_true_(2 * variables + 2), watchers_(is_true_.size()) {}
+  explicit Clauses(size_t variables) : is_true_(2 * variables + 2), watchers_(is_true_.size()) {}
 
   bool is_refuted() const { return is_refuted_; }
+  size_t bytes() const { return store_.size() * sizeof(u32) + by_hash_.size() * kBytesPerClause; }
 
   // A clause must be sorted, with no literal twice.
   void add(Clause clause) {
@@ -33,6 +36,7 @@ class Checker {
       is_refuted_ = free == 0 || meets_conflict();
       return;
     }
+    if (store_.size() >> 31) throw std::bad_alloc();  // its places have 32 bits
     const auto start = static_cast<u32>(store_.size());
     store_.push_back(static_cast<u32>(clause.size()));
     store_.insert(store_.end(), clause.begin(), clause.end());
@@ -67,7 +71,8 @@ class Checker {
     u32 start;        // of its clause in the store
     Literal another;  // of that clause: while it is true, the clause need not be looked at
   };
-  static constexpr u32 kForgotten = 0;  // in place of a clause's size
+  static constexpr u32 kForgotten = 0;           // in place of a clause's size
+  static constexpr size_t kBytesPerClause = 64;  // for its watchers and its hash
 
   static u64 hash_of(const Clause& clause) {
     u64 hash = 0;
@@ -132,6 +137,8 @@ class Checker {
   bool is_refuted_ = false;
 };
 
+namespace {
+
 void tidy(Clause& clause) {
   std::sort(clause.begin(), clause.end());
   clause.erase(std::unique(clause.begin(), clause.end()), clause.end());
@@ -153,16 +160,13 @@ const char* read_clause(const u8*& at, const u8* end, size_t variables, Clause& 
     if (clause.size() > 2 * variables) return " has more literals than there are";
     clause.push_back(static_cast<Literal>(literal));
   }
-  tidy(clause);
   return nullptr;
 }
 
 }  // namespace
 
-std::string fault_in_proof(const std::int32_t* formula, size_t literals, size_t variables,
-                           const u8* proof, size_t bytes, const Stop& stop) {
-  if ((literals + bytes) >> 31) throw std::invalid_argument("the store has 32-bit places");
-  Checker checker(variables);
+ProofChecker::ProofChecker(const std::int32_t* formula, size_t literals, size_t variables)
+    : clauses_(std::make_unique<Clauses>(variables)), variables_(variables) {
   Clause clause;
   for (const std::int32_t* literal = formula; literal != formula + literals; ++literal) {
     const auto variable = static_cast<u32>(std::abs(*literal));
@@ -171,26 +175,49 @@ std::string fault_in_proof(const std::int32_t* formula, size_t literals, size_t 
       clause.push_back(2 * variable + (*literal < 0));
     } else {
       tidy(clause);
-      checker.add(clause);
+      clauses_->add(clause);
       clause.clear();
     }
   }
-  const u8* const end = proof + bytes;
-  for (size_t step = 1; proof != end && !stop; ++step) {
-    const auto fault = [step](const char* what) { return "step " + std::to_string(step) + what; };
-    const u8 kind = *proof++;
+}
+
+ProofChecker::~ProofChecker() = default;
+bool ProofChecker::is_refuted() const { return clauses_->is_refuted(); }
+size_t ProofChecker::bytes() const { return clauses_->bytes(); }
+
+std::string ProofChecker::take(const u8* block, size_t bytes, const Stop& stop) {
+  const auto fault = [&](const char* what) { return "step " + std::to_string(steps_) + what; };
+  Clause clause;
+  for (const u8* const end = block + bytes; block != end && !stop;) {
+    ++steps_;
+    const u8 kind = *block++;
     if (kind != 'a' && kind != 'd') return fault(" is neither a lemma nor a deletion");
-    if (const char* what = read_clause(proof, end, variables, clause)) return fault(what);
-    if (checker.is_refuted()) continue;  // everything follows now
+    if (const char* what = read_clause(block, end, variables_, clause)) return fault(what);
+    if (is_refuted()) continue;  // everything follows now
+    tidy(clause);
     if (kind == 'd') {
-      checker.forget(clause);
-    } else if (checker.implies(clause)) {
-      checker.add(clause);
+      clauses_->forget(clause);
+    } else if (clauses_->implies(clause)) {
+      clauses_->add(clause);
     } else {
       return fault(" is a lemma that does not follow");
     }
   }
-  return checker.is_refuted() ? "" : "it ends before it reaches a contradiction";
+  return "";
+}
+
+std::string as_text(const u8* block, size_t bytes, size_t variables) {
+  std::string text;
+  Clause clause;
+  for (const u8* const end = block + bytes; block != end;) {
+    const u8 kind = *block++;
+    if ((kind != 'a' && kind != 'd') || read_clause(block, end, variables, clause)) return "";
+    if (kind == 'd') text += "d ";
+    for (const Literal literal : clause)
+      text.append(literal & 1, '-').append(std::to_string(literal / 2)).push_back(' ');
+    text += "0\n";
+  }
+  return text;
 }
 
 }  // namespace nwsat

@@ -12,15 +12,33 @@
 // 2001), and is looked at only when one of those becomes false.
 #pragma once
 
+#include <memory>
 #include <string>
 
 #include "native/dispatch.hpp"
 
 namespace nwsat {
 
-// `formula` has DIMACS literals of at most `variables`, each clause ended by 0. `proof` is binary
-// DRAT, and may hold any bytes. Returns why it is no refutation, or nothing if it is one.
-std::string fault_in_proof(const std::int32_t* formula, size_t literals, size_t variables,
-                           const u8* proof, size_t bytes, const Stop& stop);
+// Takes a proof in blocks, so that none need be in memory whole. A block is binary DRAT that ends
+// with a step, and may hold any bytes.
+class ProofChecker {
+ public:
+  // `formula` has DIMACS literals of at most `variables`, each clause ended by 0.
+  ProofChecker(const std::int32_t* formula, size_t literals, size_t variables);
+  ~ProofChecker();
+
+  // Returns what is wrong with the block, or nothing.
+  std::string take(const u8* block, size_t bytes, const Stop& stop);
+  bool is_refuted() const;
+  size_t bytes() const;  // that its clauses take, roughly
+
+ private:
+  class Clauses;
+  std::unique_ptr<Clauses> clauses_;
+  size_t variables_, steps_ = 0;
+};
+
+// A block as DRAT text, or nothing if it is not binary DRAT over so many variables.
+std::string as_text(const u8* block, size_t bytes, size_t variables);
 
 }  // namespace nwsat

@@ -5,31 +5,41 @@ is read has a limit, and only plain files with the format's own names are ever o
 """
 
 import json
-import lzma
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
+from hashlib import sha256
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from nwsat.core.bits import Bits, bits_of, no_quadruples, word_of
 from nwsat.core.family import Family, family
+from nwsat.core.structure import Structure
 from nwsat.encodings.cnf import choose_encoding
 from nwsat.encodings.strong import Cube
+from nwsat.formats import strict
+from nwsat.proofs import xz
 from nwsat.support.errors import InputError, located
 from nwsat.support.measures import GIB, MIB, size_text
-from nwsat.support.released import CERTIFICATE_FORMAT
+from nwsat.support.released import CERTIFICATE_FORMAT, CERTIFICATE_KEY, MANIFEST
 
-MANIFEST, CLASSES = "certificate.json", "classes.txt"
 MOST_CUBES = 1 << 24
 MOST_STEPS = 64  # the entries and parts that a cube may fix
 MOST_PROOF_BYTES = GIB  # of one cube, once it is unpacked
 _MOST_JSON_BYTES = 16 * MIB  # of the manifest, or of the first line of a cube's file
-_MOST_XZ_MEMORY = 128 * MIB
-_XZ_PRESET = 1  # higher ones save a tenth of the size, and take several times as long
-_KEY = "nwsat certificate"
+_LONGEST_STEP = 16 * MIB  # of a proof; no formula has the variables for a longer one
+_MANIFEST_KEYS = {CERTIFICATE_KEY: int, "job": dict, "encoding": str, "sections": list}
+_SECTION_KEYS = {"divisors": list, "cubes": int}
+_JOB_KEYS = {
+    **{"n": int, "type": str, "u": int, "fix": list, "row_sums": list, "rows": dict},
+    **dict.fromkeys(("almost_symmetric", "williamson", "good"), bool),
+}
+_CUBE_KEYS = {
+    **dict.fromkeys(("folds", "entries", "parts", "solutions"), list),
+    **{"job": dict, "sha256": str},
+}
 
 
 class Flaw(Exception):
@@ -66,21 +76,38 @@ class Manifest:
             {"divisors": section.divisors, "cubes": section.cubes} for section in self.sections
         ]
         fields = {"job": self.family.options(), "encoding": self.encoding, "sections": sections}
-        return json.dumps({_KEY: CERTIFICATE_FORMAT, **fields}) + "\n"
+        return json.dumps({CERTIFICATE_KEY: CERTIFICATE_FORMAT, **fields}) + "\n"
 
 
 @dataclass(frozen=True)
 class CubeRecord:
-    """The file of one cube: the cube, its solutions, and a proof that it has no other."""
+    """The first line of a cube's file. A proof follows it: that the cube has no other solution."""
 
     cube: Cube
-    solutions: Bits  # all that the model has in the cube
-    proof: bytes  # binary DRAT: the model, the cube and the negated solutions are unsatisfiable
+    solutions: Bits
+    # From 0.4.0 on. A search trusts these two when it goes on, and the audit ignores them.
+    job: dict[str, Any] | None = None
+    digest: str | None = None
 
-    def packed(self) -> bytes:
+    def _fields(self) -> dict[str, Any]:
         solutions = [list(map(word_of, rows)) for rows in self.solutions]
-        header = {**asdict(self.cube), "solutions": solutions}
-        return lzma.compress(json.dumps(header).encode() + b"\n" + self.proof, preset=_XZ_PRESET)
+        return {"job": self.job, **asdict(self.cube), "solutions": solutions}
+
+    def digest_with(self, proof: Iterable[bytes]) -> str:
+        hashed = sha256(json.dumps(self._fields()).encode() + b"\n")
+        for block in proof:
+            hashed.update(block)
+        return hashed.hexdigest()
+
+    def packed(self, proof: bytes) -> bytes:
+        line = json.dumps(self._fields() | {"sha256": self.digest_with([proof])})
+        return xz.packed(line.encode() + b"\n" + proof)
+
+
+def job_of_cubes(structure: Structure, encoding: str, divisors: tuple[int, ...]) -> dict[str, Any]:
+    """All that decides the formula that their proofs refute."""
+    job = {"structure": asdict(structure), "encoding": encoding, "divisors": divisors}
+    return dict(json.loads(json.dumps(job)))
 
 
 def cube_name(number: int) -> str:
@@ -110,27 +137,32 @@ def read_manifest(folder: Path) -> Manifest:
     if not is_certificate(folder):
         raise InputError(f"{folder} is not a certificate: it has no {MANIFEST}")
     with plain_file(path) as file:
-        data = file.read(_MOST_JSON_BYTES)
+        data = file.read(_MOST_JSON_BYTES + 1)
     with located(path):
+        if len(data) > _MOST_JSON_BYTES:
+            raise InputError(f"it has over {size_text(_MOST_JSON_BYTES)}, which is the limit")
         try:
-            return _manifest(json.loads(data))
+            return _manifest(strict.loads(data))
         except InputError:
             raise
-        except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+        except (ValueError, TypeError, KeyError):
             raise InputError("it is damaged, or no certificate's manifest") from None
 
 
 def _manifest(fields: dict[str, Any]) -> Manifest:
-    if (version := _number(fields[_KEY], 1, 1 << 30)) > CERTIFICATE_FORMAT:
+    if (version := _number(fields[CERTIFICATE_KEY], 1, 1 << 30)) > CERTIFICATE_FORMAT:
         raise InputError(f"it has the newer format {version}; upgrade nwsat")
-    wanted = family(**fields["job"])
+    job = strict.fields(strict.fields(fields, _MANIFEST_KEYS)["job"], _JOB_KEYS)
+    strict.fields(job.get("rows", {}), dict.fromkeys("ABCD", str))
+    wanted = family(**job)
     n, sections = wanted.n, []
     for section in fields["sections"]:
+        strict.fields(section, _SECTION_KEYS)
         divisors = tuple(_number(d, 2, n - 1) for d in section["divisors"])
         if any(n % d for d in divisors) or len(set(divisors)) < len(divisors):
             raise InputError(f"its divisors are not different divisors of its order, {n}")
         sections.append(Section(divisors, _number(section["cubes"], 0, 1 << 62)))
-    manifest = Manifest(wanted, choose_encoding(fields["encoding"], n), tuple(sections))
+    manifest = Manifest(wanted, choose_encoding(fields["encoding"] or "?", n), tuple(sections))
     if manifest.cubes > MOST_CUBES:
         raise InputError(f"it has over {MOST_CUBES} cubes, which is the limit")
     return manifest
@@ -142,38 +174,53 @@ def _number(value: object, least: int, most: int) -> int:
     return value
 
 
-def read_cube(
-    folder: Path, number: int, n: int, section: Section, *, proof: bool
-) -> CubeRecord | None:
-    """None if the cube has no file. Without `proof`, only the beginning is unpacked."""
-    path = folder / cube_name(number)
+def read_cube(folder: Path, number: int, n: int, section: Section) -> CubeRecord | None:
+    """None if the cube has no file. Only its beginning is unpacked."""
+    path, line = folder / cube_name(number), bytearray()
+    if not os.path.lexists(path):
+        return None
+    for block in _unpacked(folder, number):
+        start, is_ended, _ = block.partition(b"\n")
+        line += start
+        if len(line) > _MOST_JSON_BYTES:
+            limit = size_text(_MOST_JSON_BYTES)
+            raise InputError(f"the first line of {path} has over {limit}, which is the limit")
+        if is_ended:
+            break
+    try:
+        fields = strict.fields(strict.loads(bytes(line)), _CUBE_KEYS)
+        cube, solutions = _cube(fields, n, section), _solutions(fields, n)
+    except (ValueError, TypeError, KeyError):
+        raise Flaw(f"cube {number}: {path} does not begin with a cube of order {n}") from None
+    return CubeRecord(cube, solutions, fields.get("job"), fields.get("sha256"))
+
+
+def read_proof(folder: Path, number: int) -> Iterator[bytes]:
+    """In blocks that end where a step of binary DRAT does, if that is what they hold."""
+    held, is_past_line = bytearray(), False
+    for block in _unpacked(folder, number):
+        if not is_past_line:
+            _, newline, block = block.partition(b"\n")
+            is_past_line = bool(newline)
+        held += block
+        if end := len(held) if len(held) > _LONGEST_STEP else held.rfind(0) + 1:
+            yield bytes(held[:end])
+            del held[:end]
+    if held:
+        yield bytes(held)
+
+
+def _unpacked(folder: Path, number: int) -> Iterator[bytes]:
+    path, size = folder / cube_name(number), 0
     try:
         with plain_file(path) as file:
-            line, _, rest = _unpacked(file, path, whole=proof).partition(b"\n")
-        fields = json.loads(line[:_MOST_JSON_BYTES])
-        return CubeRecord(_cube(fields, n, section), _solutions(fields, n), rest if proof else b"")
-    except FileNotFoundError:
-        return None
-    except InputError:
-        raise
-    except (lzma.LZMAError, EOFError):
+            for block in xz.unpacked(file, path):
+                if (size := size + len(block)) > MOST_PROOF_BYTES:
+                    limit = size_text(MOST_PROOF_BYTES)
+                    raise InputError(f"{path} unpacks to over {limit}, which is the limit")
+                yield block
+    except xz.Damaged:
         raise Flaw(f"cube {number}: {path} is cut short or damaged") from None
-    except (ValueError, TypeError, KeyError, RecursionError):
-        raise Flaw(f"cube {number}: {path} does not begin with a cube of order {n}") from None
-
-
-def _unpacked(file: BinaryIO, path: Path, *, whole: bool) -> bytes:
-    xz, chunks, size = lzma.LZMADecompressor(lzma.FORMAT_XZ, _MOST_XZ_MEMORY), [b""], 0
-    step, limit = (4 * MIB, MOST_PROOF_BYTES) if whole else (4096, _MOST_JSON_BYTES)
-    while not xz.eof and (whole or b"\n" not in chunks[-1]):
-        if xz.needs_input and not (data := file.read(step)):
-            raise EOFError
-        chunks.append(xz.decompress(data if xz.needs_input else b"", step))
-        if (size := size + len(chunks[-1])) > limit:
-            raise InputError(f"{path} unpacks to over {size_text(limit)}, which is the limit")
-    if whole and (xz.unused_data or file.read(1)):
-        raise lzma.LZMAError
-    return b"".join(chunks)
 
 
 def _cube(fields: dict[str, Any], n: int, section: Section) -> Cube:

@@ -4,8 +4,11 @@ import json
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
-from nwsat.core.bits import signs_of
+import numpy as np
+
+from nwsat.core.bits import Bits, bits_of, signs_of
 from nwsat.core.family import odd_order
 from nwsat.core.quadruple import Quadruple
 from nwsat.core.turyn import is_turyn_order, turyn
@@ -68,16 +71,20 @@ class Knowledge:
     @property
     def quadruple(self) -> Quadruple | None:
         """Checked afresh, like any other."""
-        if self.command:
-            return Quadruple(_catalogue()[self.n]["rows"])
-        if is_turyn_order(self.n):
-            return Quadruple(signs_of(turyn(self.n)))
-        p = whiteman_prime(self.n)
-        return Quadruple(signs_of(whiteman(p))) if p else None
+        examples = examples_at(self.n)
+        return Quadruple(signs_of(examples[0])) if len(examples) else None
+
+
+def examples_at(n: int) -> Bits:
+    """Every quadruple that nwsat has at hand: the catalogue's, Turyn's and Whiteman's."""
+    found = [bits_of(_catalogue()[n]["rows"])] if n in _catalogue() else []
+    found += [turyn(n)] if is_turyn_order(n) else []
+    found += [whiteman(p)] if (p := whiteman_prime(n)) else []
+    return np.array(found, np.uint8).reshape(-1, 4, n)
 
 
 @cache
-def _catalogue() -> dict[int, dict[str, str]]:
+def _catalogue() -> dict[int, dict[str, Any]]:
     entries = json.loads(files(__package__).joinpath("catalogue.json").read_bytes())
     return {entry["n"]: entry for entry in entries}
 

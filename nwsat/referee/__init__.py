@@ -5,7 +5,7 @@ from typing import Any
 
 from nwsat.formats.source import Tell
 from nwsat.referee.certificate import audit_certificate
-from nwsat.referee.lists import audit_list, audit_run
+from nwsat.referee.lists import ListAudit
 from nwsat.referee.result import Audit
 from nwsat.search.resources import ResourceOptions, Resources, Watch
 from nwsat.support.errors import InputError
@@ -18,7 +18,9 @@ def audit(path: Path, options: dict[str, Any], tell: Tell, watch: Watch | None) 
     about = {key: value for key, value in options.items() if key not in limits}
     resources, is_folder = Resources.of(limits), str(path) != "-" and path.is_dir()
     if not is_folder and not is_run_file(path):
-        return audit_list(path, about, resources, tell, watch)
+        return ListAudit(resources, watch).of_file(path, about, tell)
     for key in sorted(about):
         raise InputError(f"{path} states its own job, so it takes no --{key.replace('_', '-')}")
-    return (audit_certificate if is_folder else audit_run)(path, resources, watch)
+    if is_folder:
+        return audit_certificate(path, resources, watch)
+    return ListAudit(resources, watch).of_run(path)

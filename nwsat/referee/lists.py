@@ -1,92 +1,161 @@
 """The audit of a list of classes: each is valid and listed once, and none is seen to be missing."""
 
-import time
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from nwsat.core.bits import Bits, Packed, batches, no_quadruples, pack, signs_of, unpack
-from nwsat.core.check import are_valid, defect
+from nwsat.core.bits import Bits, Packed, batches
+from nwsat.core.claims import claim_of_whole, scope_of
 from nwsat.core.family import Family, family
 from nwsat.core.quadruple import Quadruple
 from nwsat.formats.reading import Hints, Quadruples, read_quadruples
-from nwsat.formats.reading.found import Place, place_text
 from nwsat.formats.source import Tell
-from nwsat.native import automorphisms, canonicalise
+from nwsat.native import automorphisms
 from nwsat.record import facts
+from nwsat.referee.listing import Listing
 from nwsat.referee.recheck import Rechecker
-from nwsat.referee.result import Audit, claim_of_whole, scope_of
-from nwsat.runs.shortfall import OUT_OF_TIME
-from nwsat.search.orbits import have_structure
+from nwsat.referee.result import Audit
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.results import Classification, tally
 from nwsat.search.stored import status
 from nwsat.support.errors import InputError, NothingToRead, located
-
-_NAMED = 10  # faults of each kind; the rest are only counted
-
-
-@dataclass
-class _Listing:
-    """The valid quadruples of a list as canonical forms, in its order, and its faults."""
-
-    family: Family
-    forms: list[Packed] = field(default_factory=list)
-    places: list[Place] = field(default_factory=list)
-    faults: list[str] = field(default_factory=list)
-
-    def add(self, rows: Bits, places: list[Place]) -> None:
-        valid = are_valid(rows)
-        fitting = valid.copy()
-        fitting[valid] = have_structure(rows[valid], self.family)
-        for at in np.flatnonzero(~fitting).tolist():
-            if valid[at]:
-                why = f"no member of its class has the structure {self.family}"
-            else:
-                why = f"not valid: {defect(rows[at])}" if len(self.faults) < _NAMED else ""
-            self.faults.append(f"{place_text(places[at])}: {why}")
-        forms = np.ascontiguousarray(rows[fitting])
-        canonicalise(forms)
-        self.forms.append(pack(forms))
-        self.places += [place for place, fits in zip(places, fitting.tolist(), strict=True) if fits]
-
-    def classes_and_repeats(self) -> tuple[Packed, list[str]]:
-        forms = np.concatenate([pack(no_quadruples(self.family.n)), *self.forms])
-        order = np.argsort(forms, kind="stable")
-        is_first = np.append(True, forms[order[1:]] != forms[order[:-1]])[: len(forms)]
-        firsts = order[is_first][np.cumsum(is_first) - 1]
-        repeats = sorted(zip(order[~is_first].tolist(), firsts[~is_first].tolist(), strict=True))
-        where = (map(place_text, (self.places[at], self.places[first])) for at, first in repeats)
-        return forms[order[is_first]], ["{} repeats the class of {}".format(*two) for two in where]
+from nwsat.support.limits import OUT_OF_TIME_TEXT, OverLimit
+from nwsat.support.measures import counted
 
 
-def audit_list(
-    path: Path, about: dict[str, Any], resources: Resources, tell: Tell, watch: Watch | None
-) -> Audit:
-    start, options = time.monotonic(), dict(about)
-    hints = Hints(options.pop("order", None), options.pop("notation", None))
-    items = _items(path, tell, hints)
-    first = next(items, None)
-    if not first and not hints.order:
-        raise InputError(
-            f"{path} lists no quadruple; to audit that as a claim of none, give --order"
-        )
-    with located(path):
-        listing = _Listing(family(first.rows.shape[2] if first else hints.order, **options))
-    for item in chain([first], items) if first else ():
-        if (n := item.rows.shape[2]) != listing.family.n:
+class ListAudit:
+    """Of a file of rows, or of a run file."""
+
+    def __init__(self, resources: Resources, watch: Watch | None) -> None:
+        self._resources, self._watch = resources, watch
+        self._listing: Listing | None = None  # once the order is known
+        self._made_by: str | None = None  # the method, if it is known
+
+    def of_file(self, path: Path, about: dict[str, Any], tell: Tell) -> Audit:
+        return self._verdict(lambda: self._read_file(path, dict(about), tell))
+
+    def of_run(self, path: Path) -> Audit:
+        return self._verdict(lambda: self._read_run(path))
+
+    def _read_file(self, path: Path, options: dict[str, Any], tell: Tell) -> Listing:
+        hints = Hints(options.pop("order", None), options.pop("notation", None))
+
+        def listing_of(n: int) -> Listing:
+            with located(path):
+                self._listing = self._listing or Listing(family(n, **options))
+            return self._listing
+
+        for item in _items(path, tell, hints):
+            listing = listing_of(n := item.rows.shape[2])
+            if n != listing.family.n:
+                raise InputError(
+                    f"{item.where(0)}: this has order {n}, but the list has {listing.family.n}"
+                )
+            listing.add(item.rows, item.places)
+        if not self._listing and not hints.order:
             raise InputError(
-                f"{item.where(0)}: this has order {n}, but the list has {listing.family.n}"
+                f"{path} lists no quadruple; to audit that as a claim of none, give --order"
             )
-        listing.add(item.rows, item.places)
-        if time.monotonic() > start + resources.timeout:
-            return _undecided(listing.family, OUT_OF_TIME.text, start)
-    return _audited(listing, None, resources, start, watch)
+        return listing_of(hints.order or 0)
+
+    def _read_run(self, path: Path) -> Listing:
+        run = status(path)
+        result = run.result
+        self._listing = listing = Listing(run.job.family)
+        self._made_by = result.method
+        if isinstance(result, Classification):
+            rows: Iterable[Bits] = batches(result._packed, result.n)
+        elif result.status == "found" and not result.complete:
+            raise InputError(
+                f"{path} holds a find, not a list; `nwsat export` gives its rows to verify"
+            )
+        else:
+            rows = (np.asarray(each.rows < 0, np.uint8)[None] for each in result.quadruples)
+        if not result.complete:
+            raise _Unfinished(f"the run is unfinished: {result.reason}")
+        for batch in rows:
+            listing.add(batch, [f"class {listing.read + at + 1}" for at in range(len(batch))])
+        return listing
+
+    def _verdict(self, read: Callable[[], Listing]) -> Audit:
+        try:
+            classes, result = self._resources.limits.hold(lambda: self._counted(read()))
+        except (OverLimit, _Unfinished) as cause:
+            faults = self._listing.faults() if self._listing else []
+            return self._begun(False if faults else None, "; ".join(faults) or str(cause))
+        assert self._listing
+        return self._rechecked(self._listing.family, classes, result)
+
+    def _begun(self, valid: bool | None, reason: str | None) -> Audit:
+        """Its order is 0 if a limit was reached before any quadruple was read."""
+        wanted = self._listing and self._listing.family
+        return Audit(
+            valid=valid,
+            claim=claim_of_whole(wanted, None) if wanted else "The list is whole.",
+            n=wanted.n if wanted else 0,
+            structure=str(wanted or "unknown"),
+            pins=wanted.base.pins_by_letter if wanted else None,
+            classes=None,
+            reason=reason,
+            seconds=self._resources.seconds,
+        )
+
+    def _counted(self, listing: Listing) -> tuple[Packed, Audit]:
+        """What the list shows by itself. The reason names its faults."""
+        n = listing.family.n
+        classes, duplicates, repeats = listing.classes_and_repeats()
+        williamson, good, by_sums = tally(classes, n)
+        by_order = Counter(order for batch in batches(classes, n) for order in automorphisms(batch))
+        return classes, replace(
+            self._begun(None, "; ".join([*listing.faults(), *repeats])),
+            classes=len(classes),
+            duplicates=duplicates,
+            williamson=williamson,
+            good=good,
+            row_sums=by_sums,
+            automorphisms=dict(sorted(by_order.items())),
+        )
+
+    def _rechecked(self, wanted: Family, classes: Packed, result: Audit) -> Audit:
+        found = Rechecker(wanted, classes, self._made_by, self._resources, self._watch).run()
+        missing = [q for some in batches(found.missing, wanted.n) for q in Quadruple._several(some)]
+        lacks = f"{len(missing)} missing from the list" * bool(missing)
+        fault = "; ".join(filter(None, [result.reason, lacks]))
+        others = list(_other_counts(wanted, result))
+        doubt = None
+        if not found.is_whole and any(own != theirs for _, own, theirs, _ in others):
+            doubt = "a count differs from the record's, and the job was not recomputed"
+        elif not found.is_whole and not len(classes):
+            doubt = "an empty list claims none, and the job was not recomputed"
+        elif found.is_out_of_time:
+            doubt = OUT_OF_TIME_TEXT
+        sampled = (
+            f"The list has {counted(len(classes), 'inequivalent quadruple')} of "
+            f"{scope_of(wanted)}; that it has all is NOT shown, since it was only sampled."
+        )
+        return replace(
+            result,
+            valid=False if fault else None if doubt else True,
+            claim=claim_of_whole(wanted, len(classes)) if found.is_whole else sampled,
+            reason=fault or doubt,
+            seconds=self._resources.seconds,
+            missing=len(missing),
+            recomputed=found.is_whole,
+            checks=tuple(found.checks),
+            published=tuple(
+                f"{kind}: {own} here, {'and' if own == theirs else 'BUT'} {theirs} by {whose}"
+                for kind, own, theirs, whose in others
+            ),
+            missing_classes=tuple(missing),
+        )
+
+
+class _Unfinished(Exception):
+    """A run that has no whole list yet."""
 
 
 def _items(path: Path, tell: Tell, hints: Hints) -> Iterator[Quadruples]:
@@ -96,80 +165,15 @@ def _items(path: Path, tell: Tell, hints: Hints) -> Iterator[Quadruples]:
         return
 
 
-def audit_run(path: Path, resources: Resources, watch: Watch | None) -> Audit:
-    start, run = time.monotonic(), status(path)
-    result, listing = run.result, _Listing(run.job.family)
-    if not isinstance(result, Classification) and result.status == "found" and not result.complete:
-        raise InputError(
-            f"{path} holds a find, not a list; `nwsat export` gives its rows to verify"
-        )
-    if not result.complete:
-        return _undecided(listing.family, f"the run is unfinished: {result.reason}", start)
-    if isinstance(result, Classification):
-        rows: Iterable[Bits] = batches(result._packed, result.n)
-    else:
-        rows = (np.asarray(each.rows < 0, np.uint8)[None] for each in result.quadruples)
-    for batch in rows:
-        done = len(listing.places) + len(listing.faults)
-        listing.add(batch, [f"class {done + at + 1}" for at in range(len(batch))])
-    return _audited(listing, result.method, resources, start, watch)
-
-
-def _undecided(wanted: Family, reason: str, start: float) -> Audit:
-    scope = wanted.n, str(wanted), wanted.base.pins_by_letter
-    return Audit(None, claim_of_whole(wanted, None), *scope, None, reason, time.monotonic() - start)
-
-
-def _audited(
-    listing: _Listing, made_by: str | None, resources: Resources, start: float, watch: Watch | None
-) -> Audit:
-    wanted, n = listing.family, listing.family.n
-    classes, repeats = listing.classes_and_repeats()
-    williamson, good, by_sums = tally(classes, n)
-    by_order = Counter(order for batch in batches(classes, n) for order in automorphisms(batch))
-    found = Rechecker(wanted, classes, made_by, resources, start, watch).run()
-    missing = [Quadruple(signs_of(rows)) for rows in unpack(found.missing, n)]
-    faults = [*_some(listing.faults), *_some(repeats)]
-    faults += [f"{len(missing)} missing from the list"] * bool(missing)
-    valid = False if faults else None if found.is_out_of_time else True
-    sampled = (
-        f"The list has {len(classes)} inequivalent quadruples of {scope_of(wanted)}; "
-        "that it has all is NOT shown, since it was only sampled."
-    )
-    counts = {"classes": len(classes), "williamson": williamson, "good": good}
-    return replace(
-        _undecided(wanted, "", start),
-        valid=valid,
-        claim=claim_of_whole(wanted, len(classes)) if found.is_whole else sampled,
-        classes=len(classes),
-        reason="; ".join(faults) or (None if valid else OUT_OF_TIME.text),
-        duplicates=len(repeats),
-        missing=len(missing),
-        recomputed=found.is_whole,
-        williamson=williamson,
-        good=good,
-        row_sums=by_sums,
-        automorphisms=dict(sorted(by_order.items())),
-        checks=tuple(found.checks),
-        published=tuple(_beside_the_record(wanted, counts)),
-        missing_classes=tuple(missing),
-    )
-
-
-def _some(faults: list[str]) -> list[str]:
-    return faults[:_NAMED] + [f"and {len(faults) - _NAMED} more like it"] * (len(faults) > _NAMED)
-
-
-def _beside_the_record(wanted: Family, counts: dict[str, int]) -> Iterator[str]:
-    """The record is no check: it changes no verdict."""
-
-    def beside(kind: str, theirs: int, own: int, whose: object) -> str:
-        return f"{kind}: {own} here, {'and' if own == theirs else 'BUT'} {theirs} by {whose}"
-
+def _other_counts(wanted: Family, result: Audit) -> Iterator[tuple[str, int, int, object]]:
+    """Each that the list should show too: what it counts, the list's own, the count, and whose."""
     own_kind = facts.KINDS.get(str(wanted))
     for other in facts.counts_of_others(wanted.n):
         if own_kind in ("classes", other.of):
-            yield beside(other.of, other.count, counts[other.of], other.source)
+            yield other.of, getattr(result, other.of), other.count, other.source
     for search in facts.searches(wanted.n):
+        command = f"`{search.command}`"
         if search.structure == str(wanted):
-            yield beside("classes", search.classes, counts["classes"], f"`{search.command}`")
+            yield "classes", result.classes or 0, search.classes, command
+        elif own_kind == "classes" and (kind := facts.KINDS.get(search.structure)):
+            yield kind, getattr(result, kind), search.classes, command

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from math import inf
-from threading import Timer
 
 import numpy as np
 
 from nwsat.core.arithmetic import generated
-from nwsat.core.bits import Packed, distinct, no_quadruples, pack, row_sums, unpack
+from nwsat.core.bits import Bits, Packed, distinct, no_quadruples, pack, row_sums, unpack
 from nwsat.core.family import Family
 from nwsat.core.obstructions import obstruction
 from nwsat.engines.choice import COMPLETIONS, WITNESSES
-from nwsat.native.threads import Stopped, Threads
+from nwsat.native.threads import Threads
+from nwsat.record.known import examples_at
 from nwsat.runs.progress import Progress
 from nwsat.runs.units import harvest
 from nwsat.search.choose import witness
@@ -25,6 +25,8 @@ from nwsat.search.plan import multiplier_structures
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.session import carry_out
 from nwsat.support.errors import EngineError, InputError
+from nwsat.support.limits import GRACE_SECONDS, OverLimit
+from nwsat.support.measures import counted
 
 SECONDS = 60  # by the wall clock, unless --timeout gives another time
 _PATIENCE = 3  # times that, before a recomputation that was expected to fit is given up
@@ -51,57 +53,75 @@ class Rechecker:
         listed: Packed,
         made_by: str | None,
         resources: Resources,
-        start: float,
         watch: Watch | None,
     ) -> None:
         self._family, self._listed, self._made_by = family, listed, made_by
         self._resources, self._watch = resources, watch
         self._has_timeout = resources.timeout < inf
-        self._end = start + resources.timeout if self._has_timeout else time.monotonic() + SECONDS
+        self._end = resources.limits.deadline if self._has_timeout else time.monotonic() + SECONDS
         self._result = Recheck(pack(no_quadruples(family.n)))
 
     def _left(self) -> float:
         return self._end - time.monotonic()
 
+    def _for(self, seconds: float) -> Resources:
+        """What one step may use."""
+        seconds = min(seconds, self._left()) if self._has_timeout else seconds
+        return replace(self._resources, start=time.monotonic(), timeout=seconds, force=True)
+
     def run(self) -> Recheck:
         result = self._result
+        examples = self._examples()
         if (found := self._recomputed(self._family, self._left(), "the whole job")) is not None:
-            if len(np.setdiff1d(self._listed, found, assume_unique=True)):
-                raise EngineError("a recomputation lacks a class that the list shows to be valid")
+            if len(np.setdiff1d(np.append(self._listed, examples), found)):
+                raise EngineError("a recomputation lacks a class that is known to be valid")
             result.is_whole = True
             return result
         if not self._has_timeout:
             self._end = time.monotonic() + SECONDS
         families_end = self._end - (1 - _SHARE_FOR_FAMILIES) * self._left()
-        for part in self._narrower_families():
-            if (seconds := (families_end - time.monotonic()) / 2) > 0:
+        parts = self._narrower_families()
+        with suppress(OverLimit):
+            while (seconds := (families_end - time.monotonic()) / 2) > 0 and (
+                part := self._for(seconds).limits.hold(lambda: next(parts, None))
+            ):
                 self._recomputed(part, seconds, str(part))
         self._complete_some_rows()
         result.is_out_of_time = self._has_timeout and not result.checks
+        if len(examples):
+            self._note("looked for the examples of `nwsat known`", examples)
         return result
+
+    def _examples(self) -> Packed:
+        """The classes of the family that nwsat holds, or can construct."""
+        held = examples_at(self._family.n)
+        return harvest(held[have_structure(held, self._family)], classes=True)
 
     def _note(self, what: str, found: Packed) -> None:
         places = np.searchsorted(self._listed, found).clip(max=len(self._listed) - 1)
         missing = found[self._listed[places] != found] if len(self._listed) else found
         self._result.missing = distinct(np.concatenate([self._result.missing, missing]))
-        self._result.checks.append(
-            f"recomputed {what}: {len(found)} classes, {len(missing)} missing"
-        )
+        classes = counted(len(found), "class", "classes")
+        self._result.checks.append(f"{what}: {classes}, {len(missing)} missing")
 
     def _recomputed(self, family: Family, seconds: float, name: str) -> Packed | None:
         """All its classes, by the most independent method that should take at most so long."""
-        witnesses = self._witnesses(family, seconds)
+        witnesses = []
+        with suppress(OverLimit):
+            witnesses = self._for(seconds / 2).limits.hold(lambda: self._witnesses(family, seconds))
         for job in witnesses:
             # With a timeout, one that overruns must leave the next some time.
-            limit = seconds / (1 if job is witnesses[-1] else 2) if self._has_timeout else seconds
-            limit = min(limit, self._left()) if self._has_timeout else _PATIENCE * limit
-            resources = replace(self._resources, timeout=limit, force=True)
-            ledger = carry_out(job, resources, time.monotonic(), self._watch).ledger
+            share = (1 if job is witnesses[-1] else 1 / 2) if self._has_timeout else _PATIENCE
+            try:
+                ledger = carry_out(job, self._for(share * seconds), self._watch).ledger
+            except OverLimit:
+                continue
             if ledger.complete:
-                method = methods_used(job, ledger)
                 sieve = "which uses no sieve" if job.is_sieveless else "which uses the sieve"
+                method = methods_used(job, ledger)
                 again = " and made this run" * (method == self._made_by)
-                self._note(f"{name} by the method {method}, {sieve}{again}", ledger.found())
+                how = f"by the method {method}, {sieve}{again}"
+                self._note(f"recomputed {name} {how}", ledger.found())
                 return ledger.found()
         return None
 
@@ -133,31 +153,35 @@ class Rechecker:
 
     def _complete_some_rows(self) -> None:
         """Finds every class that has one of some random rows A of the list."""
-        n, threads = self._family.n, Threads(1, self._resources.memory)
-        if not len(self._listed) or not (complete := COMPLETIONS(n, threads)):
-            return
+        n = self._family.n
         chosen = np.random.default_rng(n).permutation(len(self._listed))[:_MOST_ROWS]
         rows_a = unpack(self._listed[chosen], n)[:, 0]
-        sizes, found, done = np.abs(row_sums(rows_a)), [no_quadruples(n)], 0
-        # Each row sum needs its own lists of rows B, so one batch has one row sum.
-        turns = np.concatenate([np.arange((sizes == a).sum()) for a in np.unique(sizes)])
-        by_size = np.argsort(sizes, kind="stable")
-        alarm = Timer(max(0, self._left()), threads.stop.set)
-        alarm.daemon = True
-        alarm.start()
-        with suppress(Stopped):
-            for turn, size in sorted(
-                set(zip(turns // _ROWS_TOGETHER, sizes[by_size], strict=True))
-            ):
-                batch = by_size[(turns // _ROWS_TOGETHER == turn) & (sizes[by_size] == size)]
-                found.append(complete(rows_a[batch]))
-                done += len(batch)
-                if self._watch:
-                    self._watch(Progress("completing rows A", done / len(rows_a), self._left()))
-        alarm.cancel()
-        if done:
-            quadruples = np.concatenate(found)
-            classes = harvest(quadruples[have_structure(quadruples, self._family)], classes=True)
-            self._note(
-                f"every class of {done} random rows A of the list, by the method paper", classes
-            )
+        done: list[tuple[int, Packed]] = []  # of each batch: its rows, and their classes
+
+        def work(threads: Threads) -> None:
+            complete = COMPLETIONS(n, threads)
+            for batch in _batches_by_sum(rows_a) if complete else ():
+                assert complete
+                found = complete(batch)
+                classes = harvest(found[have_structure(found, self._family)], classes=True)
+                done.append((len(batch), classes))
+
+        def tick() -> None:
+            if self._watch:
+                fraction = sum(rows for rows, _ in done) / max(1, len(rows_a))
+                self._watch(Progress("completing rows A", fraction, self._left()))
+
+        with suppress(OverLimit):
+            self._for(self._left() - GRACE_SECONDS).on_threads(work, tick)
+        if batches := done[:]:
+            rows = counted(sum(rows for rows, _ in batches), "random row")
+            what = f"recomputed every class of {rows} A of the list, by the method paper"
+            self._note(what, distinct(np.concatenate([classes for _, classes in batches])))
+
+
+def _batches_by_sum(rows: Bits) -> Iterator[Bits]:
+    """Each row sum needs its own lists of rows B, so a batch has one. They take turns."""
+    sizes = np.abs(row_sums(rows))
+    groups = [rows[sizes == size] for size in np.unique(sizes)]
+    for start in range(0, len(rows), _ROWS_TOGETHER):
+        yield from (each[start : start + _ROWS_TOGETHER] for each in groups if start < len(each))

@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from nwsat.core.family import Family
 from nwsat.core.quadruple import Quadruple
-from nwsat.search.verdicts import scope_text
 
 
 @dataclass(frozen=True)
@@ -36,14 +34,3 @@ class Audit:
 
     def __bool__(self) -> bool:
         return bool(self.valid)
-
-
-def scope_of(family: Family) -> str:
-    return scope_text(family.n, str(family), family.base.pins_by_letter)
-
-
-def claim_of_whole(family: Family, classes: int | None) -> str:
-    if classes == 0:
-        return f"There is no quadruple of {scope_of(family)}."
-    listed = f"one of the {classes} listed" if classes and classes > 1 else "one that is listed"
-    return f"Every quadruple of {scope_of(family)} is equivalent to {listed}."

@@ -16,6 +16,7 @@ from typing import Any
 from uuid import uuid4
 
 from distributed import Client, KilledWorker
+from distributed.scheduler import NoValidWorkerError, NoWorkerError
 
 from nwsat.runs.local import Assignment
 from nwsat.runs.remote import Step, courier, end_run, release
@@ -136,6 +137,8 @@ class _Dispatch:
     def ask_for_threads(self, count: int) -> None:
         """An adaptive cluster grows only for tasks that wait, so keep some that no worker takes."""
         wanted = count * _TASKS_PER_THREAD
+        # With `no-workers-timeout` set, Dask fails a task that has waited for so long.
+        self._demand = [task for task in self._demand if not task.done()]
         if surplus := self._demand[wanted:]:
             self._client.cancel(surplus)
             del self._demand[wanted:]
@@ -207,7 +210,7 @@ class _Dispatch:
             version, result = duty.future.result(timeout=_ROLL_CALL_SECONDS)
         except TimeoutError:
             return False
-        except (KilledWorker, CancelledError):
+        except (KilledWorker, CancelledError, NoValidWorkerError, NoWorkerError):
             self._lose(address)
             return False
         except (MemoryError, InputError, EngineError):

@@ -16,21 +16,24 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from nwsat.support.errors import InputError
-from nwsat.support.files import staged
+from nwsat.support.files import in_temporary_folder, staged
+from nwsat.support.limits import Limits
 
-WAIT_SECONDS = 10  # for another process's transaction
+_WAIT_SECONDS = 10  # for another process's transaction
 _RETRY_SECONDS = 0.005
 
 
-def connect(path: Path, stack: ExitStack, *, writing: bool) -> sqlite3.Connection:
+def connect(path: Path, stack: ExitStack, limits: Limits, *, writing: bool) -> sqlite3.Connection:
     """The stack closes it. A writer must hold `locked(path)`."""
     path, options = path.resolve(), "mode=rw"
     if not writing:
-        path = _steady_copy(path, Path(stack.enter_context(TemporaryDirectory())))
+        with in_temporary_folder(f"a copy of {path.name}"):
+            path = _steady_copy(path, Path(stack.enter_context(TemporaryDirectory())))
     if not _has_locks(path):
         options += "&vfs=unix-none"  # with `nolock=1`, a rollback would still ask for a lock
     uri = f"{path.as_uri()}?{options}"
-    db = sqlite3.connect(uri, uri=True, timeout=WAIT_SECONDS, isolation_level=None)
+    wait = max(0, min(_WAIT_SECONDS, limits.last_moment - time.monotonic()))
+    db = sqlite3.connect(uri, uri=True, timeout=wait, isolation_level=None)
     return stack.enter_context(closing(db))
 
 
@@ -81,7 +84,7 @@ def _has_locks(path: Path) -> bool:
 
 def _steady_copy(path: Path, folder: Path) -> Path:
     """The file with its journal, as they stood at one moment."""
-    journal, deadline = Path(f"{path}-journal"), time.monotonic() + WAIT_SECONDS
+    journal, deadline = Path(f"{path}-journal"), time.monotonic() + _WAIT_SECONDS
     while time.monotonic() < deadline:
         before = _stamps(path, journal)
         remove_journals(folder / "copy")

@@ -11,7 +11,7 @@ from nwsat.native.threads import Stopped, Threads
 from nwsat.runs.ledger import Ledger
 from nwsat.runs.local import Assignment, Executor
 from nwsat.runs.progress import Meter, Progress
-from nwsat.runs.shortfall import OUT_OF_TIME, Shortfall
+from nwsat.runs.shortfall import OUT_OF_TIME, Shortfall, out_of_memory
 from nwsat.runs.units import Portion, Unit
 
 _TICK_SECONDS = 0.1
@@ -79,8 +79,7 @@ def _shortfall(failure: BaseException) -> Shortfall:
     if isinstance(failure, Stopped):
         return OUT_OF_TIME
     if isinstance(failure, MemoryError):
-        detail = str(failure).removeprefix("std::bad_alloc")
-        return Shortfall(f"out of memory: {detail}" if detail else "out of memory")
+        return out_of_memory(failure)
     if isinstance(failure, ConnectionError):
         return Shortfall(str(failure))
     raise failure

@@ -12,6 +12,7 @@ successor moves the run to a new inode, where a commit that was already begun ca
 
 import fcntl
 import os
+import stat
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -80,27 +81,34 @@ def _created(lock: Path, run: Path) -> Iterator[int]:
 
 def _remove_abandoned(lock: Path, run: Path, now: float) -> None:
     """`now` is by the file system's clock, since those of two nodes may differ."""
-    with lock.open("r+b") as file:
-        if _system_refuses(file.fileno()):
-            raise InputError(f"{run} is in use by another process")
-        if not (signer := _signer(lock)):
-            time.sleep(_SIGNING_SECONDS)
-            signer = _signer(lock)
+    if not stat.S_ISREG(lock.lstat().st_mode):
+        raise InputError(f"cannot lock {run}: {lock} is not a plain file; remove it")
+    with _inspected(lock, run) as (_, first_signer):
+        pass
+    if not first_signer:
+        time.sleep(_SIGNING_SECONDS)
+    with _inspected(lock, run) as (descriptor, signer):
+        if first_signer and signer != first_signer:
+            return  # it is a new lock, which gets its own time to be signed
         if not signer or is_alive(signer) is not False:
-            wait = _LAPSE_SECONDS - (now - os.fstat(file.fileno()).st_mtime)
+            wait = _LAPSE_SECONDS - (now - os.fstat(descriptor).st_mtime)
             if signer and wait > 0:
                 raise InputError(
                     f"{run} is in use by another process; if that was killed, "
                     f"try again in {wait + 1:.0f} s"
                 )
             move_to_new_inode(run)
-        if _is_held(lock, file.fileno()):
+        if _is_held(lock, descriptor):
             lock.unlink()
 
 
-def _signer(lock: Path) -> str:
-    with lock.open("rb") as file:
-        return file.read(_SIGNATURE_BYTES).decode(errors="replace").strip()
+@contextmanager
+def _inspected(lock: Path, run: Path) -> Iterator[tuple[int, str]]:
+    """Another's lock, opened afresh, and its signer. On SMB no other descriptor could read it."""
+    with lock.open("r+b") as file:
+        if _system_refuses(file.fileno()):
+            raise InputError(f"{run} is in use by another process")
+        yield file.fileno(), file.read(_SIGNATURE_BYTES).decode(errors="replace").strip()
 
 
 def _system_refuses(descriptor: int) -> bool:

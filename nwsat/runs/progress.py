@@ -10,7 +10,7 @@ from nwsat.runs.local import Assignment
 from nwsat.runs.units import Portion
 from nwsat.support.measures import duration_text
 
-_SETTLING_SECONDS = 2  # before the pace means anything
+SETTLING_SECONDS = 2  # before the pace means anything
 _LONG_STEP_SECONDS = 3
 
 
@@ -88,7 +88,7 @@ class Meter:
         fraction = min(1.0, max(0.0, 1 - (sum(self._left.values()) - built) / (self._total or 1)))
         name = next((portion.block.name for portion, left in self._left.items() if left), "")
         elapsed = time.monotonic() - self._start
-        settled, doing = elapsed > _SETTLING_SECONDS, self._assignment.threads.doing
+        settled, doing = elapsed > SETTLING_SECONDS, self._assignment.threads.doing
         if self._assignment.classes:
             left = elapsed * (1 - fraction) / fraction if settled and fraction else None
             return Progress(name, fraction, left, doing=doing)

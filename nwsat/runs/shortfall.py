@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from nwsat.support.limits import OUT_OF_TIME_TEXT
+
 
 @dataclass(frozen=True, eq=False)
 class Shortfall:
@@ -10,7 +12,7 @@ class Shortfall:
     text: str
 
 
-OUT_OF_TIME = Shortfall("out of time")
+OUT_OF_TIME = Shortfall(OUT_OF_TIME_TEXT)
 OUT_OF_PATIENCE = Shortfall("the solver is out of its depth")
 OVER_A_DAY = Shortfall(
     "the structures that are left are estimated at over a day; give --timeout or --force"
@@ -18,3 +20,8 @@ OVER_A_DAY = Shortfall(
 OTHER_SHARDS = Shortfall("the other shards hold the rest")
 UNITS_MISSING = Shortfall("some units are missing")
 SAMPLES_SPENT = Shortfall("this engine only samples, and its samples are spent; try --engine join")
+
+
+def out_of_memory(error: MemoryError) -> Shortfall:
+    detail = str(error).removeprefix("std::bad_alloc")
+    return Shortfall(f"out of memory: {detail}" if detail else "out of memory")

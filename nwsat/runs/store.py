@@ -23,7 +23,8 @@ from nwsat.runs.lock import Fence
 from nwsat.runs.units import Unit
 from nwsat.support.errors import InputError, StorageError
 from nwsat.support.files import replacing, run_file_format
-from nwsat.support.released import RUN_APPLICATION_ID, RUN_FORMAT, STORED_BLOCK_FIELDS
+from nwsat.support.limits import NO_LIMITS, Limits
+from nwsat.support.released import CUBE_BLOCK, RUN_APPLICATION_ID, RUN_FORMAT, STORED_BLOCK_FIELDS
 
 _NO_NOTE = ("0.1.0", None)  # that release wrote no notes on its units
 _LAST_WAIT_SECONDS = 600  # for another program to let go, at the end of a run
@@ -53,18 +54,24 @@ def _digest(*parts: object) -> bytes:
     return hashed.digest()[:16]
 
 
+def _was_taken_unchecked(unit: Unit) -> bool:
+    """0.3.0 copied units from a certificate, at no cost, even from another job's files."""
+    is_cube = unit.block.endswith(CUBE_BLOCK.format(key=""))
+    return is_cube and unit.version == "0.3.0" and not unit.seconds
+
+
 class RunFile:
     """An open run file. Opening it checks its header and its job, and changes nothing."""
 
-    def __init__(self, path: Path, fence: Fence | None = None) -> None:
+    def __init__(self, path: Path, fence: Fence | None = None, limits: Limits = NO_LIMITS) -> None:
         """A writer gives the fence of its lock. Without one, the file is only read."""
-        self.path, self._fence = path, fence
+        self.path, self._fence, self._limits = path, fence, limits
         self._waiting: list[Unit] = []  # while the writer rests, or another program holds the file
         self._new_count: int | None = None
         self._rests_until = 0.0
         with ExitStack() as stack, self._reading():
             self._check_format()
-            self._db = database.connect(path, stack, writing=bool(fence))
+            self._db = database.connect(path, stack, limits, writing=bool(fence))
             self.job, self.blocks = self._read_job()
             self.count = self._read_count()
             self.close = stack.pop_all().close
@@ -103,6 +110,7 @@ class RunFile:
         except OSError as error:
             raise InputError(f"cannot read {self.path}: {error.strerror}") from None
         except (sqlite3.Error, ValueError, TypeError) as error:
+            self._limits.check()
             if database.is_busy(error):
                 raise InputError(f"{self.path} is in use by another process") from None
             if database.is_damage(error):
@@ -134,13 +142,16 @@ class RunFile:
             notes = self._notes()
             rows = self._db.execute("SELECT rowid, * FROM units ORDER BY rowid")
             for number, block, piece, slices, found, seconds, digest in rows:
+                self._limits.check()
                 if digest != _digest(self._digest, block, piece, slices, found):
                     raise self._damaged(f"the checksum of unit {number} is wrong")
                 packed = from_bytes(found, n)
                 if not all(are_valid(batch).all() for batch in batches(packed, n)):
                     raise self._damaged(f"unit {number} holds an invalid quadruple")
                 note, mask = notes.get(digest, _NO_NOTE), int.from_bytes(slices, "little")
-                yield Unit(block, piece, mask, packed, float(seconds), *note)
+                unit = Unit(block, piece, mask, packed, float(seconds), *note)
+                if not _was_taken_unchecked(unit):
+                    yield unit
 
     def _notes(self) -> dict[bytes, tuple[str, float | None]]:
         if not self._has_table("notes"):
@@ -199,12 +210,12 @@ class RunFile:
             if not database.is_busy(error):
                 raise self._unwritten(error) from None
 
-    def flush(self, deadline: float) -> None:
-        """Wait until every unit is stored. The wait outlasts the deadline by a few seconds only."""
-        now = time.monotonic()
-        end = min(now + _LAST_WAIT_SECONDS, max(now, deadline) + database.WAIT_SECONDS)
+    def flush(self) -> None:
+        """Wait until every unit is stored."""
+        end = time.monotonic() + _LAST_WAIT_SECONDS
+        self.commit()
         while self._waiting or self._new_count:
-            if time.monotonic() > end:
+            if time.monotonic() > end or self._limits.is_over:
                 raise self._unwritten("another process keeps it locked")
             self.commit()
 

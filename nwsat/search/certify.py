@@ -1,19 +1,24 @@
 """Keeps a search's certificate: begins the folder, goes on from it, and closes it."""
 
-from collections.abc import Iterable, Iterator
+import os
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from nwsat.core.bits import Packed
-from nwsat.core.check import are_valid
 from nwsat.encodings.cubes import cubes_of
 from nwsat.engines.protocol import Block
-from nwsat.proofs import folder
-from nwsat.proofs.audit import class_lines
+from nwsat.native.threads import Threads
+from nwsat.proofs import folder, xz
+from nwsat.proofs.audit import OpenedSection, class_lines
 from nwsat.proofs.folder import Flaw, Manifest, Section
+from nwsat.proofs.readme import TITLE, readme
 from nwsat.runs.units import Unit, harvest
 from nwsat.search.job import Job
+from nwsat.search.resources import Resources
 from nwsat.support.errors import InputError
 from nwsat.support.files import make_folder, replacing
+from nwsat.support.released import CLASSES, MANIFEST, README
 
 
 class Certificate:
@@ -21,6 +26,7 @@ class Certificate:
 
     def __init__(self, path: Path, job: Job, blocks: list[Block]) -> None:
         """It checks the folder, and changes nothing."""
+        xz.library()
         self._path, self._job = path, job
         cubes = [cubes_of(structure) for structure in job.family.structures]
         sections = tuple(Section(each.divisors, len(each)) for each in cubes)
@@ -39,35 +45,47 @@ class Certificate:
                     f"with --encoding {stored.encoding}; choose another folder"
                 )
         elif path.is_dir() and any(not each.name.startswith(".") for each in path.glob("cube-*")):
-            raise InputError(f"{path} has cubes but no {folder.MANIFEST}; choose another folder")
-        elif (path / folder.CLASSES).exists():
-            raise InputError(f"--certificate would overwrite {path / folder.CLASSES}")
+            raise InputError(f"{path} has cubes but no {MANIFEST}; choose another folder")
+        elif (path / CLASSES).exists():
+            raise InputError(f"--certificate would overwrite {path / CLASSES}")
 
     def begin(self) -> None:
-        make_folder(self._path, to_hold=folder.MANIFEST)
+        make_folder(self._path, to_hold=MANIFEST)
         if not folder.is_certificate(self._path):
-            self._write(folder.MANIFEST, [self._manifest.text().encode()])
+            self._write(MANIFEST, [self._manifest.text().encode()])
+        if not os.path.lexists(self._path / README):
+            self._write(README, [readme(self._manifest, None).encode()])
 
-    def units(self) -> Iterator[Unit]:
-        """Those whose cubes have files. Their proofs are left to the audit."""
-        n, is_classifying = self._job.family.n, self._job.task == "classify"
-        for name, index in self._section_of.items():
-            section = self._manifest.sections[index]
-            for piece, number in enumerate(self._manifest.numbers(index)):
-                try:
-                    record = folder.read_cube(self._path, number, n, section, proof=False)
-                except Flaw as flaw:
-                    raise InputError(f"{flaw}; remove that file, and it is made again") from None
-                if not record:
-                    continue
-                structure = self._job.family.structures[index]
-                if (
-                    record.cube != cubes_of(structure)[piece]
-                    or not are_valid(record.solutions).all()
-                ):
-                    path = self._path / folder.cube_name(number)
-                    raise InputError(f"{path} is not cube {number} of this job; remove that file")
-                yield Unit(name, piece, 1, harvest(record.solutions, classes=is_classifying), 0)
+    def units(self, resources: Resources) -> list[Unit]:
+        """Those whose cubes have files, if each is known to be whole and of this job."""
+        return resources.on_threads(
+            lambda threads: [
+                unit for name in self._section_of for unit in self._units_of(name, threads)
+            ]
+        )
+
+    def _units_of(self, block: str, threads: Threads) -> list[Unit]:
+        section = OpenedSection(self._path, self._manifest, self._section_of[block])
+        numbers, cubes = self._manifest.numbers(section.index), cubes_of(section.structure)
+        job = folder.job_of_cubes(section.structure, self._manifest.encoding, cubes.divisors)
+
+        def taken(number: int) -> Unit | None:
+            if not (record := section.read(number)):
+                return None
+            path, piece = self._path / folder.cube_name(number), number - numbers.start
+            if record.cube != cubes[piece] or record.job not in (None, job):
+                raise Flaw(f"{path} is not cube {number} of this job")
+            if record.job is None:  # 0.3.0 named no job, so only the proof can tell
+                section.check(number, record, threads)
+            elif record.digest != record.digest_with(folder.read_proof(self._path, number)):
+                raise Flaw(f"{path} has changed since it was written")
+            found = harvest(record.solutions, classes=self._job.task == "classify")
+            return Unit(block, piece, 1, found, 0)
+
+        try:
+            return [unit for unit in threads.map(taken, numbers) if unit]
+        except Flaw as flaw:
+            raise InputError(f"{flaw}; remove that file, and it is made again") from None
 
     def add(self, unit: Unit) -> None:
         if unit.evidence:
@@ -76,7 +94,13 @@ class Certificate:
 
     def close(self, classes: Packed) -> None:
         """The list marks the certificate as finished."""
-        self._write(folder.CLASSES, class_lines(classes, self._job.family.n))
+        self._write(CLASSES, class_lines(classes, self._job.family.n))
+        with (
+            suppress(FileNotFoundError, InputError),
+            folder.plain_file(self._path / README) as file,
+        ):
+            if file.readline(len(TITLE)) == TITLE.encode():  # or else it is the user's own
+                self._write(README, [readme(self._manifest, len(classes)).encode()])
 
     def _write(self, name: str, chunks: Iterable[bytes]) -> None:
         path = self._path / name

@@ -8,7 +8,7 @@ from nwsat.core.family import Family
 from nwsat.core.obstructions import obstruction
 from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
-from nwsat.engines.choice import AUTO, ENGINES, WITNESSES, Brief, accepted, attempts
+from nwsat.engines.choice import AUTO, ENGINES, WITNESSES, Brief, accepted, attempts, obvious_choice
 from nwsat.engines.protocol import Task
 from nwsat.search.job import Job
 from nwsat.search.plan import promising_structures
@@ -21,13 +21,20 @@ def jobs_for(question: Question, *, lasting: bool = False) -> Iterator[Job]:
 
     A `lasting` job has a run file or a cluster.
     """
-    if question.asked != AUTO:
-        yield job_with(question, question.asked)
+    if name := foregone_engine(question):
+        yield job_with(question, name)
         return
     required = [] if question.is_planned else question.family.structures
     brief = Brief(question.task, _candidates(question), required, question.settings, lasting)
     for engine, patience in attempts(brief):
         yield job_with(question, engine, patience)
+
+
+def foregone_engine(question: Question) -> str | None:
+    """The engine, if it takes no estimate to choose it."""
+    if question.asked != AUTO:
+        return question.asked
+    return obvious_choice(question.task, question.settings)
 
 
 def job_with(question: Question, name: str, patience: float = inf) -> Job:
@@ -38,7 +45,9 @@ def job_with(question: Question, name: str, patience: float = inf) -> Job:
         structures = required = [each for each in structures if not engine.objection(each)]
     elif question.task == "classify" and not engine.prunes and not _needs_proof(question):
         structures = list(filter(cases, family.structures))
-    settings = accepted(engine, question.task, required or [family.base], question.settings)
+    settings = accepted(
+        engine, question.task, family.n, required or [family.base], question.settings
+    )
     task, asked, may_plan, seed = question.task, question.asked, question.may_plan, question.seed
     return Job(task, family, asked, settings, may_plan, seed, name, structures, patience)
 
@@ -71,8 +80,12 @@ def witness(family: Family, name: str) -> Job:
     return job_of("classify", family, {"engine": engine, "sieve": sieve})
 
 
-def checked_job(task: Task, n: object, options: dict[str, Any]) -> Job:
-    """Refuses what the search itself would, so that a batch can be checked before it starts."""
+def checked_question(task: Task, n: object, options: dict[str, Any]) -> Question:
+    """Refuses bad options, so that a batch can be checked before it starts. It plans nothing."""
     family, chosen, allowed = split_options(n, options)
     Resources.of(allowed)
-    return job_of(task, family, chosen)
+    question = Question.of(task, family, chosen)
+    if name := foregone_engine(question):
+        required = [] if question.is_planned else family.structures
+        accepted(ENGINES[name], task, family.n, required, question.settings)
+    return question

@@ -1,49 +1,76 @@
 """Exhaustive classification."""
 
-import time
 from dataclasses import replace
 from typing import Any
 
-from nwsat.search.choose import job_of
+from nwsat.core.bits import no_quadruples, pack
+from nwsat.runs.shortfall import Shortfall
+from nwsat.search.choose import foregone_engine, jobs_for
 from nwsat.search.layout import methods_used
 from nwsat.search.orbits import mass, structured
-from nwsat.search.question import split_options
+from nwsat.search.question import Question, split_options
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.results import Classification, tally
 from nwsat.search.session import Outcome, carry_out
+from nwsat.support.limits import NO_LIMITS, OverLimit
 
 
 def classify(n: int, options: dict[str, Any], watch: Watch | None = None) -> Classification:
-    start = time.monotonic()
     searching = {key: value for key, value in options.items() if key not in ("structured", "mass")}
     family, chosen, allowed = split_options(n, searching)
-    job = job_of("classify", family, chosen)
-    resources = Resources.of(allowed, is_kept=bool(job.settings.certificate))
-    result = classification(carry_out(job, resources, start, watch), start)
-    if options.get("structured"):
-        result = replace(result, _members=structured(result._packed, family))
-    if options.get("mass") and result.complete:
-        result = replace(result, mass=mass(result._packed, family))
-    return replace(result, seconds=time.monotonic() - start)
+    question = Question.of("classify", family, chosen)
+    resources = Resources.of(allowed, is_kept=bool(question.settings.certificate))
+    hold = resources.limits.hold
+    try:
+        outcome = carry_out(hold(lambda: next(jobs_for(question))), resources, watch)
+    except OverLimit as limit:
+        return not_begun(question, str(limit), resources.seconds)
+    result = classification(outcome, resources)
+    classes = result._packed
+    try:
+        if options.get("structured") and not family.is_bare:
+            result = replace(result, _members=hold(lambda: structured(classes, family)))
+        if options.get("mass") and result.complete:
+            result = replace(result, mass=hold(lambda: mass(classes, family)))
+    except OverLimit as limit:
+        shortfall = result._shortfall or Shortfall(f"{limit}, after the search itself had ended")
+        result = replace(result, complete=False, reason=shortfall.text, _shortfall=shortfall)
+    return replace(result, seconds=resources.seconds)
 
 
-def classification(outcome: Outcome, start: float) -> Classification:
+def classification(outcome: Outcome, resources: Resources) -> Classification:
     job, ledger = outcome.job, outcome.ledger
     packed, shortfall = ledger.found(), None if ledger.complete else outcome.shortfall
-    williamson, good, table = tally(packed, ledger.n)
-    return Classification(
-        ledger.n,
-        job.engine,
-        not shortfall,
-        len(packed),
-        williamson,
-        good,
-        table,
-        time.monotonic() - start,
-        shortfall.text if shortfall else None,
-        packed,
-        str(job.family),
-        job.family.base.pins_by_letter,
+    williamson, good, table = tally(packed, ledger.n, resources.limits if shortfall else NO_LIMITS)
+    return replace(
+        not_begun(job, "", resources.seconds),
+        engine=job.engine,
+        complete=not shortfall,
+        classes=len(packed),
+        williamson=williamson,
+        good=good,
+        row_sums=table,
+        reason=shortfall.text if shortfall else None,
         method=methods_used(job, ledger),
+        _packed=packed,
         _shortfall=shortfall,
+    )
+
+
+def not_begun(question: Question, reason: str, seconds: float) -> Classification:
+    family, engine = question.family, foregone_engine(question) or question.asked
+    return Classification(
+        n=family.n,
+        engine=engine,
+        complete=False,
+        classes=0,
+        williamson=0,
+        good=0,
+        row_sums={},
+        seconds=seconds,
+        reason=reason,
+        structure=str(family),
+        pins=family.base.pins_by_letter,
+        method=engine,
+        _packed=pack(no_quadruples(family.n)),
     )

@@ -1,6 +1,7 @@
 """Runs several engines on one family and compares their sets of classes."""
 
 import time
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import permutations
 from math import inf
@@ -8,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from nwsat.core.bits import Packed, signs_of, unpack
+from nwsat.core.bits import Packed, no_quadruples, pack, signs_of, unpack
 from nwsat.core.family import Family
 from nwsat.core.quadruple import Quadruple
 from nwsat.engines.choice import WITNESSES
@@ -20,6 +21,7 @@ from nwsat.search.question import split_options
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.session import carry_out
 from nwsat.support.errors import InputError, shorten
+from nwsat.support.limits import OverLimit
 
 # An engine is practical if it is expected to need at most so many core-seconds.
 PRACTICAL_SECONDS = 60
@@ -58,7 +60,6 @@ class Comparison:
 
 
 def crosscheck(n: int, options: dict[str, Any], watch: Watch | None = None) -> Comparison:
-    start = time.monotonic()
     family, settings, allowed = split_options(
         n, {k: v for k, v in options.items() if k != "engines"}
     )
@@ -67,24 +68,30 @@ def crosscheck(n: int, options: dict[str, Any], watch: Watch | None = None) -> C
             f"crosscheck chooses its own engines and keeps no run, so it takes no {key}"
         )
     resources = Resources.of(allowed)
-    jobs, skipped = _jobs(family, options.get("engines"), resources)
+    try:
+        jobs, skipped = resources.limits.hold(
+            lambda: _jobs(family, options.get("engines"), resources)
+        )
+    except OverLimit as limit:
+        jobs, skipped = {}, dict.fromkeys(options.get("engines") or WITNESSES, str(limit))
     testimonies, found = [], {}
     for name, job in jobs.items():
         began = time.monotonic()
-        ledger = carry_out(job, replace(resources, force=True), start, watch).ledger
-        found[name] = ledger.found()
-        testimonies.append(
-            Testimony(name, ledger.complete, len(found[name]), time.monotonic() - began)
-        )
+        found[name], is_complete = pack(no_quadruples(family.n)), False
+        with suppress(OverLimit):
+            ledger = carry_out(job, replace(resources, force=True), watch).ledger
+            found[name], is_complete = ledger.found(), ledger.complete
+        testimonies.append(Testimony(name, is_complete, len(found[name]), time.monotonic() - began))
     difference = _difference(family.n, testimonies, found)
-    agree = False if difference else (all(each.complete for each in testimonies) or None)
+    are_complete = bool(testimonies) and all(each.complete for each in testimonies)
+    agree = False if difference else (are_complete or None)
     return Comparison(
         family.n,
         agree,
         testimonies,
         skipped,
         difference,
-        time.monotonic() - start,
+        resources.seconds,
         str(family),
         family.base.pins_by_letter,
         any(job.is_sieveless for job in jobs.values()),

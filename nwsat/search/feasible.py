@@ -7,9 +7,12 @@ from nwsat.runs.ledger import Ledger
 from nwsat.runs.shortfall import OUT_OF_PATIENCE, OVER_A_DAY, Shortfall
 from nwsat.runs.units import Portion
 from nwsat.search.job import Job
-from nwsat.search.resources import Resources, budget_for
+from nwsat.search.resources import Resources
 from nwsat.support.errors import InputError
+from nwsat.support.limits import budget_for
 from nwsat.support.measures import DAY, duration_text, size_text
+
+_MARGIN = 1.15  # over the estimate of the least memory, so that a suggested size works
 
 
 def worth_trying(
@@ -50,7 +53,7 @@ def check_feasible(
         if least > memory and resources.budget and resources.scheduler is None:
             raise InputError(
                 f"--memory {size_text(resources.budget)} is too little for `{job}`: "
-                f"it needs about {size_text(budget_for(least))}"
+                f"it needs about {budget_for(_MARGIN * least)}"
             )
         seconds = sum(
             ledger.coverage.seconds_left(portion, int(max(memory, 2 * least))) for portion in left

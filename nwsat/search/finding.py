@@ -1,6 +1,5 @@
 """Reads the verdict of a find from its ledger."""
 
-import time
 from itertools import permutations, product
 
 import numpy as np
@@ -10,41 +9,62 @@ from nwsat.core.obstructions import obstruction
 from nwsat.core.quadruple import Quadruple
 from nwsat.core.structure import Structure
 from nwsat.native.hashing import hash_of
+from nwsat.runs.shortfall import OUT_OF_TIME
 from nwsat.search.job import Job
 from nwsat.search.layout import methods_used
+from nwsat.search.question import Question
+from nwsat.search.resources import Resources
 from nwsat.search.results import Finding, Status
 from nwsat.search.session import Outcome
 from nwsat.support.errors import EngineError
 
 
-def finding(outcome: Outcome, start: float) -> Finding:
+def finding(outcome: Outcome, resources: Resources) -> Finding:
     job, ledger = outcome.job, outcome.ledger
     family, count = job.family, job.settings.count
     found = ledger.inequivalent() if count > 1 else ledger.found()
     chosen = np.roll(found, -(hash_of(job.seed) % max(1, len(found))))[:count]
-    placed = [_as_asked(rows, job) for rows in unpack(chosen, family.n)]
-    quadruples = tuple(Quadruple(signs_of(rows)) for rows, _ in placed)
-    label = placed[0][1] if placed and count == 1 else str(family)
-    # A unit that is asked for one quadruple may stop at its first.
-    are_all = ledger.complete and len(found) <= count and (count > 1 or not placed)
+    placed, limits = [], resources.limits
+    for rows in unpack(chosen, family.n):
+        placed.append(_as_asked(rows, job))
+        if limits.is_over:
+            break
+    quadruples = tuple(quadruple for quadruple, _ in placed)
     status: Status = "found"
     reason = None
-    if len(found) < count and not ledger.complete:
+    if len(placed) < len(chosen):
+        status, reason = "undecided", OUT_OF_TIME.text
+    elif len(found) < count and not ledger.complete:
         status, reason = "undecided", outcome.shortfall.text
     elif not placed:
         status, reason = "none", _why_none(job)
     return Finding(
-        family.n,
-        status,
-        job.engine,
-        next(iter(quadruples), None),
-        time.monotonic() - start,
-        label,
-        reason,
-        family.base.pins_by_letter,
-        quadruples,
-        are_all,
-        methods_used(job, ledger),
+        n=family.n,
+        status=status,
+        engine=job.engine,
+        quadruple=next(iter(quadruples), None),
+        seconds=resources.seconds,
+        structure=placed[0][1] if placed and count == 1 else str(family),
+        reason=reason,
+        pins=family.base.pins_by_letter,
+        quadruples=quadruples,
+        # A unit that is asked for one quadruple may stop at its first.
+        complete=ledger.complete and len(found) == len(placed) and (count > 1 or not placed),
+        method=methods_used(job, ledger),
+    )
+
+
+def not_begun(question: Question, reason: str, seconds: float) -> Finding:
+    return Finding(
+        n=question.family.n,
+        status="undecided",
+        engine=question.asked,
+        quadruple=None,
+        seconds=seconds,
+        structure=str(question.family),
+        reason=reason,
+        pins=question.family.base.pins_by_letter,
+        method=question.asked,
     )
 
 
@@ -54,7 +74,7 @@ def _why_none(job: Job) -> str:
     return " or ".join(sorted({str(obstruction(each)) for each in job.family.structures}))
 
 
-def _as_asked(rows: Bits, job: Job) -> tuple[Bits, str]:
+def _as_asked(rows: Bits, job: Job) -> tuple[Quadruple, str]:
     """Engines work up to the order and the signs of the rows. Restore those that were asked for."""
     wanted = job.family.base.row_sums
     signs = product((0, 1), repeat=4) if wanted else [(0, 0, 0, 0)]
@@ -70,7 +90,7 @@ def _as_asked(rows: Bits, job: Job) -> tuple[Bits, str]:
     for variant, structure in product(variants, structures):
         if structure.contains(variant):
             named = job.is_planned or structure.twist or len(structures) > 1
-            return variant, str(structure if named else job.family)
+            return Quadruple(signs_of(variant)), str(structure if named else job.family)
     raise EngineError("an engine gave a quadruple outside the requested structure")
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from nwsat.formats.instance import Instance, read_instances
 from nwsat.formats.source import Tell
-from nwsat.search.choose import checked_job
+from nwsat.search.choose import checked_question
 from nwsat.search.classify import classify
 from nwsat.search.crosscheck import crosscheck
 from nwsat.search.find import find
@@ -54,7 +54,7 @@ def checked(path: Path, overrides: dict[str, Any], tell: Tell) -> list[Instance]
             listing = [key for key in ("mass", "structured") if options.pop(key, False)]
             if listing and task != "classify":
                 raise InputError(f"{listing[0]} belongs to classify, not to {task}")
-            checked_job("find" if task == "find" else "classify", instance.n, options)
+            checked_question("find" if task == "find" else "classify", instance.n, options)
     return instances
 
 

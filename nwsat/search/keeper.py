@@ -11,9 +11,11 @@ from nwsat.runs.store import RunFile
 from nwsat.runs.units import Unit
 from nwsat.search.certify import Certificate
 from nwsat.search.job import Job
+from nwsat.search.resources import Resources
 from nwsat.search.resume import as_begun
 from nwsat.support.errors import InputError, StorageError
-from nwsat.support.files import require_writable
+from nwsat.support.files import require_outside_certificate, require_writable
+from nwsat.support.limits import Limits
 
 
 class CertificateUnwritten(StorageError):
@@ -23,8 +25,8 @@ class CertificateUnwritten(StorageError):
 class Keeper:
     """Making one takes the run file's lock, and writes nothing. The stack releases it."""
 
-    def __init__(self, job: Job, run: Path | None, stack: ExitStack) -> None:
-        self._run, self._stack = run, stack
+    def __init__(self, job: Job, run: Path | None, limits: Limits, stack: ExitStack) -> None:
+        self._run, self._limits, self._stack = run, limits, stack
         self._file: RunFile | None = None
         self._certificate: Certificate | None = None
         self._unstored: list[Unit] = []  # that the certificate has, and the run file lacks
@@ -32,26 +34,27 @@ class Keeper:
         self.job = job.drawn_by(0) if run or job.settings.certificate else job
         if run:
             require_writable(run)
+            require_outside_certificate(run, job.settings.certificate, "--run")
             self._fence = stack.enter_context(locked(run))
             if run.exists() and run.stat().st_size:
-                self._file = self._opened(run)
-                self.job = as_begun(self._file, self.job)
+                self._file = file = self._opened(run)
+                self.job = limits.hold(lambda: as_begun(file, self.job))
                 self._file.claim()
         settings = self.job.settings
         if settings.certificate and (settings.division is not Division.NEWEST or settings.seed):
             raise InputError(f"{run} was begun without cubes, so it cannot go with --certificate")
 
     def _opened(self, run: Path) -> RunFile:
-        return self._stack.enter_context(closing(RunFile(run, self._fence)))
+        return self._stack.enter_context(closing(RunFile(run, self._fence, self._limits)))
 
-    def ledger(self, blocks: list[Block]) -> Ledger:
+    def ledger(self, blocks: list[Block], resources: Resources) -> Ledger:
         """The work so far. With a certificate, a cube is done only if its proof is there."""
         stored = self._file.ledger() if self._file else Ledger(self.job.family.n, blocks)
         if not (folder := self.job.settings.certificate):
             return stored
-        self._certificate = Certificate(folder, self.job, blocks)
+        self._certificate = self._limits.hold(lambda: Certificate(folder, self.job, blocks))
         proved = Ledger(self.job.family.n, blocks)
-        for unit in self._certificate.units():
+        for unit in self._certificate.units(resources):
             proved.add(unit)
             if self._run and not stored.coverage.holds(unit):
                 self._unstored.append(unit)
@@ -84,7 +87,7 @@ class Keeper:
             earlier, self._unstored = self._unstored, []
             self._file.add(*earlier, *(replace(unit, evidence=None) for unit in units))
 
-    def finish(self, ledger: Ledger, deadline: float) -> None:
+    def finish(self, ledger: Ledger) -> None:
         # A find stops in the cube where it finds, and that cube has no proof.
         if (
             self._certificate
@@ -97,4 +100,4 @@ class Keeper:
                 raise CertificateUnwritten(str(error)) from None
         if self._file:
             self.store()
-            self._file.flush(deadline)
+            self._file.flush()

@@ -19,8 +19,6 @@ from nwsat.support.errors import EngineError
 
 def structured(classes: Packed, family: Family) -> Packed:
     """For each class, a member that has the structure as it stands."""
-    if family.is_bare:
-        return classes
     found = [pack(no_quadruples(family.n))]
     for batch in batches(classes, family.n):
         chosen = np.stack([_member(rows, family) for rows in batch])

@@ -1,6 +1,5 @@
 """The planner: every multiplier structure of an order, ranked by the time to a first find."""
 
-import time
 from dataclasses import dataclass
 from functools import lru_cache
 from math import inf
@@ -57,15 +56,6 @@ def plan(n: int) -> list[Prospect]:
 def promising_structures(n: int) -> list[Structure]:
     """What a bare find searches. The unconstrained structure is always among them."""
     return [structure for structure in multiplier_structures(n) if _is_promising(structure)]
-
-
-def is_planned_by(n: int, deadline: float) -> bool:
-    """Planning takes seconds at a large composite order. This does it ahead, where it can stop."""
-    for structure in multiplier_structures(n):
-        _is_promising(structure)  # what it rests on is cached
-        if time.monotonic() > deadline:
-            return False
-    return True
 
 
 def _is_promising(structure: Structure) -> bool:

@@ -2,24 +2,25 @@
 
 import os
 import re
+import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
 from numbers import Real
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, TypedDict, TypeVar
 
 from nwsat.core.family import whole_number
+from nwsat.native.threads import Threads
 from nwsat.runs.progress import Progress
+from nwsat.runs.shortfall import out_of_memory
 from nwsat.support.errors import InputError, shorten
+from nwsat.support.limits import Limits, OverLimit, table_memory
 from nwsat.support.machine import usable_cores, usable_memory
 from nwsat.support.measures import GIB, MIB, parse_duration, parse_size, size_text
 
 MAX_WORKERS = 1024
 MAX_SHARDS = 10_000
-_INTERPRETER_BYTES = 96 * MIB
-_SMALL_BYTES = 24 * MIB
-_TABLE_SHARE = 0.93
 
 
 class ResourceOptions(TypedDict, total=False):
@@ -34,6 +35,7 @@ class ResourceOptions(TypedDict, total=False):
     scheduler: Any
 
 
+Result = TypeVar("Result")
 Watch = Callable[[Progress], None]
 
 
@@ -48,6 +50,7 @@ class Resources:
     run: Path | None
     shard: tuple[int, int]
     scheduler: Any
+    start: float = field(default_factory=time.monotonic)  # from which the timeout counts
 
     @staticmethod
     def of(options: ResourceOptions, *, is_kept: bool = False) -> "Resources":
@@ -71,6 +74,27 @@ class Resources:
         )
 
     @property
+    def limits(self) -> Limits:
+        return Limits(self.start + self.timeout, self.budget or default_budget())
+
+    def on_threads(
+        self, work: Callable[[Threads], Result], tick: Callable[[], None] = lambda: None
+    ) -> Result:
+        """As `Limits.hold`, for work that has threads or native code to be stopped."""
+        threads = Threads(self.workers, self.memory)
+        try:
+            return self.limits.hold(lambda: work(threads), tick)
+        except MemoryError as error:
+            raise OverLimit(out_of_memory(error).text) from None
+        finally:
+            threads.stop.set()
+
+    @property
+    def seconds(self) -> float:
+        """That have passed."""
+        return time.monotonic() - self.start
+
+    @property
     def memory(self) -> int:
         return table_memory(self.budget or default_budget())
 
@@ -81,22 +105,6 @@ class Resources:
         if self.budget:
             return table_memory(min(self.budget, limit * 3 // 4))
         return table_memory(min(12 * GIB, limit * 2 // 3))
-
-
-def table_memory(budget: int) -> int:
-    """What a budget leaves for tables, after the interpreter and the list of classes.
-
-    No budget can shrink the interpreter, so a very small one limits the tables alone.
-    """
-    return max(int(_TABLE_SHARE * budget) - _INTERPRETER_BYTES, min(budget, _SMALL_BYTES))
-
-
-def budget_for(table_bytes: float) -> float:
-    return (
-        table_bytes
-        if table_bytes <= _SMALL_BYTES
-        else (table_bytes + _INTERPRETER_BYTES) / _TABLE_SHARE
-    )
 
 
 def default_budget() -> int:

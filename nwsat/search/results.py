@@ -9,10 +9,11 @@ from typing import Literal, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from nwsat.core.bits import Packed, batches, pack, row_sums, signs_of, unpack
+from nwsat.core.bits import Packed, batches, pack, row_sums, unpack
 from nwsat.core.equivalence import hold_good, hold_williamson
 from nwsat.core.quadruple import Quadruple
 from nwsat.runs.shortfall import Shortfall
+from nwsat.support.limits import NO_LIMITS, Limits
 
 Status = Literal["found", "none", "undecided"]
 
@@ -79,7 +80,7 @@ class Classification:
 
     def __iter__(self) -> Iterator[Quadruple]:
         for batch in batches(self._listed, self.n):
-            yield from map(Quadruple, signs_of(batch))
+            yield from Quadruple._several(batch)
 
     def __len__(self) -> int:
         return self.classes
@@ -94,7 +95,7 @@ class Classification:
     def __getitem__(self, index: slice) -> list[Quadruple]: ...
     def __getitem__(self, index: int | slice) -> Quadruple | list[Quadruple]:
         if isinstance(index, slice):
-            return list(map(Quadruple, signs_of(unpack(self._listed[index], self.n))))
+            return Quadruple._several(unpack(self._listed[index], self.n))
         at = range(self.classes)[operator.index(index)]
         return self[at : at + 1][0]
 
@@ -103,8 +104,13 @@ class Classification:
         return self._packed if self._members is None else self._members
 
 
-def tally(packed: Packed, n: int) -> tuple[int, int, dict[tuple[int, ...], int]]:
-    """How many classes hold Williamson matrices and good ones, and the table by row sums."""
+def tally(
+    packed: Packed, n: int, limits: Limits = NO_LIMITS
+) -> tuple[int, int, dict[tuple[int, ...], int]]:
+    """How many classes hold Williamson matrices and good ones, and the table by row sums.
+
+    Once the limits are over it counts no further, which leaves lower bounds.
+    """
     williamson = good = 0
     table: Counter[int] = Counter()
     for batch in batches(packed, n):
@@ -115,4 +121,6 @@ def tally(packed: Packed, n: int) -> tuple[int, int, dict[tuple[int, ...], int]]
         table.update(
             dict(zip(*(part.tolist() for part in np.unique(keys, return_counts=True)), strict=True))
         )
+        if limits.is_over:
+            break
     return williamson, good, {tuple(key.to_bytes(4)): table[key] for key in sorted(table)}

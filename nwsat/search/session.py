@@ -33,24 +33,27 @@ class Outcome:
     tried: tuple[str, ...] = ()  # of a plan, the structures in which some work was done
 
 
-def carry_out(job: Job, resources: Resources, start: float, watch: Watch | None) -> Outcome:
+def carry_out(job: Job, resources: Resources, watch: Watch | None) -> Outcome:
+    """Raises OverLimit if a limit is reached before the search itself begins."""
     select_simd()
+    limits = resources.limits
     with ExitStack() as stack:
-        keeper = Keeper(job, resources.run, stack)
+        keeper = Keeper(job, resources.run, limits, stack)
         job = keeper.job
         enough = job.settings.count if job.task == "find" else None
-        workload, blocks = lay_out(job)
-        ledger = keeper.ledger(blocks)
+        workload, blocks = limits.hold(lambda: lay_out(job))
+        ledger = keeper.ledger(blocks, resources)
         executor: Executor = run_locally
         portions: list[Portion] = []
         left_out = None
-        if not (enough and ledger.has_classes(enough)):
-            portions = _portions(job, described(ledger.blocks, blocks), resources)
+        if not (enough and limits.hold(lambda: ledger.has_classes(enough))):
+            portions = limits.hold(
+                lambda: _portions(job, described(ledger.blocks, blocks), resources)
+            )
             executor, cores = _executor(resources, stack)
-            check_feasible(job, resources, ledger, portions, cores)
+            limits.hold(lambda: check_feasible(job, resources, ledger, portions, cores))
             portions, left_out = worth_trying(job, resources, portions, cores)
         keeper.begin(blocks)
-        deadline = start + resources.timeout
         try:
             shortfall = drive(
                 executor,
@@ -59,11 +62,11 @@ def carry_out(job: Job, resources: Resources, start: float, watch: Watch | None)
                 ledger,
                 Threads(resources.workers, resources.memory),
                 enough=enough,
-                deadline=deadline,
+                deadline=limits.deadline,
                 store=keeper.store,
                 watch=watch,
             )
-            keeper.finish(ledger, deadline)
+            keeper.finish(ledger)
         except CertificateUnwritten:
             raise
         except StorageError as error:
@@ -92,5 +95,6 @@ def _executor(resources: Resources, stack: ExitStack) -> tuple[Executor, float]:
         from nwsat.runs.cluster import Cluster
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'nwsat[cluster]'") from None
-    cluster = stack.enter_context(closing(Cluster(resources.scheduler, resources.worker_memory)))
-    return cluster, cluster.cores()
+    hold = resources.limits.hold
+    cluster = hold(lambda: Cluster(resources.scheduler, resources.worker_memory))
+    return stack.enter_context(closing(cluster)), hold(cluster.cores)

@@ -1,6 +1,5 @@
 """Run files at rest: what one holds, and several joined into one."""
 
-import time
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing
@@ -21,12 +20,13 @@ from nwsat.search.classify import classification
 from nwsat.search.finding import finding
 from nwsat.search.job import Job
 from nwsat.search.layout import lay_out
-from nwsat.search.resources import default_budget, table_memory
+from nwsat.search.resources import Resources, default_budget
 from nwsat.search.results import Classification, Finding
 from nwsat.search.resume import as_begun, described
 from nwsat.search.session import Outcome
 from nwsat.support.errors import InputError, StorageError
-from nwsat.support.files import require_writable, staged
+from nwsat.support.files import require_outside_certificate, require_writable, staged
+from nwsat.support.limits import table_memory
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ class _Union:
         count, ledger = max(self.count, self.job.settings.count), self.ledger
         job = replace(self.job, settings=replace(self.job.settings, count=count))
         read_off = classification if job.task == "classify" else finding
-        result = read_off(Outcome(job, ledger, UNITS_MISSING), time.monotonic())
+        result = read_off(Outcome(job, ledger, UNITS_MISSING), Resources.of({}))
         memory, missing = table_memory(default_budget()), ledger.missing()
         total = sum(block.seconds(memory) for block in ledger.blocks if block.exhaustive)
         undone = sum(block.seconds(memory) * share for block, share in missing.items())
@@ -119,6 +119,7 @@ def merge(paths: list[Path], target: Path) -> RunStatus:
     if str(target) == "-":
         raise InputError("a run file cannot go to stdout; give -o a name")
     require_writable(target)
+    require_outside_certificate(target)
     with locked(target) as fence, staged(target) as scratch:
         union = _Union([*paths, *([target] if target.exists() and target.stat().st_size else [])])
         try:
@@ -127,7 +128,7 @@ def merge(paths: list[Path], target: Path) -> RunStatus:
                 for units in union.new_units():
                     merged.add(*units)
                 merged.want(union.count)
-                merged.flush(0)
+                merged.flush()
         except StorageError as error:
             raise StorageError.of(target, error.cause) from None
         remove_journals(target)

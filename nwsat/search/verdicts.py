@@ -11,9 +11,3 @@ def verdict(result: Result) -> bool | None:
     if isinstance(result, Finding):
         return {"found": True, "none": False, "undecided": None}[result.status]
     return result.agree if isinstance(result, Comparison) else result.complete or None
-
-
-def scope_text(n: int, structure: str, pins: dict[str, str] | None) -> str:
-    """All that a verdict is about."""
-    listed = ", ".join(f"{name} = {pin}" for name, pin in (pins or {}).items())
-    return f"order {n}, {structure}" + (f" ({listed})" if pins else "")

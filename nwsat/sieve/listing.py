@@ -21,8 +21,8 @@ from nwsat.support.measures import size_text
 def require_memory(needed: float, threads: Threads) -> None:
     if needed > threads.memory:
         raise MemoryError(
-            f"the tables need about {size_text(needed)} and the budget leaves them "
-            f"{size_text(threads.memory)}; raise --memory"
+            f"the tables need about {size_text(needed - threads.memory)} more than the "
+            f"{size_text(threads.memory)} that the budget leaves them; raise --memory"
         )
 
 

@@ -1,7 +1,10 @@
 """Atomic writes: a file is replaced whole or left as it was."""
 
+import errno
 import os
+import re
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,9 +13,10 @@ from typing import BinaryIO
 
 from nwsat.support.errors import InputError, StorageError
 from nwsat.support.machine import is_alive, process_tag
-from nwsat.support.released import RUN_APPLICATION_ID
+from nwsat.support.released import CERTIFICATE_FILES, CERTIFICATE_KEY, MANIFEST, RUN_APPLICATION_ID
 
 _ABANDONED_SECONDS = 86_400  # without a write, for the scratch file of another machine
+_READING = os.O_RDONLY | os.O_NONBLOCK  # a pipe must not block
 
 
 def form_suffix(path: Path) -> str:
@@ -22,7 +26,7 @@ def form_suffix(path: Path) -> str:
 
 def run_file_format(path: Path) -> int | None:
     """The format that a run file's header states, or None for any other file."""
-    with open(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb") as file:
+    with open(os.open(path, _READING), "rb") as file:
         header = file.read(100) or b""
     if header.startswith(b"SQLite format 3\0") and header[68:72] == RUN_APPLICATION_ID:
         return int.from_bytes(header[60:64])
@@ -38,6 +42,20 @@ def is_run_file(path: Path) -> bool:
 def require_no_run_file(path: Path) -> None:
     if is_run_file(path):
         raise InputError(f"-o would overwrite the run file {path}; choose another name")
+
+
+def require_outside_certificate(path: Path, begun: Path | None = None, flag: str = "-o") -> None:
+    """Refuses one of a certificate's own files. The folder `begun` is about to become one."""
+    target = Path(os.path.realpath(path))
+    if not re.fullmatch(CERTIFICATE_FILES, target.name):
+        return
+    is_certificate = begun is not None and str(target.parent) == os.path.realpath(begun)
+    with suppress(OSError), open(os.open(target.with_name(MANIFEST), _READING), "rb") as file:
+        is_certificate |= CERTIFICATE_KEY.encode() in (file.read(1 << 16) or b"")
+    if is_certificate:
+        raise InputError(
+            f"{flag} would overwrite {path}, which is part of a certificate; choose another name"
+        )
 
 
 def is_same_file(output: Path, given: Path) -> bool:
@@ -80,9 +98,25 @@ def make_folder(folder: Path, to_hold: str) -> None:
 
 
 def require_output(path: Path) -> None:
-    """The same for anything but a run file."""
+    """The same for anything but a run file or a part of a certificate."""
     require_writable(path)
     require_no_run_file(path)
+    require_outside_certificate(path)
+
+
+@contextmanager
+def in_temporary_folder(what: str) -> Iterator[None]:
+    """If that folder is full, it is named, and not the file that was being read or written."""
+    try:
+        yield
+    except OSError as error:
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        if not is_full and "temporary directory" not in str(error):
+            raise
+        folder = tempfile.tempdir or os.environ.get("TMPDIR", "/tmp")
+        raise InputError(
+            f"the temporary folder {folder} has no room for {what}; set TMPDIR to another"
+        ) from None
 
 
 def _is_device(path: Path) -> bool:

@@ -26,6 +26,14 @@ def _slurm_memory() -> list[int]:
     return [per_core * cores[0] << 20 for per_core in _variables("SLURM_MEM_PER_CPU")]
 
 
+def resident_bytes(process: int | str = "self") -> int:
+    """The memory that a process holds now, or 0 where there is no /proc to tell."""
+    with suppress(OSError):
+        pages = Path(f"/proc/{process}/statm").read_text().split()[1]
+        return int(pages) * os.sysconf("SC_PAGE_SIZE")
+    return 0
+
+
 def usable_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     limits = [cores or 1, *_variables("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE")]

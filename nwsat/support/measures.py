@@ -78,3 +78,11 @@ def _rounded(value: float) -> str:
     return (
         f"{value:.0f}" if 10 <= value < 1e5 else f"{value:.2g}" if value >= 0.1 else f"{value:.2f}"
     )
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    """
+    >>> counted(1, "class", "classes"), counted(2, "cube")
+    ('1 class', '2 cubes')
+    """
+    return f"{count} {one if count == 1 else many or one + 's'}"

@@ -12,6 +12,10 @@ RUN_APPLICATION_ID = b"nwst"
 MODEL_FORMAT = 1  # of the header that `encode` writes and `decode` reads
 CERTIFICATE_FORMAT = 1  # of its files, and of the formula that its proofs refute
 
+CERTIFICATE_KEY = "nwsat certificate"
+MANIFEST, CLASSES, README = "certificate.json", "classes.txt", "README.md"
+CERTIFICATE_FILES = r"certificate\.json|classes\.txt|README\.md|cube-\d{8}\.xz"
+
 # The fields of a block that a run file stores, in order.
 STORED_BLOCK_FIELDS = (
     "name", "slices", "pieces", "build_seconds", "stream_seconds", "table_bytes",

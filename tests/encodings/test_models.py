@@ -109,7 +109,7 @@ def test_a_cnf_has_no_more_models_than_there_are_quadruples(encoding):
 def test_the_opb_text_has_exactly_the_solutions_of_brute_force(at):
     structure = structure_of(*FAMILIES[at])
     model = whole_model(structure, break_symmetry=False)
-    lines = "".join(opb(structure, model)).splitlines()
+    lines = "".join(opb(structure, model, long_header=True)).splitlines()
     rules = [line for line in lines if not line.startswith("*")]
     header = r"\* #variable= (\d+) #constraint= (\d+) #equal= (\d+) intsize= \d+"
     variables, count, equalities = map(int, re.fullmatch(header, lines[0]).groups())

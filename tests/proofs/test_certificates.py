@@ -239,7 +239,7 @@ def test_shards_folders_are_put_together_by_copying(cli, tmp_path):
             == 0
         )
         shutil.copytree(str(shard), "all", dirs_exist_ok=True)
-        assert cli("audit all").code == (0 if shard == 2 else 3)
+        assert cli("audit all").code == 3
     assert (
         cli("classify 21 --williamson --certificate all --json").json["classes"] == published(21)[1]
     )

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nwsat.native import Stop
-from nwsat.proofs._kernel import fault_in_proof
+from nwsat.native.threads import Threads
+from nwsat.proofs.audit import fault_in_proof
 
 pytestmark = pytest.mark.kernel
 VARIABLES = 5
@@ -19,7 +19,7 @@ CLAUSES = st.lists(LITERALS, max_size=3)
 
 def fault(formula, proof):
     literals = np.array([x for clause in formula for x in (*clause, 0)], np.int32)
-    return fault_in_proof(literals, VARIABLES, np.frombuffer(proof, np.uint8), Stop())
+    return fault_in_proof(literals, VARIABLES, [proof], Threads(1, 1 << 30))
 
 
 def binary(kind, clause):

@@ -86,7 +86,7 @@ def test_beyond_its_time_it_samples_and_says_so(tmp_path, monkeypatch):
     )
     result = audited(tmp_path, lines)
     assert (result.valid, result.recomputed, "NOT shown" in result.claim) == (True, False, True)
-    assert "200 random rows A" in result.checks[-1]
+    assert "200 random rows A" in result.checks[-2]
     lines.remove(lines_of(19, williamson=True)[0])
     assert audited(tmp_path, lines).missing == 1
 
@@ -131,3 +131,32 @@ def test_its_tables_come_in_the_forms_of_table(cli, tmp_path, form):
     outcome = cli(f"audit list.txt --format {form}")
     assert (outcome.code, "automorphisms" in outcome.out.lower()) == (0, True)
     assert outcome.err.startswith("valid")
+
+
+@pytest.fixture
+def nothing_is_recomputed(monkeypatch):
+    monkeypatch.setattr("nwsat.referee.recheck.Rechecker._witnesses", lambda *_: [])
+
+
+@pytest.mark.parametrize(
+    ("flags", "code"),
+    [("199 --williamson", 1), ("71", 1), ("71 --good", 3), ("47 --williamson", 3)],
+)
+def test_an_empty_list_never_passes_on_a_sample(cli, tmp_path, nothing_is_recomputed, flags, code):
+    (tmp_path / "list.txt").touch()
+    outcome = cli(f"audit list.txt --json --order {flags}")
+    assert (outcome.code, outcome.json["missing"]) == (code, int(code == 1))
+
+
+def test_a_count_that_differs_from_the_records_is_undecided(
+    tmp_path, nothing_is_recomputed, monkeypatch
+):
+    monkeypatch.setattr("nwsat.referee.recheck.COMPLETIONS", lambda *_: None)
+    lines = lines_of(23)
+    assert audited(tmp_path, lines).valid is True
+    held = nwsat.known(23).quadruple.class_key
+    assert audited(tmp_path, [line for line in lines if line != held]).valid is False
+    result = audited(tmp_path, [held])
+    assert (result.valid, "1 here, BUT 827" in result.published[0]) == (None, True)
+    assert "1 inequivalent quadruple of" in result.claim
+    assert "1 class, 0 missing" in result.checks[-1]

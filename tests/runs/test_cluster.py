@@ -10,6 +10,7 @@ from itertools import count
 from math import inf
 from types import SimpleNamespace
 
+import dask
 import pytest
 from distributed import Client, LocalCluster, Status
 from processes import blocks_that_found, start, units_in, wait_until
@@ -223,6 +224,23 @@ def test_an_adaptive_cluster_is_asked_for_what_the_work_can_use(workers, most):
         dispatch._call_roll()
         wait_until(lambda: local.scheduler.unrunnable)
         assert 1 <= local.scheduler.adaptive_target() <= most
+
+
+def test_the_demand_outlives_dasks_timeout_for_waiting_tasks():
+    with (
+        dask.config.set({"distributed.scheduler.no-workers-timeout": "100ms"}),
+        in_process(n_workers=0) as local,
+        Client(local, set_as_default=False) as client,
+    ):
+        dispatch = _Dispatch(
+            client, Assignment(None, [], Coverage(), True, Threads(1, 1), print), int
+        )
+        dispatch.ask_for_threads(1)
+        first = list(dispatch._demand)
+        wait_until(lambda: all(task.status == "error" for task in first))
+        local.scheduler.no_workers_timeout = None
+        dispatch.ask_for_threads(1)
+        wait_until(lambda: len(local.scheduler.unrunnable) == len(first) > 0)
 
 
 def test_a_job_is_judged_by_the_cores_of_the_cluster():

@@ -117,3 +117,16 @@ def test_one_of_many_contenders_for_an_abandoned_lock_gets_it(begin, tmp_path):
         for each in contenders:
             each.kill()
     assert sorted(ended(each)[2] for each in contenders) == [-signal.SIGKILL, 2, 2, 2]
+
+
+@pytest.mark.parametrize("make", [lambda path: path.symlink_to("nowhere"), os.mkfifo, os.mkdir])
+def test_a_lock_that_is_no_plain_file_is_named(cli, tmp_path, make):
+    make(tmp_path / "r.db.lock")
+    assert cli("classify 9 --run r.db").refused("r.db.lock is not a plain file")
+
+
+def test_an_abandoned_lock_is_taken_over_where_a_locked_file_cannot_be_read(faults, tmp_path):
+    (tmp_path / "r.db.lock").write_text("0a0b0c0d-4242")
+    os.utime(tmp_path / "r.db.lock", (0, 0))
+    variables = os.environ | {"LD_PRELOAD": faults, "SMB": "1"}
+    assert ended(start("classify 9 --run r.db", cwd=tmp_path, env=variables))[2] == 0

@@ -15,7 +15,7 @@ from nwsat.runs.shards import divide, share_each
 from nwsat.runs.units import Portion
 from nwsat.search.choose import job_of
 from nwsat.search.layout import lay_out
-from nwsat.search.resources import table_memory
+from nwsat.support.limits import table_memory
 from nwsat.support.measures import parse_duration, parse_size
 
 SCRIPTS = sorted(ROOT.glob("instances/slurm/*.sbatch"))

@@ -1,5 +1,6 @@
 """Nothing that was stored is lost, and a healthy file is never called damaged."""
 
+import errno
 import os
 import shutil
 import sqlite3
@@ -112,3 +113,15 @@ def test_a_run_with_fewer_than_were_wanted_is_undecided(cli):
     stored = cli("status r.db --json").json
     assert (stored["status"], len(stored["quadruples"]) > 1) == ("undecided", True)
     assert len(cli("export r.db").out.splitlines()) == len(stored["quadruples"])
+
+
+def test_a_full_temporary_folder_is_not_blamed_on_another_file(cli, monkeypatch):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    cli("classify 9 --run r.db -o list.txt")
+    monkeypatch.setattr("shutil.copyfile", full)
+    monkeypatch.setattr("tempfile.TemporaryFile", full)
+    monkeypatch.setattr("nwsat.formats.write._SPOOL_BYTES", 1)
+    for line in ("status r.db", "export r.db", "audit r.db", "verify list.txt", "canon list.txt"):
+        assert cli(line).refused("the temporary folder", "TMPDIR"), line

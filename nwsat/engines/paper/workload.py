@@ -160,10 +160,10 @@ def completions(n: int, threads: Threads) -> Callable[[Bits], Bits] | None:
     B stands for its orbit, so it tries every multiple of each row.
     """
     halves = all_multipliers(n)[: (len(all_multipliers(n)) + 1) // 2]
+    lists = len({b for _, b in row_sum_pairs(n)})
+    cache_bytes = min(tuning.CACHE_BYTES // 4, threads.memory // 4 // lists)
     beside = cache(
-        lambda b: _kernel.Completion(
-            n, candidates_b(Structure(n), b, threads), tuning.CACHE_BYTES // 4
-        )
+        lambda b: _kernel.Completion(n, candidates_b(Structure(n), b, threads), cache_bytes)
     )
 
     def complete(rows_a: Bits) -> Bits:

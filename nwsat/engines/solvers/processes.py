@@ -10,16 +10,18 @@ import signal
 import subprocess
 import sys
 from contextlib import suppress
-from pathlib import Path
 from threading import Lock
 
 from nwsat.engines.solvers.request import Request, SolverReply
 from nwsat.native.threads import Threads
 from nwsat.support.errors import EngineError
+from nwsat.support.machine import resident_bytes
 from nwsat.support.measures import MIB, size_text
 
 _POLL_SECONDS = 0.05
 _INTERPRETER_BYTES = 128 * MIB
+# PySAT never closes the C stream of a proof, which keeps 4.5 KiB. So a process retires in time.
+_MOST_PROOFS = 2000
 _PROGRAM = "import sys; from nwsat.engines.solvers.request import serve; serve(int(sys.argv[1]))"
 
 
@@ -27,6 +29,7 @@ class SolverProcess:
     """A child process that answers requests, and can be killed in the middle of one."""
 
     def __init__(self) -> None:
+        self.proofs = 0  # that it has sent
         paths = os.pathsep.join(filter(None, sys.path))
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _PROGRAM, str(os.getpid())],
@@ -48,7 +51,7 @@ class SolverProcess:
             requests.flush()
             while not poller.poll(1000 * _POLL_SECONDS):
                 threads.check()
-                if self._resident_bytes() > limit:
+                if resident_bytes(self._process.pid) > limit:
                     raise MemoryError(f"a solver needs over {size_text(limit)}; raise --memory")
             reply: SolverReply | Exception = pickle.load(answers)
         except (BrokenPipeError, EOFError, pickle.UnpicklingError):
@@ -58,13 +61,8 @@ class SolverProcess:
             raise EngineError(f"a solver process ended with status {code}") from None
         if isinstance(reply, Exception):
             raise reply
+        self.proofs += bool(reply.record)
         return reply
-
-    def _resident_bytes(self) -> int:
-        with suppress(OSError):
-            pages = Path(f"/proc/{self._process.pid}/statm").read_text().split()[1]
-            return int(pages) * os.sysconf("SC_PAGE_SIZE")
-        return 0
 
     def kill(self) -> None:
         self._process.kill()
@@ -92,6 +90,9 @@ class SolverPool:
         except BaseException:
             process.kill()
             raise
+        if process.proofs >= _MOST_PROOFS:
+            process.kill()
+            return answer
         with self._lock:
             self._idle.append(process)
         return answer

@@ -22,7 +22,7 @@ from nwsat.encodings.strong import Cube, StrongModel
 from nwsat.engines.protocol import Settings
 from nwsat.engines.solvers import sat
 from nwsat.native import exit_with_parent
-from nwsat.proofs.folder import CubeRecord
+from nwsat.proofs.folder import CubeRecord, job_of_cubes
 from nwsat.support.errors import EngineError, StorageError
 
 
@@ -108,7 +108,8 @@ class CubeRequest:
         solutions = solutions.reshape(len(found), 4, self.structure.n)
         if proof is None:
             return SolverReply(solutions)
-        return SolverReply(solutions, record=CubeRecord(self.cube, solutions, proof).packed())
+        job = job_of_cubes(self.structure, str(self.settings.encoding), self.divisors)
+        return SolverReply(solutions, record=CubeRecord(self.cube, solutions, job).packed(proof))
 
 
 class Conqueror(Protocol):

@@ -1,5 +1,6 @@
 """Solves a model with one of PySAT's solvers. The solving runs in a solver process."""
 
+import ctypes
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -140,7 +141,7 @@ class Conqueror:
         with _proving(self._settings) as (solver, spool):
             found = _enumerated(self._loaded(solver, _units(cube)), self._entries, [], every=every)
             if not found:
-                return [], _binary_proof(solver, spool)
+                return [], _binary_proof(spool)
         if not every:
             return found, None
         rows = self._model.rows
@@ -148,7 +149,7 @@ class Conqueror:
         with _proving(self._settings) as (solver, spool):
             if _decided(self._loaded(solver, _units(cube) + exclusions).solve()):
                 raise EngineError("the SAT solver missed a solution of a cube")
-            return found, _binary_proof(solver, spool)
+            return found, _binary_proof(spool)
 
 
 def _units(literals: list[int]) -> list[list[int]]:
@@ -166,16 +167,21 @@ def _proving(settings: Settings) -> Iterator[tuple[Any, IO[bytes]]]:
     with (
         _spool() as spool,
         patch.object(solvers, "tempfile", SimpleNamespace(TemporaryFile=lambda: spool)),
+        # PySAT closes the spool and leaves its C stream open. Bytes that still waited there would
+        # go to whichever file had that number next. So it flushes instead, and we close it last.
+        patch.object(spool, "close", _flush_c_streams),
         solvers.Solver(name=settings.solver, with_proof=True) as solver,
     ):
         yield solver, spool
 
 
-def _binary_proof(solver: Any, spool: IO[bytes]) -> bytes:
-    """PySAT's own way to a proof turns it into text, in Python, which takes longer than solving."""
-    import pysolvers
+def _flush_c_streams() -> None:
+    ctypes.CDLL(None).fflush(None)
 
-    pysolvers.flushpr(solver.solver.prfp)
+
+def _binary_proof(spool: IO[bytes]) -> bytes:
+    """PySAT's own way to a proof turns it into text, in Python, which takes longer than solving."""
+    _flush_c_streams()
     spool.seek(0)
     proof = spool.read()
     _require_room(spool)

@@ -41,6 +41,16 @@ def test_cadicals_none_is_passed_on_as_its_word(cli, tmp_path):
     assert "solver's word" in outcome.err
 
 
+@pytest.mark.skipif(not shutil.which("clasp"), reason="clasp is not installed")
+@pytest.mark.parametrize(("job", "code"), [("13 --good", 0), ("21 --type i --u 4", 1)])
+def test_the_round_trip_through_clasp(cli, tmp_path, job, code):
+    cli(f"encode {job} -o model.opb")
+    with (tmp_path / "answer.txt").open("w") as answer:
+        subprocess.run(["clasp", "model.opb"], stdout=answer, check=False)
+    assert cli("decode model.opb answer.txt").code == code
+    assert "intsize=" in cli(f"encode {job} --format opb --long-header").out.splitlines()[0]
+
+
 @pytest.mark.parametrize("name", ["model.pb", "model.pbtxt"])
 def test_the_round_trip_through_the_proto(cli, tmp_path, name):
     cli(f"encode 13 --good --format cpsat -o {name}")
