@@ -2,6 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 NATIVE := CMakeLists.txt $(shell find nwsat -name '*.[ch]pp')
+# mypy reads the types of each compiled module from a stub, generated from the module itself.
+KERNELS := $(patsubst %/bindings.cpp,%/_kernel,$(filter %/bindings.cpp,$(NATIVE)))
 WERROR ?= OFF
 INSTALL := $(BIN)/python -m pip install --quiet --config-settings cmake.define.NWSAT_WERROR=$(WERROR)
 
@@ -16,6 +18,8 @@ test: .venv/installed-dev
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	for kernel in $(KERNELS); do \
+	  $(BIN)/python -m nanobind.stubgen -q -m $$(echo $$kernel | tr / .) -o $$kernel.pyi || exit; done
 	$(BIN)/mypy
 	$(BIN)/clang-format --dry-run --Werror $(filter-out CMakeLists.txt,$(NATIVE))
 

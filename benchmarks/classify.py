@@ -7,7 +7,9 @@ from dataclasses import replace
 from measure import heading, measure, row
 
 from nwsat.core.structure import Structure
-from nwsat.engines.paper.workload import PaperWorkload
+from nwsat.engines.paper.workload import plan
+from nwsat.engines.protocol import Settings
+from nwsat.engines.workload import Workload
 from nwsat.native import VECTOR_PATHS
 from nwsat.native.threads import Threads
 
@@ -21,8 +23,8 @@ def growth(*orders: int) -> None:
 
 def _paper_from_a_sample(n: int, share: int) -> float:
     """One core's seconds, from a random 1/share of the prefixes of A in every case (a, b)."""
-    workload, total = PaperWorkload([Structure(n)]), 0.0
-    for block in workload.blocks():
+    workload, total = Workload("classify", Settings()), 0.0
+    for block in plan("classify", [Structure(n)], Settings()):
         start = time.process_time()
         loaded = workload.open(replace(block, pieces=4 * share + 1), [0], Threads(1, 1 << 32))
         total += time.process_time() - start

@@ -2,7 +2,6 @@
 
 import time
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
@@ -11,13 +10,14 @@ from measure import heading, measure, row
 
 from nwsat.core.family import family
 from nwsat.encodings.cubes import Cubes
-from nwsat.engines.protocol import Division
+from nwsat.engines.solvers.whole import block_of
+from nwsat.engines.workload import Workload
 from nwsat.native.threads import Threads
 from nwsat.search.choose import job_of
 from nwsat.search.job import Job
 from nwsat.search.layout import lay_out
 from nwsat.search.resources import Resources
-from nwsat.search.session import carry_out
+from nwsat.support.limits import OverLimit
 from nwsat.support.measures import GIB, duration_text
 
 TARGETS = [("williamson", n) for n in (23, 25, 27, 33)] + [("good", 33), ("", 17), ("", 21)]
@@ -41,9 +41,16 @@ def _line(shape: str, n: int) -> str:
 def _plain_model(shape: str, n: int, limit: int) -> str:
     """The model of `encode`, with its symmetry broken: what older run files are finished with."""
     job, start = _job(shape, n, encoding="adder"), time.monotonic()
-    job = replace(job, settings=replace(job.settings, division=Division.FOLDED_PAIRS))
-    outcome = carry_out(job, Resources.of({"workers": 1, "timeout": limit}), None)
-    return f"{time.monotonic() - start:.1f}" if outcome.ledger.complete else f"over {limit}"
+
+    def solve(threads: Threads) -> None:
+        with closing(Workload("classify", job.settings)) as workload:
+            workload.open(block_of("sat", job.family.base), [0], threads).run(0)
+
+    try:
+        Resources.of({"workers": 1, "timeout": limit}).on_threads(solve)
+    except OverLimit:
+        return f"over {limit}"
+    return f"{time.monotonic() - start:.1f}"
 
 
 def _whole(shape: str, n: int) -> tuple[object, ...]:
@@ -77,8 +84,9 @@ def certificate(n: int = 35) -> None:
 
 def _sampled(shape: str, n: int, seconds: float) -> tuple[int, int, float]:
     """All the cubes, those that were drawn and solved in so long, and the estimate for all."""
-    workload, (block,) = lay_out(_job(shape, n))
-    with closing(workload):
+    job = _job(shape, n)
+    (block,) = lay_out(job)
+    with closing(Workload("classify", job.settings)) as workload:
         loaded = workload.open(block, [0], Threads(1, GIB))
         pieces = Random(n).sample(range(block.pieces), block.pieces)
         loaded.run(pieces.pop())  # the solver's process starts, and loads the model

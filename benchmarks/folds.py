@@ -8,8 +8,10 @@ from measure import heading, row
 
 from nwsat.core.bits import Bits, distinct
 from nwsat.core.structure import Shape, Structure
-from nwsat.engines.pairs.workload import PairWorkload
-from nwsat.engines.protocol import Block, Division, Settings
+from nwsat.engines.pairs.folds import first_divisor
+from nwsat.engines.pairs.workload import blocks
+from nwsat.engines.protocol import Block, Settings
+from nwsat.engines.workload import Workload
 from nwsat.native.threads import Threads
 from nwsat.runs.units import harvest
 from nwsat.support.measures import GIB
@@ -23,11 +25,9 @@ JOBS: list[tuple[Shape, int]] = [
 ]
 
 
-def timed_block(
-    workload: PairWorkload, block: Block, seconds: float
-) -> tuple[float, list[Bits] | None]:
+def timed_block(block: Block, seconds: float) -> tuple[float, list[Bits] | None]:
     """Core-seconds and quadruples; or, if it takes longer, an estimate from random pieces."""
-    start = time.process_time()
+    start, workload = time.process_time(), Workload("classify", Settings())
     loaded = workload.open(block, list(range(block.slices)), Threads(1, 16 * GIB))
     opened, found = time.process_time(), []
     for piece in random.Random(block.name).sample(range(block.pieces), block.pieces):
@@ -40,10 +40,9 @@ def timed_block(
     return (opened - start + stream) * passes, found if is_whole else None
 
 
-def timed(structure: Structure, division: Division, seconds: float) -> tuple[float, int | None]:
+def timed(structure: Structure, divisor: int | None, seconds: float) -> tuple[float, int | None]:
     """Core-seconds, and the classes unless some block was only sampled."""
-    workload = PairWorkload(structure, Settings(division=division))
-    results = [timed_block(workload, block, seconds) for block in workload.blocks()]
+    results = [timed_block(block, seconds) for block in blocks(structure, divisor)]
     total = sum(spent for spent, _ in results)
     if any(found is None for _, found in results):
         return total, None
@@ -54,8 +53,8 @@ def against_unfiltered(seconds: int = 10) -> None:
     """The filtered search runs whole. The other has so many seconds for each block."""
     heading("Job", "Classes", "With folds, s", "Without, s", "Ratio")
     for shape, n in JOBS:
-        fast, classes = timed(Structure(n, shape), Division.FOLDED_PAIRS, np.inf)
-        slow, whole = timed(Structure(n, shape), Division.PAIRS, seconds)
+        fast, classes = timed(Structure(n, shape), first_divisor(n), np.inf)
+        slow, whole = timed(Structure(n, shape), None, seconds)
         row(
             f"`{n} --{shape}`",
             classes,

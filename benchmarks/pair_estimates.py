@@ -12,8 +12,8 @@ from nwsat.engines.pairs.costs import plain_block
 from nwsat.engines.pairs.cover import PairSearch, pair_searches
 from nwsat.engines.pairs.folds import first_divisor
 from nwsat.engines.pairs.rows import PairRows
-from nwsat.engines.pairs.workload import PairWorkload
-from nwsat.engines.protocol import Division, Settings
+from nwsat.engines.pairs.workload import plan
+from nwsat.engines.protocol import Settings
 from nwsat.native import Stop
 from nwsat.support.measures import duration_text
 
@@ -49,11 +49,10 @@ def _without_folds(search: PairSearch, seconds: float) -> float:
 
 def _with_folds(structure: Structure, seconds: float) -> float:
     """One block is timed, since each takes minutes to open. The cost model weighs the others."""
-    workload = PairWorkload(structure, Settings(division=Division.FOLDED_PAIRS))
-    blocks = workload.blocks()
+    blocks = plan("classify", [structure], Settings())
     sampled = min(blocks, key=lambda block: block.build_seconds)
     weight = sum(block.stream_seconds for block in blocks) / sampled.stream_seconds
-    return timed_block(workload, sampled, seconds)[0] * weight
+    return timed_block(sampled, seconds)[0] * weight
 
 
 def _estimates(shape: Shape, seconds: int, orders: tuple[int, ...]) -> None:
@@ -79,7 +78,7 @@ def almost_symmetric(*orders: int) -> None:
     """One random piece of every block."""
     heading("n", "Core-hours to classify")
     for n in orders or (53, 59):
-        row(n, timed(Structure(n, "almost-symmetric"), Division.FOLDED_PAIRS, 0)[0] / 3600)
+        row(n, timed(Structure(n, "almost-symmetric"), first_divisor(n), 0)[0] / 3600)
 
 
 SECTIONS = [williamson, good, almost_symmetric]

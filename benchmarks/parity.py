@@ -8,13 +8,11 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 from measure import Measurement, heading, measure, row
-from rates import THREADS, time_stages
+from rates import THREADS, planned, time_stages
 
 from nwsat.core.rowsums import cases_by_a
 from nwsat.core.structure import Structure
 from nwsat.engines.parity import costs, tuning
-from nwsat.engines.parity.workload import ParityWorkload
-from nwsat.engines.protocol import Settings
 from nwsat.sieve.codes import Codes
 from nwsat.sieve.rows import RowSource
 from nwsat.sieve.triples import RowTable
@@ -49,8 +47,7 @@ def alone(*orders: int) -> None:
 def stages(*orders: int) -> None:
     """The model's figure follows in brackets."""
     for n in orders or (39, 43):
-        workload = ParityWorkload("classify", [Structure(n)], Settings())
-        time_stages((n, workload, block) for block in workload.blocks()[:2])
+        time_stages(planned("parity", Structure(n))[:2])
 
 
 def _sampled_rows(structure: Structure, random: np.random.Generator) -> tuple[RowTable, float]:

@@ -10,12 +10,12 @@ from collections.abc import Iterable
 from measure import heading, measure, row
 
 from nwsat.core.structure import Structure
-from nwsat.engines.lifts.workload import LiftWorkload
-from nwsat.engines.pairs.workload import PairWorkload
-from nwsat.engines.paper.workload import PaperWorkload
-from nwsat.engines.protocol import Block, Division, Settings, Workload
+from nwsat.engines.choice import ENGINES
+from nwsat.engines.pairs.folds import first_divisor
+from nwsat.engines.pairs.workload import blocks
+from nwsat.engines.protocol import Block, Settings, Task
 from nwsat.engines.solvers.costs import solver_costs
-from nwsat.engines.triples.workload import TripleWorkload
+from nwsat.engines.workload import Workload
 from nwsat.native.threads import Threads
 from nwsat.sieve.costs import sieve_costs
 from nwsat.sieve.listing import SymmetricRows
@@ -30,10 +30,15 @@ def _beside(measured: float, model: float) -> str:
     return f"{measured:.3g} ({model:.3g})"
 
 
-def time_stages(cases: Iterable[tuple[int, Workload, Block]]) -> None:
+def planned(engine: str, structure: Structure, task: Task = "classify") -> list[Block]:
+    return ENGINES[engine].plan(task, [structure], Settings())
+
+
+def time_stages(cases: Iterable[Block]) -> None:
     """Builds each block's table, and runs its first pieces."""
     heading("n", "Block", "To build, s", "To stream, s")
-    for n, workload, block in cases:
+    for block in cases:
+        n, workload = block.structure.n, Workload("classify", Settings())
         start = time.process_time()
         loaded = workload.open(block, list(range(block.slices)), THREADS)
         opened, done = time.process_time(), 0
@@ -59,34 +64,24 @@ def sieve() -> None:
 
 def triples() -> None:
     """Exhaustive blocks, and then samples of a few seconds."""
-    whole = [(each.n, TripleWorkload("classify", [each], 0)) for each in WHOLE]
-    sampled = [(n, TripleWorkload("find", [Structure(n)], 0)) for n in (53, 55)]
-    time_stages(
-        (n, workload, next(b for b in workload.blocks() if b.exhaustive or b.build_seconds > 1))
-        for n, workload in whole + sampled
-    )
+    samples = (planned("triples", Structure(n), "find") for n in (53, 55))
+    whole = [planned("triples", each)[0] for each in WHOLE]
+    time_stages(whole + [next(b for b in some if b.build_seconds > 1) for some in samples])
 
 
 def pairs() -> None:
-    cases = [
-        (n, PairWorkload(Structure(n, "williamson"), Settings(division=division)))
-        for division, orders in ((Division.PAIRS, (47, 53)), (Division.FOLDED_PAIRS, (55, 57, 65)))
-        for n in orders
-    ]
-    time_stages((n, workload, workload.blocks()[0]) for n, workload in cases)
-
-
-def lifts() -> None:
-    structures = (Structure(57), Structure(63), Structure(69))
-    cases = [(each.n, LiftWorkload({each: 1e12}, 0)) for each in structures]
     time_stages(
-        (n, workload, min(workload.blocks(), key=lambda b: b.rank)) for n, workload in cases
+        blocks(Structure(n, "williamson"), first_divisor(n))[0] for n in (47, 53, 55, 57, 65)
     )
 
 
+def lifts() -> None:
+    every = (planned("lifts", Structure(n), "find") for n in (57, 63, 69))
+    time_stages(min(some, key=lambda block: block.rank) for some in every)
+
+
 def paper() -> None:
-    cases = [(n, PaperWorkload([Structure(n)])) for n in (23, 27, 31)]
-    time_stages((n, workload, workload.blocks()[0]) for n, workload in cases)
+    time_stages(planned("paper", Structure(n))[0] for n in (23, 27, 31))
 
 
 def solvers() -> None:

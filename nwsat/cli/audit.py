@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from nwsat.cli import options, reports
-from nwsat.cli.console import print_json, printable, saving_afterwards, say
+from nwsat.cli.console import print_json, printable, say, show
 from nwsat.cli.cubes import write_cubes
 from nwsat.cli.progress import progress_bar
 from nwsat.formats import write
@@ -60,20 +60,16 @@ def command(
     with progress_bar() as watch:
         result = audit(path, given, say, watch)
     lines = _lines(result)
-
-    def save() -> None:
-        if output and result.duplicates is not None:
-            with write.output(output) as file:
-                gap = "\n" * (output == options.STDOUT and chosen == "text")
-                file.write((gap + "\n".join(t.text(chosen) for t in _tables(result))).encode())
-
-    with saving_afterwards(save):
-        if as_json:
-            print_json(_record(result))
-        elif output == options.STDOUT and chosen != "text":  # so that stdout is the tables alone
-            say(*lines)
-        else:
-            print(*map(printable, lines), sep="\n", flush=True)
+    if as_json:
+        print_json(_record(result))
+    elif output == options.STDOUT and chosen != "text":  # so that stdout is the tables alone
+        say(*lines)
+    else:
+        show(*map(printable, lines))
+    if output and result.duplicates is not None:
+        with write.output(output) as file:
+            gap = "\n" * (output == options.STDOUT and chosen == "text")
+            file.write((gap + "\n".join(t.text(chosen) for t in _tables(result))).encode())
     return reports.EXIT_CODES[result.valid]
 
 

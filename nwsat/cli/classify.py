@@ -1,7 +1,7 @@
 from typing import Any
 
 from nwsat.cli import options, reports
-from nwsat.cli.console import Exit, print_json, saving_afterwards, say
+from nwsat.cli.console import Exit, print_json, say, show
 from nwsat.cli.progress import progress_bar
 from nwsat.formats.write import row_form
 from nwsat.runs.shortfall import OTHER_SHARDS
@@ -38,20 +38,16 @@ def command(
         say("--structured has no effect without -o")
     with progress_bar() as watch:
         result = classify(n, given, watch)
-
-    def save() -> None:
-        if output and result.complete:
-            reports.write_classes(result, output, form)
-        elif output:
-            say(f"{output} was not written, because the list is incomplete")
-
-    with saving_afterwards(save):
-        if as_json:
-            print_json(reports.record(result) | ({"mass": result.mass} if "mass" in given else {}))
-        else:
-            if output != options.STDOUT:
-                print(reports.counts_text(result), flush=True)
-            say(reports.summary(result))
-            if result.complete and "certificate" in given:
-                say(reports.certificate_note(given["certificate"]))
+    if as_json:
+        print_json(reports.record(result) | ({"mass": result.mass} if "mass" in given else {}))
+    else:
+        if output != options.STDOUT:
+            show(reports.counts_text(result))
+        say(reports.summary(result))
+        if result.complete and "certificate" in given:
+            say(reports.certificate_note(given["certificate"]))
+    if output and result.complete:
+        reports.write_classes(result, output, form)
+    elif output:
+        say(f"{output} was not written, because the list is incomplete")
     return Exit.OK if result._shortfall is OTHER_SHARDS else reports.exit_code(result)

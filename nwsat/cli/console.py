@@ -4,11 +4,13 @@ import errno
 import json
 import signal
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from enum import IntEnum
 
 from nwsat.support.errors import EngineError, InputError, InvalidQuadruple
+
+_unshown: list[OSError] = []  # why `show` failed; `guarded` reports that at the end
 
 
 class Exit(IntEnum):
@@ -34,24 +36,24 @@ def say(*lines: str) -> None:
         print(*map(printable, lines), sep="\n", file=sys.stderr, flush=True)
 
 
-def print_json(value: object) -> None:
-    print(json.dumps(value))
-
-
-@contextmanager
-def saving_afterwards(save: Callable[[], None]) -> Iterator[None]:
-    """A result is shown first. Its file is written even if stdout fails, as under `| head`."""
+def show(*lines: str) -> None:
+    """To stdout. If that fails, as under `| head`, the command still goes on to write its files."""
     try:
-        yield
-    except OSError:
-        save()
-        raise
-    save()
+        print(*lines, sep="\n", flush=True)
+    except OSError as error:
+        _unshown.append(error)
+
+
+def print_json(value: object) -> None:
+    show(json.dumps(value))
 
 
 def guarded(action: Callable[[], int]) -> int:
     try:
+        _unshown.clear()
         code = action()
+        if _unshown:
+            raise _unshown[0]
         sys.stdout.flush()
         return code
     except KeyboardInterrupt:

@@ -1,7 +1,7 @@
 from typing import Any
 
 from nwsat.cli import options, reports
-from nwsat.cli.console import print_json, saving_afterwards, say
+from nwsat.cli.console import print_json, say
 from nwsat.cli.progress import progress_bar
 from nwsat.formats.write import row_form
 from nwsat.search.find import find
@@ -35,18 +35,14 @@ def command(
     form = row_form(output, form, say)
     with progress_bar() as watch:
         result = find(n, given, watch)
-
-    def save() -> None:
-        if result and output:
-            reports.write_found(result.quadruples, output, form, as_list=is_list)
-
-    with saving_afterwards(save):
-        if as_json:
-            print_json(reports.record(result) | (reports.several(result) if is_list else {}))
-        else:
-            say(reports.summary(result))
-            if result.status == "none" and "proof" in given:
-                say(f"the CNF and its DRAT proof are in {given['proof']}")
-            if result.status == "none" and "certificate" in given:
-                say(reports.certificate_note(given["certificate"]))
+    if as_json:
+        print_json(reports.record(result) | (reports.several(result) if is_list else {}))
+    else:
+        say(reports.summary(result))
+        if result.status == "none" and "proof" in given:
+            say(f"the CNF and its DRAT proof are in {given['proof']}")
+        if result.status == "none" and "certificate" in given:
+            say(reports.certificate_note(given["certificate"]))
+    if result and output:
+        reports.write_found(result.quadruples, output, form, as_list=is_list)
     return reports.exit_code(result)

@@ -3,7 +3,7 @@ from typing import Annotated, Any
 import typer
 
 from nwsat.cli import options, reports
-from nwsat.cli.console import Exit, print_json, saving_afterwards, say
+from nwsat.cli.console import Exit, print_json, say
 from nwsat.cli.progress import progress_bar
 from nwsat.core.family import odd_orders
 from nwsat.formats import write
@@ -37,15 +37,11 @@ def command(
             records.append(reports.record(result))
             if not result.complete:
                 say(reports.summary(result))
-
-    def save() -> None:
-        if output:
-            with write.output(output) as file:
-                file.write(counts_table(entries, _structure_flags(given)).text(chosen).encode())
-
-    with saving_afterwards(save):
-        if as_json:
-            print_json({"orders": records})
+    if as_json:
+        print_json({"orders": records})
+    if output:
+        with write.output(output) as file:
+            file.write(counts_table(entries, _structure_flags(given)).text(chosen).encode())
     return Exit.OK if all(counts for _, counts in entries) else Exit.UNDECIDED
 
 

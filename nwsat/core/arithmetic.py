@@ -1,6 +1,6 @@
 """The group of multipliers modulo n and its action on positions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from math import gcd, isqrt
 
@@ -27,6 +27,23 @@ def prime_factors(number: int) -> list[int]:
     return factors
 
 
+def primes_with_roots(n: int, bits: int) -> Iterator[int]:
+    """The primes below 2^bits that have a root of unity of order n, the largest first."""
+    largest = (1 << bits) - 1
+    return filter(is_prime, range(largest - (largest - 1) % (2 * n), 0, -2 * n))
+
+
+def powers_of_a_root(n: int, prime: int) -> list[int]:
+    """1, r, ..., r^(n-1) modulo such a prime, for an r of order n.
+
+    >>> powers_of_a_root(3, next(primes_with_roots(3, 3)))
+    [1, 4, 2]
+    """
+    roots = (pow(base, (prime - 1) // n, prime) for base in range(2, prime))
+    lists = ([pow(r, i, prime) for i in range(n)] for r in roots)
+    return next(powers for powers in lists if len(set(powers)) == n)
+
+
 @cache
 def all_multipliers(n: int) -> tuple[int, ...]:
     """The multipliers modulo n, in increasing order.
@@ -50,6 +67,7 @@ def generated(n: int, generators: Iterable[int]) -> Group:
     return frozenset(group)
 
 
+@cache
 def generators(n: int, group: Group) -> tuple[int, ...]:
     """A short list that spans the group; the same group always gives the same list."""
     chosen: list[int] = []

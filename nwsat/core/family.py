@@ -4,20 +4,25 @@ import operator
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import gcd, isnan
 from numbers import Real
 from typing import Any, TypedDict, Unpack
 
-from nwsat.core.arithmetic import Group, all_multipliers, generated, generators
+from nwsat.core.arithmetic import Group, all_multipliers, generated, generators, subgroups
 from nwsat.core.bits import ROW_NAMES
 from nwsat.core.rowsums import four_squares
 from nwsat.core.structure import Shape, Structure
+from nwsat.support import strict
 from nwsat.support.errors import InputError, shorten
 
 MAX_ORDER = 255
 _PIN_LETTERS = str.maketrans("1−–.*_", "+--???", " ,\t\n")
 _PIN_ENTRIES: dict[object, str] = {1: "+", -1: "-", 0: "0", None: "?", **{x: x for x in "+-?"}}
+_OPTION_KINDS = {
+    **{"n": int, "type": str, "u": int, "fix": list, "row_sums": list, "rows": dict},
+    **dict.fromkeys(("almost_symmetric", "williamson", "good"), bool),
+}
 
 
 class StructureOptions(TypedDict, total=False):
@@ -58,7 +63,7 @@ class Family:
     @cached_property
     def structures(self) -> list[Structure]:
         """Those to search: between them they have a member of each of the family's classes."""
-        if self.type == "i" or (self.type and not any(self.base.pins[1:])):
+        if self.type == "i" or (self.type and self.base.interchangeable):
             return self._with(essential(self.n, self._choices, self.base.fix))
         return self.every_structure
 
@@ -78,18 +83,30 @@ class Family:
         return [replace(base, twist=u) for u in choices]
 
     def options(self) -> dict[str, Any]:
-        """JSON values from which `family` makes this family again. Defaults are left out."""
-        base = self.base
-        values = {
-            "n": self.n,
-            "type": self.type,
-            "u": self.u,
-            "fix": list(base.fix),
-            base.shape.replace("-", "_"): base.shape != "free",
-            "row_sums": list(base.row_sums or ()),
-            "rows": base.pins_by_letter,
-        }
-        return {key: value for key, value in values.items() if value}
+        """JSON values from which `of_options` makes this family again. Defaults are left out."""
+        base, record = self.base, self.base.record()
+        values: dict[str, Any] = {"n": self.n, "type": self.type, "u": self.u}
+        values |= {name: record[name] for name in base.conditions}
+        values |= {str(values.pop("shape", "")).replace("-", "_"): base.shape != "free"}
+        values |= {"rows": values.pop("pins", None) and base.pins_by_letter}
+        return {key: value for key, value in values.items() if value or key in base.conditions}
+
+    @staticmethod
+    def of_options(stored: object) -> "Family":
+        options = strict.fields(stored, _OPTION_KINDS)
+        strict.fields(options.get("rows", {}), dict.fromkeys(ROW_NAMES, str))
+        return family(**options)
+
+
+@lru_cache(maxsize=4)
+def multiplier_structures(n: int) -> list[Structure]:
+    """Each subgroup of the multipliers as the fixed ones, plain and with each of its twists."""
+    found = []
+    for group in subgroups(n):
+        fix = generators(n, group)
+        twists = essential(n, order_three(n, "ii", fix), fix)
+        found += [Structure(n, fix=fix, twist=u) for u in (None, *twists)]
+    return found
 
 
 def order_three(n: int, kind: str, fix: tuple[int, ...]) -> list[int]:

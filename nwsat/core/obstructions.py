@@ -6,21 +6,21 @@ rows of a quadruple are again additive: their autocorrelations add up to 4n at s
 the condition on row sums.
 """
 
-from collections import Counter
 from functools import lru_cache
-from math import prod
+from math import isqrt, prod
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nwsat.core.arithmetic import Group, orbit_leaders
+from nwsat.core import folds
+from nwsat.core.arithmetic import Group, generators
 from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
 
 Vectors = NDArray[np.int64]
 
-_MOST_ROWS = 60_000
-_MOST_SUMS = 1_500_000
+# Past so many folds of a row, or entries in their sums, the test takes over a tenth of a second.
+_MOST_ROWS, _MOST_SUMS = 60_000, 1_500_000
 
 
 @lru_cache(maxsize=4096)
@@ -49,29 +49,13 @@ def _is_too_periodic(structure: Structure, shift: int) -> bool:
 @lru_cache(maxsize=64)
 def _folded(n: int, d: int, group: Group) -> Vectors | None:
     """The autocorrelations of the folded rows that the group fixes. None if there are too many."""
-    leaders = orbit_leaders(n, group)
-    classes = orbit_leaders(d, frozenset(g % d for g in group))
-    residues = np.unique(classes)
-    choices = []
-    for residue in residues:
-        # The orbits that meet this residue class, each with the entries that it has there.
-        sums = {0}
-        for size in Counter(leaders[residue::d].tolist()).values():
-            sums = {total + sign * size for total in sums for sign in (1, -1)}
-        weight = int((classes == residue).sum())
-        choices.append([total for total in sorted(sums) if weight * total * total <= 4 * n])
-    if prod(map(len, choices)) > _MOST_ROWS:
+    lists = folds.choices(Structure(n, fix=generators(n, group)).signed_patterns[:1], d)
+    if prod(map(len, lists)) > _MOST_ROWS:
         return None
-    values = np.stack(np.meshgrid(*choices, indexing="ij"), axis=-1).reshape(-1, len(residues))
-    rows = values[:, np.searchsorted(residues, classes)].astype(np.int64)
-    lags = [np.einsum("ri,ri->r", rows, np.roll(rows, k, axis=1)) for k in residues]
-    return _possible(np.stack(lags, axis=1)[:, np.searchsorted(residues, classes)], n)
-
-
-def _possible(vectors: Vectors, n: int) -> Vectors:
-    """Drops repeats, and sums whose power clearly exceeds 4n at some frequency."""
-    fitting = vectors[(np.fft.rfft(vectors).real <= 4 * n + 0.01).all(axis=1)]
-    return fitting[np.unique(_keys(fitting), return_index=True)[1]]
+    # Negating a row keeps its autocorrelation, so its sum may be positive.
+    minus = range((n - isqrt(4 * n)) // 2, n // 2 + 1)
+    vectors = folds.autocorrelations(np.concatenate([*folds.listed(lists, n, d, minus)]), n, d)
+    return vectors[np.unique(_keys(vectors), return_index=True)[1]]
 
 
 def _keys(vectors: Vectors) -> NDArray[np.void]:

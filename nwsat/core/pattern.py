@@ -1,9 +1,9 @@
 """A row as a map from positions to literals: what symmetry, multipliers and pins leave free."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import ClassVar
 
 import numpy as np
@@ -39,6 +39,11 @@ class Pattern:
     def _first_positions(self) -> NDArray[np.intp]:
         """Of each variable."""
         return np.unique(self.variable, return_index=True)[1][: self.size]
+
+    def literals(self, first: int) -> NDArray[np.intp]:
+        """Of each entry: its variable, counted from `first`, or 1 if it is set; and its sign."""
+        numbers = np.where(self.variable == self.size, 1, first + self.variable)
+        return np.asarray(np.where(self.negated, -numbers, numbers), np.intp)
 
     def multiple(self, g: int) -> "Pattern":
         """The pattern of the row whose entry i is this row's entry g * i."""
@@ -85,7 +90,8 @@ class Pattern:
         return np.asarray(literals, np.uint16).reshape(len(multipliers) * len(shifts), self.size)
 
 
-def solve_ties(n: int, ties: Iterable[Tie]) -> Pattern | None:
+@lru_cache(maxsize=64)
+def solve_ties(n: int, ties: frozenset[Tie]) -> Pattern | None:
     """The pattern of the rows that meet every tie, or None if the ties contradict each other.
 
     Released: variables are numbered outwards from position 0, so that a few first ones already

@@ -1,18 +1,31 @@
 """One family of quadruples: the shape of A, the multipliers, the row sums and the pins."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
-from typing import Literal
+from math import gcd
+from typing import Any, ClassVar, Literal, Self, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nwsat.core.arithmetic import Group, all_multipliers, generated, orbit_leaders, transversal
+from nwsat.core.arithmetic import (
+    Group,
+    all_multipliers,
+    generated,
+    generators,
+    orbit_leaders,
+    transversal,
+)
 from nwsat.core.bits import ROW_NAMES, Bits
+from nwsat.core.invariance import Literals, Symmetry
 from nwsat.core.pattern import Pattern, Tie, solve_ties
+from nwsat.support.errors import InputError
+from nwsat.support.released import STRUCTURE_FIELDS
 
 Shape = Literal["free", "almost-symmetric", "williamson", "good"]
+# The fields that are honoured by whatever reads only the patterns, the twist and the row sums.
+BY_PATTERNS = frozenset({"shape", "fix", "twist", "row_sums", "pins"})
 
 
 @dataclass(frozen=True)
@@ -23,10 +36,48 @@ class Structure:
 
     n: int
     shape: Shape = "free"
-    fix: tuple[int, ...] = ()
-    twist: int | None = None
-    row_sums: tuple[int, ...] | None = None
+    fix: tuple[int, ...] = field(default=(), metadata={"called": "multiplier"})
+    twist: int | None = field(default=None, metadata={"called": "--type ii"})
+    row_sums: tuple[int, ...] | None = field(default=None, metadata={"called": "row sums"})
     pins: tuple[str | None, ...] = (None, None, None, None)
+
+    # The fields that `keeps` can see, through `ties` or by itself. Any other leaves no symmetry.
+    UNDERSTOOD: ClassVar[frozenset[str]] = BY_PATTERNS
+
+    @cached_property
+    def conditions(self) -> dict[str, Any]:
+        """The fields, beside the order, that do not have their defaults."""
+        values = ((each, getattr(self, each.name)) for each in fields(self)[1:])
+        return {each.name: value for each, value in values if value != each.default}
+
+    def beyond(self, honoured: Collection[str]) -> str | None:
+        """The objection of anything that honours only these fields, if it has one."""
+        others = (f for f in fields(self) if f.name in self.conditions and f.name not in honoured)
+        names = [each.metadata.get("called", each.name) for each in others]
+        return f"takes no {' and no '.join(names)}" if names else None
+
+    def require_within(self, honoured: Collection[str], who: str) -> None:
+        if objection := self.beyond(honoured):
+            raise InputError(f"{who} {objection}")
+
+    def record(self) -> dict[str, Any]:
+        """As JSON. A field that came after the first release is left out while it is unused."""
+        values = (
+            (k, v) for k, v in asdict(self).items() if k in (*STRUCTURE_FIELDS, *self.conditions)
+        )
+        return {key: list(value) if isinstance(value, tuple) else value for key, value in values}
+
+    @classmethod
+    def of_record(cls, record: dict[str, Any]) -> Self:
+        """Raises TypeError or ValueError unless `record` could have written it."""
+        values: Any = {k: tuple(v) if isinstance(v, list) else v for k, v in record.items()}
+        made = cls(**values)
+        numbers = made.n, *made.fix, made.twist or 0, *(made.row_sums or ())
+        pins = [pin or "?" * made.n for pin in made.pins]
+        are_pins = [len(pin) for pin in pins if not str.strip(pin, "+-?")] == [made.n] * 4
+        if set(map(type, numbers)) != {int} or made.shape not in get_args(Shape) or not are_pins:
+            raise ValueError("no structure")
+        return made
 
     def __str__(self) -> str:
         """The label of a verdict: the flags that ask for this structure, and a word on pins."""
@@ -43,11 +94,13 @@ class Structure:
         flags += [f"--fix {g}" for g in self.fix]
         flags += [f"--{self.shape}"] if self.shape != "free" else []
         flags += [f"--row-sums {','.join(map(str, self.row_sums))}"] if self.row_sums else []
-        return flags
+        return flags + [
+            f"--{k} {v}" for k, v in self.conditions.items() if k not in STRUCTURE_FIELDS
+        ]
 
     @property
     def is_unconstrained(self) -> bool:
-        return self == Structure(self.n)
+        return not self.conditions
 
     @property
     def pins_by_letter(self) -> dict[str, str] | None:
@@ -79,34 +132,64 @@ class Structure:
         leaders = orbit_leaders(self.n, self.shift_group)
         return np.searchsorted(self.shifts, leaders[np.outer(multipliers, self.shifts) % self.n])
 
+    def keeps(self, symmetry: Symmetry, patterns: tuple[Pattern, ...] = ()) -> bool:
+        """Whether it is shown to map these patterns, or else all the entries' conditions, to
+        themselves. Row sums are left to the caller. Every symmetry of a search must pass here.
+        """
+        if not self.conditions.keys() <= self.UNDERSTOOD:
+            return symmetry in (Symmetry(), Symmetry(1 % self.n))
+        if not self._signed:
+            return True  # there is no quadruple to lose
+        return symmetry.keeps(self._literals(patterns) if patterns else self._signed_literals)
+
+    @cached_property
+    def _signed_literals(self) -> Literals:
+        return self._literals(self.signed_patterns)
+
+    def _literals(self, patterns: tuple[Pattern, ...]) -> Literals:
+        owners = (0, 1, 1, 1) if self.twist else (0, 1, 2, 3)  # of the variables
+        return np.stack(
+            [p.literals(2 + self.n * row) for row, p in zip(owners, patterns, strict=True)]
+        )
+
+    # Released: which symmetries are tried decides what a unit covers. So these never try more.
+
     @cached_property
     def symmetries(self) -> Group:
         """Multipliers that map the family to itself. Searches need one quadruple an orbit."""
-        if self.pins[0]:
-            return generated(self.n, [])
+        tried = frozenset(all_multipliers(self.n))
         if any(self.pins) or self.shape == "almost-symmetric":
-            return generated(self.n, [-1])
-        return frozenset(all_multipliers(self.n))
+            tried = generated(self.n, [] if self.pins[0] else [-1])
+        return frozenset(self._kept(tried, generators(self.n, tried), Symmetry))
+
+    @cached_property
+    def a_shifts(self) -> list[int]:
+        """The shifts that keep A in the family."""
+        n, is_free = self.n, self.shape == "free" and not self.pins[0]
+        step = n // gcd(n, *(g - 1 for g in self.a_group)) if is_free else n
+        return self._kept(range(0, n, step), [step % n], lambda t: Symmetry(shift=t))
+
+    def _kept(
+        self, group: Collection[int], spanning: Collection[int], as_map: Callable[[int], Symmetry]
+    ) -> list[int]:
+        is_whole = all(self.keeps(as_map(each)) for each in spanning)
+        return [each for each in group if is_whole or self.keeps(as_map(each))]
+
+    @cached_property
+    def a_negates(self) -> bool:
+        """Whether -A is in the family whenever A is."""
+        return not self.pins[0] and self.shape != "good" and self.keeps(Symmetry(negated=(0,)))
+
+    @cached_property
+    def interchangeable(self) -> bool:
+        """Whether B, C and D range over the same rows, row sums apart."""
+        orders = [(0, 2, 3, 1)] if self.twist else [(0, 2, 3, 1), (0, 2, 1, 3)]
+        return not any(self.pins[1:]) and all(self.keeps(Symmetry(order=each)) for each in orders)
 
     @cached_property
     def multipliers(self) -> list[int]:
         """The symmetries that act differently on autocorrelations; the first is 1."""
         return transversal(self.n, self.symmetries, self.shift_group)
-
-    @cached_property
-    def a_shifts(self) -> list[int]:
-        """The shifts that keep A in the family."""
-        if self.pins[0] or self.shape != "free":
-            return [0]
-        return np.flatnonzero(np.all([self._moved(g) == 0 for g in self.a_group], 0)).tolist()
-
-    def _moved(self, g: int) -> NDArray[np.intp]:
-        return np.arange(self.n) * (g - 1) % self.n
-
-    @property
-    def a_negates(self) -> bool:
-        """Whether -A is in the family whenever A is."""
-        return not self.pins[0] and self.shape != "good"
 
     @property
     def a_is_symmetric(self) -> bool:
@@ -118,76 +201,64 @@ class Structure:
         return self.a_negates and self.shape == "free" and not self.a_is_symmetric
 
     @property
-    def interchangeable(self) -> bool:
-        """Whether B, C and D range over the same rows, row sums apart."""
-        return not any(self.pins[1:])
-
-    @property
     def is_consistent(self) -> bool:
         """Whether some rows meet all the conditions on entries. Only then are there patterns."""
-        return self._normalised is not None
+        return self._signed is not None
 
-    @property
+    @cached_property
     def patterns(self) -> tuple[Pattern, ...]:
         """Of A, B, C and D. A symmetric row that may be negated starts with +1.
 
         That loses no class. In type ii, B, C and D share their variables.
         """
-        return _existing(self._normalised)
+        together = [(1, 2, 3)] if self.twist else [(1,), (2,), (3,)]
+        positive = [rows[0] for rows in together if self.keeps(Symmetry(negated=rows))]
+        return _existing(self._solve(positive))
 
     @property
     def signed_patterns(self) -> tuple[Pattern, ...]:
         """The same with both signs of every row."""
-        return _existing(self._solve(normalised=False))
+        return _existing(self._signed)
 
     @cached_property
-    def _normalised(self) -> tuple[Pattern, ...] | None:
-        return self._solve(normalised=True)
+    def _signed(self) -> tuple[Pattern, ...] | None:
+        return self._solve([])
 
-    def _solve(self, *, normalised: bool) -> tuple[Pattern, ...] | None:
+    def _solve(self, positive: list[int]) -> tuple[Pattern, ...] | None:
+        """The rows numbered in `positive` start with +1."""
         n, u = self.n, self.twist
-        pins = [list(self._pin_ties(row, 1)) for row in (1, 2, 3)]
-        if u:
-            pins = [[tie for row in (1, 2, 3) for tie in self._pin_ties(row, u ** (row - 1))]]
-        sign = [(0, n, 0)] if normalised else []
-        symmetric = list(self._multiplier_ties([*self.fix, -1]))
-        solved = [solve_ties(n, self._a_ties())]
-        solved += [solve_ties(n, symmetric + (pinned or sign)) for pinned in pins]
-        found = tuple(pattern for pattern in solved if pattern)
-        if len(found) < len(solved):
+        ties = [{*self.ties(row), *[(0, n, 0)] * (row in positive)} for row in range(4)]
+        if u:  # entry i of C or D is entry u i or u^2 i of B
+            moved = [[*(np.arange(n) * u**k % n).tolist(), n] for k in range(3)]
+            ties[1:] = [
+                {(moved[k][i], moved[k][j], x) for k in range(3) for i, j, x in ties[1 + k]}
+            ]
+        found = tuple(filter(None, (solve_ties(n, frozenset(each)) for each in ties)))
+        if len(found) < len(ties):
             return None
         return (*found, found[1].multiple(u), found[1].multiple(u * u)) if u else found
 
-    def _multiplier_ties(self, multipliers: list[int]) -> Iterator[Tie]:
-        return ((i, g * i % self.n, 0) for g in multipliers for i in range(self.n))
-
-    def _pin_ties(self, row: int, g: int) -> Iterator[Tie]:
-        for i, entry in enumerate(self.pins[row] or ""):
-            if entry != "?":
-                yield g * i % self.n, self.n, int(entry == "-")
-
-    def _a_ties(self) -> Iterator[Tie]:
+    def ties(self, row: int) -> Iterator[Tie]:
+        """All the conditions within one row."""
         n = self.n
-        yield from self._multiplier_ties([*self.fix, self.twist or 1])
-        yield from self._pin_ties(0, 1)
-        if self.shape != "free":
+        multipliers = (*self.fix, -1 if row else self.twist or 1)
+        yield from ((i, g * i % n, 0) for g in multipliers if g != 1 for i in range(n))
+        yield from ((i, n, int(x == "-")) for i, x in enumerate(self.pins[row] or "") if x != "?")
+        if row == 0 and self.shape != "free":
             first = 2 if self.shape == "almost-symmetric" else 1
             yield from ((i, n - i, int(self.shape == "good")) for i in range(first, n // 2 + 1))
-        if self.shape == "good":
-            yield 0, n, 0
+            yield from [(0, n, 0)] * (self.shape == "good")
 
     def contains(self, rows: Bits) -> bool:
         """Whether the rows, as they stand, meet every condition. Additivity is not tested."""
+        self.require_within(self.UNDERSTOOD, "the check of a structure")
         n, u = self.n, self.twist
-        padded = np.pad(rows, ((0, 0), (0, 1)))
-        ties = [self._a_ties()]
-        ties += [
-            iter([*self._multiplier_ties([*self.fix, -1]), *self._pin_ties(r, 1)])
-            for r in (1, 2, 3)
-        ]
+        padded = np.pad(rows, ((0, 0), (0, 1))).tolist()
         sums = tuple(abs(n - 2 * int(row.sum())) for row in rows)
         return (
-            all(padded[r, i] ^ padded[r, j] == flip for r in range(4) for i, j, flip in ties[r])
+            all(
+                padded[r][i] ^ padded[r][j] == flip for r in range(4) for i, j, flip in self.ties(r)
+            )
             and (not u or np.array_equal(rows[1:3, np.arange(n) * u % n], rows[2:]))
             and (not self.row_sums or sums == tuple(map(abs, self.row_sums)))
         )

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from nwsat.core.arithmetic import all_multipliers
 from nwsat.core.bits import Bits, row_sums
 from nwsat.core.equivalence import centres
-from nwsat.core.structure import Structure
+from nwsat.core.structure import BY_PATTERNS, Structure
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,7 @@ def members(rows: Bits, structure: Structure) -> Iterator[list[Bits]]:
 
     They come as disjoint products: each is four lists, of the rows that A, B, C and D may be.
     """
+    structure.require_within(BY_PATTERNS, "the search for members of a class")
     if not structure.is_consistent:
         return
     n, (of_a, *of_rest) = structure.n, structure.signed_patterns

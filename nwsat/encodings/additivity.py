@@ -11,7 +11,7 @@ from nwsat.core.arithmetic import orbit_leaders, transversal
 from nwsat.core.bits import ROW_NAMES
 from nwsat.core.pattern import Pattern
 from nwsat.core.rowsums import cases, signed_sums
-from nwsat.core.structure import Structure
+from nwsat.core.structure import BY_PATTERNS, Structure
 from nwsat.encodings.model import FALSE, Model, Sum, Table
 
 _COSINE_SCALE = 64
@@ -76,6 +76,7 @@ def entry_rows(
     model: Model, structure: Structure, patterns: tuple[Pattern, ...]
 ) -> list[list[int]]:
     """The literals of A, B, C and D. In type ii the last three share their variables."""
+    structure.require_within(BY_PATTERNS, "a model")
     rows, variables = [], [FALSE]
     for name, pattern in zip(ROW_NAMES, patterns, strict=True):
         if name in "AB" or not structure.twist:

@@ -8,12 +8,10 @@ from nwsat.encodings.gates import Formula
 from nwsat.encodings.model import FALSE, Balance, Model, Sum
 from nwsat.encodings.trie import table_clauses
 from nwsat.support.errors import InputError, shorten
+from nwsat.support.released import LARGEST_TOTALIZER_DEFAULT
 
 DEFAULT_ENCODING = "adder"
 MAX_UNARY_ORDER = 99  # a unary model has about n^3 clauses
-_LARGEST_TOTALIZER_DEFAULT = (
-    51  # past it only multipliers give a chance, and their weights suit adders
-)
 
 
 class _Translation:
@@ -82,7 +80,7 @@ def to_cnf(model: Model, encoding: str) -> Formula:
 
 def cube_encoding(n: int) -> str:
     """The default for the strong model."""
-    return "totalizer" if n <= _LARGEST_TOTALIZER_DEFAULT else "adder"
+    return "totalizer" if n <= LARGEST_TOTALIZER_DEFAULT else "adder"
 
 
 def choose_encoding(name: str | None, n: int) -> str:

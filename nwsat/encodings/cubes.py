@@ -5,77 +5,114 @@ the largest divisors, and one additive choice from each orbit of the symmetries 
 that leaves much to search, and at a prime, cubes also fix some entries, in every way. In
 Williamson's form they fix the parts of some positions instead, since those settle the signs.
 
-Released: a run file records a cube by its number.
+Released: a run file records a cube by its cutting and its number.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import product
 from math import e, lcm, log2, pi, prod
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nwsat.core.arithmetic import prime_factors
+from nwsat.core.folds import FoldList
+from nwsat.core.invariance import Symmetry
 from nwsat.core.structure import Structure
-from nwsat.encodings.folds import FoldList, additive_folds, column_sizes, signed_cases
+from nwsat.encodings import tuning
+from nwsat.encodings.folds import additive_folds, column_sizes, signed_cases
 from nwsat.encodings.strong import Cube
-from nwsat.encodings.symmetries import (
-    Symmetry,
-    comparison_order,
-    normal_patterns,
-    row_orders,
-    symmetries,
-)
+from nwsat.encodings.symmetries import comparison_order, normal_patterns, row_orders, symmetries
+from nwsat.support.errors import InputError
 
-# Past these the folds to a divisor take many seconds to list, and it is not used.
-_MOST_FOLDS, _MOST_PAIRS_OF_FOLDS = 1 << 19, 1 << 27
-# A solver takes about a second to search so many bits. Each entry that is split on is worth two
-# of them, since it splits unevenly, and each cube has a cost of its own.
-_BITS_OF_A_QUICK_CUBE = 20
-_MOST_SPLIT_BITS, _MOST_CUBE_BITS = 16, 20
-_GOLDEN_SHARE = 0.618  # steps of this share of a circle leave the most even gaps
+MOST_ORBITS = 1 << 20  # of folds, that any cutting may have
 
 
-def divisors_of(structure: Structure) -> tuple[int, ...]:
+@dataclass(frozen=True)
+class Cutting:
+    """All that was chosen for the cubes of a structure."""
+
+    divisors: tuple[int, ...]  # to which a cube fixes the folds
+    leaves: int  # the cubes of one choice of folds: a power of two
+    # The step from one leaf's number to the next; it is odd. The comparisons leave work only in the
+    # leaves that begin low. Spread among the numbers, those are shared evenly by shards, and the
+    # pace so far tells the time that is left.
+    stride: int
+
+    def terms(self) -> dict[str, Any]:
+        return {"divisors": list(self.divisors), "leaves": self.leaves, "stride": self.stride}
+
+    @staticmethod
+    def of(terms: dict[str, Any]) -> "Cutting":
+        return Cutting(tuple(terms["divisors"]), terms["leaves"], terms["stride"])
+
+
+def new_cutting(structure: Structure) -> Cutting:
+    divisors = divisors_of(structure, tuning.MOST_FOLDS, tuning.MOST_PAIRS_OF_FOLDS)
+    divisors = with_few_orbits(structure, divisors, min(MOST_ORBITS, 1 << tuning.MOST_CUBE_BITS))
+    bits = 0
+    if structure.is_consistent:
+        wanted = (free_and_fixed_bits(structure, divisors)[0] - tuning.BITS_OF_A_QUICK_CUBE) // 2
+        room = tuning.MOST_CUBE_BITS - len(folds_of(structure, divisors)).bit_length()
+        bits = max(0, min(wanted, tuning.MOST_SPLIT_BITS, room))
+    leaves = prod(_splits(structure, bits)[2])
+    return Cutting(divisors, leaves, int(leaves * tuning.GOLDEN_SHARE) | 1)
+
+
+def divisors_of(structure: Structure, most_folds: int, most_pairs: int) -> tuple[int, ...]:
     """The divisors n / p, for primes p, whose folds can be listed. The largest comes first."""
+
+    def can_list(d: int) -> bool:
+        counts = [prod(t + 1 for t in column_sizes(each, d)) for each in normal_patterns(structure)]
+        pairs = 0 if structure.twist else max(prod(counts[:2]), prod(counts[2:]))
+        return max(counts) <= most_folds and pairs <= most_pairs
+
     n = structure.n
-    primes = [p for p in prime_factors(n) if p < n]
-    return tuple(n // p for p in primes if structure.is_consistent and _can_list(structure, n // p))
+    return tuple(
+        n // p for p in prime_factors(n) if p < n and structure.is_consistent and can_list(n // p)
+    )
 
 
-def _can_list(structure: Structure, d: int) -> bool:
-    counts = [prod(t + 1 for t in column_sizes(each, d)) for each in normal_patterns(structure)]
-    pairs = 0 if structure.twist else max(prod(counts[:2]), prod(counts[2:]))
-    return max(counts) <= _MOST_FOLDS and pairs <= _MOST_PAIRS_OF_FOLDS
+def with_few_orbits(structure: Structure, divisors: tuple[int, ...], limit: int) -> tuple[int, ...]:
+    """As many of the first divisors as leave fewer choices of folds than the limit."""
+    while divisors and len(folds_of(structure, divisors)) >= limit:
+        divisors = divisors[:-1]
+    return divisors
+
+
+def _splits(structure: Structure, bits: int) -> tuple[list[tuple[int, int]], list[int], list[int]]:
+    """The entries to split on, or the positions to split by their parts, and the ways of each."""
+    if bits and not structure.a_is_symmetric:
+        entries = _free_entries(structure)[:bits]
+        return entries, [], [2] * len(entries)
+    # The multipliers tie positions as they tie shifts. Four parts are worth two bits.
+    positions = structure.shifts[: bits // 2].tolist()
+    return [], positions, [4] * len(positions)
 
 
 class Cubes:
     """The cubes of a structure, by number. Those with the same folds are consecutive."""
 
-    def __init__(self, structure: Structure) -> None:
-        self.divisors = divisors_of(structure)
-        while (folds := _one_of_each_orbit(structure, self.divisors)) is None:
-            self.divisors = self.divisors[:-1]
-        self._folds = folds
-        bits = _bits_to_split(structure, self.divisors, len(folds))
-        self._entries: list[tuple[int, int]] = []
-        self._positions: list[int] = []
-        if bits and structure.a_is_symmetric:
-            # The multipliers tie positions as they tie shifts. Four parts are worth two bits.
-            self._positions = structure.shifts[: bits // 2].tolist()
-        elif bits:
-            self._entries = _free_entries(structure)[:bits]
-        self._ways = [2] * len(self._entries) + [4] * len(self._positions)
+    def __init__(self, structure: Structure, cutting: Cutting | None = None) -> None:
+        self.cutting = cutting = cutting or new_cutting(structure)
+        self.divisors, self._folds = cutting.divisors, folds_of(structure, cutting.divisors)
+        bits = cutting.leaves.bit_length() - 1
+        self._entries, self._positions, self._ways = _splits(structure, bits)
+        is_whole = len(self._folds) < MOST_ORBITS and prod(self._ways) == cutting.leaves
+        if not is_whole or cutting.stride % 2 == 0:
+            raise InputError(
+                f"the stored cubes of {structure} are not cut in any way that covers it"
+            )
 
     def __len__(self) -> int:
         return len(self._folds) * prod(self._ways)
 
     def __getitem__(self, number: int) -> Cube:
         at, turn = divmod(number, leaves := prod(self._ways))
-        # The comparisons leave work only in the leaves that begin low. Spread among the numbers,
-        # those are shared evenly by shards, and the pace so far tells the time that is left.
-        leaf = turn * (int(leaves * _GOLDEN_SHARE) | 1) % leaves
+        leaf = turn * self.cutting.stride % leaves
         choices = list(map(int, np.unravel_index(leaf, self._ways)))
         ends = np.cumsum([4 * d for d in self.divisors])
         folds = tuple(tuple(fold.tolist()) for fold in np.split(self._folds[at], ends[:-1]))
@@ -90,8 +127,9 @@ class Cubes:
 cubes_of = lru_cache(maxsize=8)(Cubes)
 
 
-def _one_of_each_orbit(structure: Structure, divisors: tuple[int, ...]) -> FoldList | None:
-    """The folds to all the divisors, side by side, or None if they are too many.
+@lru_cache(maxsize=8)
+def folds_of(structure: Structure, divisors: tuple[int, ...]) -> FoldList:
+    """The folds to all the divisors, side by side: one of each orbit. It stops at MOST_ORBITS.
 
     The row sums are the folds to 1, and are chosen first. Each later choice is made up to the
     symmetries that keep the earlier ones.
@@ -124,8 +162,8 @@ def _one_of_each_orbit(structure: Structure, divisors: tuple[int, ...]) -> FoldL
     for sums in _leaders(signed_cases(structure), sources[1]):
         for some in choices(divisors, sums, keeping(sums, 1, np.arange(len(group)))):
             found.append(some)
-            if (count := count + len(some)) >> _MOST_CUBE_BITS:
-                return None
+            if (count := count + len(some)) >= MOST_ORBITS:
+                return np.concatenate(found)
     return np.concatenate(found)
 
 
@@ -165,13 +203,6 @@ def free_and_fixed_bits(structure: Structure, divisors: tuple[int, ...]) -> tupl
 
 def _entropy(entries: int) -> int:
     return round(5 * log2(pi * e * entries / 2)) if entries else 0
-
-
-def _bits_to_split(structure: Structure, divisors: tuple[int, ...], folds: int) -> int:
-    if not structure.is_consistent:
-        return 0
-    wanted = (free_and_fixed_bits(structure, divisors)[0] - _BITS_OF_A_QUICK_CUBE) // 2
-    return max(0, min(wanted, _MOST_SPLIT_BITS, _MOST_CUBE_BITS - folds.bit_length()))
 
 
 def _free_entries(structure: Structure) -> list[tuple[int, int]]:

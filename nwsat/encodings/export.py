@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
 
 from nwsat.core.bits import ROW_NAMES
 from nwsat.core.structure import Structure
@@ -19,7 +18,7 @@ def header(structure: Structure, model: Model, variables: int) -> list[str]:
     labels = [("always true", TRUE, TRUE), *model.labels, *counters * (variables > model.variables)]
     return [
         f"nwsat model {MODEL_FORMAT}: near-Williamson matrices of order {structure.n}, {structure}",
-        f"job {json.dumps(asdict(structure))}",
+        f"job {json.dumps(structure.record())}",
         *(f"variables {first} to {last}: {label}" for label, first, last in labels),
         "an entry is -1 exactly when its literal below is true",
         *(

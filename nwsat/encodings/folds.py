@@ -3,22 +3,18 @@
 A fold is kept as the minus signs in each column. Those of a quadruple stand row after row.
 """
 
-from collections import Counter
 from functools import lru_cache
 from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nwsat.core.bits import distinct
+from nwsat.core.folds import FoldList, autocorrelations, choices, listed, steps
 from nwsat.core.pattern import Pattern
 from nwsat.core.rowsums import cases, signed_sums
 from nwsat.core.structure import Structure
 from nwsat.encodings.symmetries import normal_patterns
 from nwsat.native.hashing import Uint64s, random_uint64s
-
-FoldList = NDArray[np.uint8]  # a line for each
-_ROUNDING_MARGIN = 1e-3  # it dwarfs the error of a transform in doubles
 
 
 def signed_cases(structure: Structure) -> FoldList:
@@ -35,58 +31,24 @@ def signed_cases(structure: Structure) -> FoldList:
     return np.array(minus, np.uint8).reshape(-1, 4)
 
 
-def _steps(
-    patterns: tuple[Pattern, ...], d: int
-) -> tuple[NDArray[np.int16], Counter[tuple[int, ...]]]:
-    """For rows that share their variables: a fold to start from, and what each variable may add.
-
-    A step and its negative give the same folds from different starts, so they count as one.
-    """
-    steps = np.zeros((patterns[0].size + 1, len(patterns), d), np.int16)
-    for row, pattern in enumerate(patterns):
-        (constant, slope), columns = pattern.affine, np.arange(len(pattern.variable)) % d
-        np.add.at(steps[:, row], (pattern.variable, columns), slope)
-        np.add.at(steps[-1, row], columns, constant)
-    start, counted = steps[-1].ravel(), Counter[tuple[int, ...]]()
-    for step in steps[:-1].reshape(-1, len(start)):
-        is_turned = step.tolist() < (-step).tolist()
-        start += step * is_turned
-        counted[tuple((-step if is_turned else step).tolist())] += 1
-    return start, counted
-
-
 def column_sizes(pattern: Pattern, d: int) -> list[int]:
     """The sizes of the sets of variables that change the fold alike."""
-    return list(_steps((pattern,), d)[1].values())
+    return list(steps((pattern,), d)[1].values())
 
 
-@lru_cache(maxsize=8)
-def _every_fold(structure: Structure, rows: tuple[int, ...], d: int) -> FoldList:
-    """Of these rows, which share their variables."""
-    patterns = normal_patterns(structure)
-    start, steps = _steps(tuple(patterns[row] for row in rows), d)
-    folds = start[None]
-    for step, times in steps.items():
-        folds = np.concatenate([folds + k * np.array(step, np.int16) for k in range(times + 1)])
-    return folds.astype(np.uint8)
-
-
+@lru_cache(maxsize=64)
 def _candidates(
     structure: Structure, rows: tuple[int, ...], d: int, minus: tuple[int, ...]
 ) -> tuple[FoldList, Uint64s]:
-    """The folds of some rows that have the wanted minus signs and stay below 4n, with their keys.
+    """The folds of some rows, which share their variables and have these minus signs, with keys.
 
     A key is a linear hash of the autocorrelation. If two were to collide, a cube would be wasted.
     """
-    n, folds = structure.n, _every_fold(structure, rows, d).reshape(-1, len(rows), d)
-    folds = np.unique(
-        folds[(folds.sum(axis=2) == [minus[row] for row in rows]).all(axis=1)], axis=0
-    )
-    sums = n // d - 2 * folds.astype(np.int64)
-    fits = ((np.abs(np.fft.rfft(sums)) ** 2).sum(axis=1) <= 4 * n + _ROUNDING_MARGIN).all(axis=1)
-    folds, sums = folds[fits], sums[fits]
-    lags = np.stack([(sums * np.roll(sums, k, axis=2)).sum(axis=(1, 2)) for k in range(d)], axis=1)
-    return folds.reshape(len(folds), len(rows) * d), lags.astype(np.uint64) @ _hash_weights(d)
+    n, patterns = structure.n, normal_patterns(structure)
+    lists = choices(tuple(patterns[row] for row in rows), d)
+    folds = np.concatenate([*listed(lists, n, d, [sum(minus)])])
+    folds = folds[(folds.reshape(-1, len(rows), d).sum(axis=2) == minus).all(axis=1)]
+    return folds, autocorrelations(folds, n, d).astype(np.uint64) @ _hash_weights(d)
 
 
 def _hash_weights(d: int) -> Uint64s:
@@ -97,7 +59,10 @@ def additive_folds(structure: Structure, d: int, minus: tuple[int, ...]) -> Fold
     """Sorted: all those to d in which the rows have so many minus signs."""
     halves: list[list[tuple[int, ...]]]
     halves = [[(0,)], [(1, 2, 3)]] if structure.twist else [[(0,), (1,)], [(2,), (3,)]]
-    left, right = ([_candidates(structure, rows, d, minus) for rows in half] for half in halves)
+    left, right = (
+        [_candidates(structure, rows, d, tuple(minus[r] for r in rows)) for rows in half]
+        for half in halves
+    )
     whole = _hash_weights(d)[:1] * np.uint64(4 * structure.n)
     offered, wanted = _added_keys(left), whole - _added_keys(right)
     shared = np.intersect1d(distinct(offered), distinct(wanted), assume_unique=True)
@@ -127,5 +92,5 @@ def _by_key(
     chosen = np.flatnonzero(shared[np.searchsorted(shared, keys) % len(shared)] == keys)
     chosen = chosen[np.argsort(keys[chosen])]
     picks = np.unravel_index(chosen, [len(folds) for folds, _ in lists])
-    choices = np.hstack([folds[pick] for (folds, _), pick in zip(lists, picks, strict=True)])
-    return np.split(choices, np.searchsorted(keys[chosen], shared[1:]))
+    together = np.hstack([folds[pick] for (folds, _), pick in zip(lists, picks, strict=True)])
+    return np.split(together, np.searchsorted(keys[chosen], shared[1:]))

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nwsat.core.bits import Bits
+from nwsat.support.released import WIDEST_PARITY
 
 # Literals are numbered as in DIMACS. Variable 1 is always true.
 TRUE = 1
 FALSE = -TRUE
-_WIDEST_PARITY = 5  # that is written out in clauses, of which it takes 16
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,7 @@ class Model:
         times = Counter(map(abs, literals))
         negations = sum(literal < 0 for literal in literals) + times.pop(TRUE, 0)
         left = deque(variable for variable, count in times.items() if count % 2)
-        while len(left) > _WIDEST_PARITY:
+        while len(left) > WIDEST_PARITY:
             left.append(self.xor(left.popleft(), left.popleft()))
         for signs in product((1, -1), repeat=len(left)):
             if (signs.count(-1) + negations) % 2 == 0:  # the clause forbids one even assignment

@@ -17,13 +17,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 
+from nwsat.core.invariance import Symmetry
 from nwsat.encodings.additivity import differences
 from nwsat.encodings.counters import Terms, Unary, added_ladders
 from nwsat.encodings.gates import Formula, gates
 from nwsat.encodings.model import FALSE, Balance, Model, Sum
-from nwsat.encodings.symmetries import Symmetry
-
-_POSITIONS_COMPARED = 8  # in pairs, to break the multipliers; 11 save no more time
+from nwsat.support.released import POSITIONS_COMPARED
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ class Parts:
         """
         n, g = self._n, symmetry.multiplier
         source = [min(g * k % n, -g * k % n) for k in range(n // 2 + 1)]
-        for k in range(1, len(source[: _POSITIONS_COMPARED + 1])):
+        for k in range(1, len(source[: POSITIONS_COMPARED + 1])):
             for j in range(1, k):
                 low, high = sorted((source[j], source[k]))
                 yield -self._pairs[low, high].same_part

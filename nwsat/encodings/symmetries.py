@@ -5,37 +5,20 @@ has a positive row sum. A pinned row keeps both signs. What is left only moves e
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from itertools import islice, permutations, product
 from math import lcm
 
 import numpy as np
 
+from nwsat.core.invariance import Symmetry
 from nwsat.core.pattern import Pattern
 from nwsat.core.structure import Structure
 from nwsat.encodings.model import TRUE, Model
-
-# The letters that are compared where B, C or D moves. Longer words save no time on the primes of
-# `python benchmarks cubes`.
-_LONGEST_COMPARISON, _LONGEST_OF_PARTS = 12, 28
-
-
-@dataclass(frozen=True)
-class Symmetry:
-    """Row r of the image is k -> x[multiplier * k], x being row order[r]. A is also shifted."""
-
-    multiplier: int
-    order: tuple[int, ...]
-    shift: int
-
-    def source(self, row: int, position: int, length: int) -> tuple[int, int]:
-        """Whence an entry of the image comes, in rows or in folds of this length."""
-        return self.order[row], (self.multiplier * position + self.shift * (row == 0)) % length
-
+from nwsat.support.released import LONGEST_COMPARISON, LONGEST_OF_PARTS
 
 # The literals by which quadruples are compared, as they read in the image under a symmetry.
 Word = Callable[[Symmetry], Iterator[int]]
-_IDENTITY = Symmetry(1, (0, 1, 2, 3), 0)
+_IDENTITY = Symmetry()
 
 
 def normal_patterns(structure: Structure) -> tuple[Pattern, ...]:
@@ -49,13 +32,13 @@ def normal_patterns(structure: Structure) -> tuple[Pattern, ...]:
 
 def row_orders(structure: Structure) -> list[tuple[int, ...]]:
     """Rows may trade places if they range over the same rows, and have no twist to keep."""
-    sums = structure.row_sums or (0,) * 4
-    ranges = [
-        (pattern.variable.tolist(), pattern.negated.tolist(), abs(total))
-        for pattern, total in zip(normal_patterns(structure), sums, strict=True)
-    ]
-    orders = [(0, 1, 2, 3)] if structure.twist else permutations(range(4))
-    return [order for order in orders if [ranges[row] for row in order] == ranges]
+    sums, patterns = (
+        [abs(each) for each in structure.row_sums or (0,) * 4],
+        normal_patterns(structure),
+    )
+    orders = [_IDENTITY.order] if structure.twist else permutations(range(4))
+    alike = (order for order in orders if [sums[row] for row in order] == sums)
+    return [order for order in alike if structure.keeps(Symmetry(order=order), patterns)]
 
 
 def symmetries(structure: Structure, modulus: int) -> list[Symmetry]:
@@ -117,7 +100,7 @@ def _keeping_folds(
     """Each with the length to which it is compared."""
     n, modulus = structure.n, lcm(*divisors)
     multipliers = [g for g in sorted(structure.symmetries) if (g - 1) % modulus == 0]
-    longest = _LONGEST_OF_PARTS if structure.a_is_symmetric else _LONGEST_COMPARISON
+    longest = LONGEST_OF_PARTS if structure.a_is_symmetric else LONGEST_COMPARISON
     for g, order in product(multipliers, [_IDENTITY.order] if divisors else row_orders(structure)):
         yield Symmetry(g, order, 0), longest
     if structure.a_is_symmetric:

@@ -5,69 +5,69 @@ the engine `join`, the choice of `auto`, the planner's fastest engine and the wi
 cross-check.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import inf
 from typing import NamedTuple
 
 from nwsat.core.structure import Structure
-from nwsat.engines import registry
+from nwsat.engines import registry, tuning
 from nwsat.engines.forecast import Forecast
-from nwsat.engines.interleaved import Interleaved
-from nwsat.engines.protocol import Block, Division, Engine, Estimate, Settings, Task, Workload
+from nwsat.engines.protocol import Block, Engine, Estimate, Settings, Task
 from nwsat.engines.registry import CPSAT, LIFTS, METHODS, NORMS, PAIRS, PAPER, PARITY, SAT, TRIPLES
 from nwsat.support.errors import InputError, shorten
 from nwsat.support.measures import DAY
 
 AUTO = "auto"
-# The core-seconds that `auto` grants a solver, by the cost model, before it turns to the join.
-_PATIENCE = 60
-_PLANNED_PATIENCE = 15  # a plan may rest on a structure that turns out to be empty
-# A small structure that the join settles at once goes first, unless the norms are quick too.
-_QUICK_TRY, _WORTH_A_TRY = 100, 1200
-_NEARLY_SURE = 15  # expected finds
-_JOINED = (PARITY, PAIRS, LIFTS, TRIPLES)
+# The methods of the join that can say "none". Parity lists every row before its first unit, and has
+# no samples, so a find does without it.
+_COVERING = {"find": (TRIPLES, PAIRS), "classify": (TRIPLES, PARITY, PAIRS)}
 
 
 def _covering(task: Task, structures: list[Structure], settings: Settings) -> Engine:
-    """The method by which `join` covers a job. A find begins with samples, which parity has not."""
-    if len(structures) != 1 or settings.division is Division.TRIPLES:
-        return TRIPLES
-    (structure,) = structures
-    if not PAIRS.objection(structure):
-        return PAIRS
-    if task == "find" or settings.division is not Division.NEWEST or PARITY.objection(structure):
-        return TRIPLES
-    return min((TRIPLES, PARITY), key=lambda each: each.estimate(structure, settings).to_exhaust)
+    """Of those that take the whole job, the one that expects to end it soonest."""
+    able = [each for each in _COVERING[task] if not any(map(each.objection, structures))]
+    forecasts = [Forecast(each, structures, settings) for each in able or [TRIPLES]]
+    if len(forecasts) > 1:
+        forecasts.sort(key=lambda each: each.to_end if task == "find" else each.to_exhaust)
+    return forecasts[0].engine
 
 
-def _beside_triples(structures: list[Structure], settings: Settings) -> Settings:
-    """For the lifts, which then keep only the searches that should beat the triples."""
-    times = tuple((each, TRIPLES.estimate(each, settings).to_find) for each in structures)
-    return replace(settings, seconds_to_beat=times)
+def _lifts_beside(method: Engine, structures: list[Structure], settings: Settings) -> Forecast:
+    """They keep only the searches that should find sooner than the method."""
+    taken = [each for each in structures if not each.beyond(LIFTS.honours)]
+    times = tuple((each, method.estimate(each, settings).to_find) for each in taken)
+    return Forecast(LIFTS, taken, replace(settings, seconds_to_beat=times))
 
 
-def _join_workload(task: Task, structures: list[Structure], settings: Settings) -> Workload:
+def _plan_join(task: Task, structures: list[Structure], settings: Settings) -> list[Block]:
     method = _covering(task, structures, settings)
-    covering = method.workload(task, structures, settings)
-    if task == "classify" or method is not TRIPLES:
-        return covering
-    return Interleaved(
-        LIFTS.workload(task, structures, _beside_triples(structures, settings)), covering
-    )
+    blocks = method.plan(task, structures, settings)
+    if task == "classify":
+        return blocks
+    blocks = _lifts_beside(method, structures, settings).blocks(task) + blocks
+    soonest = {
+        b.structure: b.seconds_to_find for b in sorted(blocks, key=lambda b: -b.seconds_to_find)
+    }
+    ranked = sorted(blocks, key=lambda block: block.rank)
+    return [replace(block, seconds_to_find=soonest[block.structure]) for block in ranked]
 
 
-def _join_estimate(structure: Structure, settings: Settings) -> Estimate:
+def _estimate_join(structure: Structure, settings: Settings) -> Estimate:
     finding, classifying = (_covering(task, [structure], settings) for task in JOIN.tasks)
-    to_find = finding.estimate(structure, settings).to_find
-    if finding is TRIPLES:
-        to_find = min(
-            to_find, LIFTS.estimate(structure, _beside_triples([structure], settings)).to_find
-        )
+    lifting = _lifts_beside(finding, [structure], settings)
+    to_find = min(finding.estimate(structure, settings).to_find, lifting.to_find)
     return Estimate(to_find, classifying.estimate(structure, settings).to_exhaust)
 
 
-JOIN = Engine("join", ("find", "classify"), _join_workload, _join_estimate, prunes=True)
+JOIN = Engine(
+    name="join",
+    honours=TRIPLES.honours,
+    plan=_plan_join,
+    open=None,
+    estimate=_estimate_join,
+    prunes=True,
+)
 ENGINES = {engine.name: engine for engine in (*METHODS[:2], JOIN, *METHODS[2:])}
 # The engines that a cross-check can call, each with whether it keeps the sieve.
 WITNESSES = {
@@ -93,7 +93,8 @@ def accepted(
 ) -> Settings:
     """Refuse what the engine cannot do, and fill in its defaults."""
     for objection in filter(None, map(engine.objection, structures)):
-        raise InputError(f"the engine {engine.name} {objection}")
+        advice = "; use join" * (";" not in objection and not JOIN.objection(structures[0]))
+        raise InputError(f"the engine {engine.name} {objection}{advice}")
     if settings.certificate and (engine is not SAT or settings.proof):
         clash = "--proof" if settings.proof else f"--engine {engine.name}"
         raise InputError(f"--certificate is made by --engine sat --no-sieve, and takes no {clash}")
@@ -105,19 +106,6 @@ def accepted(
         flag = "--solver" if settings.solver else "--encoding"
         raise InputError(f"{flag} needs --engine sat, not {engine.name}")
     return engine.settle(task, n, settings) if engine.settle else settings
-
-
-def is_joined(engine: str) -> bool:
-    """Whether the engine stands for the best of several methods."""
-    return engine == JOIN.name
-
-
-def methods_of(engine: str, blocks: Iterable[Block]) -> str:
-    """The methods to which the blocks belong, joined by +. With none, the engine itself."""
-    if not is_joined(engine):
-        return engine
-    owners = (next(each for each in _JOINED if each.block_mark in b.name) for b in blocks)
-    return "+".join(sorted({method.name for method in owners})) or engine
 
 
 def fastest_to_find(structure: Structure, *, has_solutions: bool) -> tuple[str, Estimate]:
@@ -132,15 +120,11 @@ def fastest_to_find(structure: Structure, *, has_solutions: bool) -> tuple[str, 
 class Brief:
     """What `auto` is told of a job."""
 
-    task: Task
     structures: list[Structure]  # to be searched
-    required: list[Structure]  # that an engine must take; under a plan, which picks, none
+    required: list[Structure]  # that an engine must take, unless there is a plan
+    is_planned: bool
     settings: Settings
     is_lasting: bool  # it has a run file or a cluster, and so should keep to one engine
-
-    @property
-    def is_planned(self) -> bool:
-        return not self.required
 
     def forecast(self, engine: Engine) -> Forecast:
         taken = [each for each in self.structures if not engine.objection(each)]
@@ -169,7 +153,7 @@ def attempts(brief: Brief) -> Iterator[Attempt]:
     settings = brief.settings
     solver = CPSAT if brief.suits(CPSAT) else SAT
     by_solver = inf if brief.is_lasting or settings.count > 1 else brief.forecast(solver).to_end
-    patience = _PLANNED_PATIENCE if brief.is_planned else _PATIENCE
+    patience = tuning.PLANNED_PATIENCE if brief.is_planned else tuning.PATIENCE
     if by_solver <= patience:
         yield Attempt(solver.name, patience)
     other = _without_solver(brief)
@@ -191,7 +175,9 @@ def _without_solver(brief: Brief) -> Forecast:
     if not brief.suits(NORMS):
         return join
     by_join = join.to_be_sure if brief.is_planned else join.to_end
-    has_quick_try = _QUICK_TRY * join.to_find < norms.to_be_sure > _WORTH_A_TRY
+    has_quick_try = join.to_find / tuning.QUICK_TRY < norms.to_be_sure > tuning.WORTH_A_TRY
     if has_quick_try or norms.to_be_sure > by_join:
         return join
-    return join if brief.is_lasting and norms.finds < _NEARLY_SURE and by_join < DAY else norms
+    return (
+        join if brief.is_lasting and norms.finds < tuning.NEARLY_SURE and by_join < DAY else norms
+    )

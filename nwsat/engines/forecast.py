@@ -1,14 +1,19 @@
 """What one engine expects of some structures. Times are estimates, in core-seconds."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import inf
 
 from nwsat.core.structure import Structure
-from nwsat.engines.protocol import Engine, Estimate, Settings
+from nwsat.engines import tuning
+from nwsat.engines.protocol import Block, Engine, Estimate, Settings, Task
 from nwsat.sieve.counts import expected_classes
 
-_LIKELY = 4  # expected finds, at which none is a chance of 2%
+
+@lru_cache(maxsize=4096)
+def _estimate(engine: Engine, structure: Structure, settings: Settings) -> Estimate:
+    """`auto`, the join and the test of feasibility all ask for the same ones."""
+    return engine.estimate(structure, settings)
 
 
 @dataclass(frozen=True)
@@ -19,7 +24,7 @@ class Forecast:
 
     @cached_property
     def _estimates(self) -> list[Estimate]:
-        return [self.engine.estimate(each, self.settings) for each in self.structures]
+        return [_estimate(self.engine, each, self.settings) for each in self.structures]
 
     @property
     def to_find(self) -> float:
@@ -32,24 +37,29 @@ class Forecast:
         pairs = zip(self._estimates, self.structures, strict=True)
         for estimate, structure in sorted(pairs, key=lambda pair: pair[0].to_find):
             expected, seconds = expected + expected_classes(structure), estimate.to_find
-            if expected > _LIKELY:
+            if expected > tuning.LIKELY:
                 break
         return seconds
 
     @property
+    def to_exhaust(self) -> float:
+        return sum(each.to_exhaust for each in self._estimates)
+
+    @property
     def to_end(self) -> float:
         """Until a find, or until the engine has nothing left to try."""
-        return min(self.to_find, sum(each.to_exhaust for each in self._estimates))
+        return min(self.to_find, self.to_exhaust)
+
+    def blocks(self, task: Task) -> list[Block]:
+        return self.engine.plan(task, self.structures, self.settings)
 
     @property
     def finds(self) -> float:
         """If a find goes through all its blocks."""
-        workload = self.engine.workload("find", self.structures, self.settings)
-        return sum(block.expected_finds for block in workload.blocks())
+        return sum(block.expected_finds for block in self.blocks("find"))
 
     def to_classify(self, memory: int) -> float:
         """Cubes are only estimated, since listing them can take seconds."""
         if not self.settings.sieve:
-            return sum(each.to_exhaust for each in self._estimates)
-        workload = self.engine.workload("classify", self.structures, self.settings)
-        return sum(block.seconds(memory) for block in workload.blocks())
+            return self.to_exhaust
+        return sum(block.seconds(memory) for block in self.blocks("classify"))

@@ -7,31 +7,20 @@ in whatever groups; so the record of a run does not depend on memory or on worke
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from enum import Enum, auto
+from dataclasses import asdict, dataclass, field
 from math import ceil, log2
 from pathlib import Path
-from typing import Literal, Protocol
+from typing import Any, Literal, TypeVar
 
 from nwsat.core.bits import Bits
 from nwsat.core.structure import Structure
+from nwsat.encodings.cubes import Cutting
+from nwsat.engines import tuning
+from nwsat.native.hashing import hash_of
 from nwsat.native.threads import Threads
 
 Task = Literal["find", "classify"]
-
-DEFAULT_TABLE_BYTES = 11 << 30  # what the default budget leaves for tables
-_SECONDS_PER_PIECE = 8  # the aim: a stop loses little, and a run file stays small
-_SHORTEST_PIECE_SECONDS = 0.02
-_PIECES_TO_SHARE = 64  # among cores and shards, even if the block is short
-
-
-class Division(Enum):
-    """A way to divide a job into blocks. A run file is finished in the way that it was begun."""
-
-    NEWEST = auto()
-    FOLDED_PAIRS = auto()  # as 0.2.0 did, with no cubes or parity, and no parts in the norms
-    PAIRS = auto()  # the same, with no folds for a shaped A
-    TRIPLES = auto()  # the same, with no pairs
+Kept = TypeVar("Kept")
 
 
 @dataclass(frozen=True)
@@ -45,7 +34,7 @@ class Settings:
     proof: Path | None = None  # the folder for the CNF and the proof of a "none"
     certificate: Path | None = None  # the folder for the proofs of the cubes
     count: int = 1  # of inequivalent quadruples to find
-    division: Division = Division.NEWEST
+    cuttings: tuple[Cutting, ...] = ()  # of each structure, if a certificate has fixed them
     # For a method that only samples beside another: what that one needs to find in each structure.
     seconds_to_beat: tuple[tuple[Structure, float], ...] = ()
 
@@ -59,26 +48,40 @@ class Estimate:
 
 
 def passes_by_default(table_bytes: float) -> float:
-    return max(1.0, -(-table_bytes // DEFAULT_TABLE_BYTES))
+    return max(1.0, -(-table_bytes // tuning.DEFAULT_TABLE_BYTES))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Block:
-    """The name and the two counts fix what each unit searches. The rest are estimates."""
+    """Its *definition* fixes what each unit searches, and blocks are equal if those are.
+
+    A run file stores all of a block, and its units are run from that alone. A sample proves
+    nothing, so its definition fixes only where it draws; how much is left to memory and tuning.
+    """
 
     name: str
+    method: str  # the name of its engine
+    structure: Structure
+    terms: dict[str, Any] = field(hash=False)  # the method's own part of the definition, as JSON
     slices: int
     pieces: int
-    build_seconds: float  # core-seconds for the whole table
-    stream_seconds: float  # core-seconds for all pieces, once
-    table_bytes: float = 0
-    resident_bytes: float = 0  # needed beside any part of the table
     exhaustive: bool = True  # a sampled block can find a quadruple, but proves nothing
-    seconds_to_find: float = 0  # in the block's structure
-    # A run file does not store the rest. They are known again once its job is planned.
-    structure: Structure | None = field(default=None, compare=False)
-    rank: float = field(default=0, compare=False)  # among several methods, the least goes first
+    # Estimates. Times are core-seconds.
+    build_seconds: float = field(default=0, compare=False)  # for the whole table
+    stream_seconds: float = field(default=0, compare=False)  # for all pieces, once
+    table_bytes: float = field(default=0, compare=False)
+    resident_bytes: float = field(default=0, compare=False)  # beside any part of the table
+    seconds_to_find: float = field(default=0, compare=False)  # in the block's structure
     expected_finds: float = field(default=0, compare=False)  # if all of it is run
+    rank: float = field(default=0, compare=False)  # among several methods, the least goes first
+
+    def record(self) -> dict[str, Any]:
+        return asdict(self) | {"structure": self.structure.record()}
+
+    @staticmethod
+    def of_record(record: dict[str, Any]) -> "Block":
+        structure: Any = Structure.of_record(record["structure"])
+        return Block(**record | {"structure": structure})
 
     def passes(self, memory: int, share: float = 1) -> int:
         room = max(1.0, memory - self.resident_bytes)
@@ -102,43 +105,66 @@ class Pass:
     clock: Callable[[], float] = time.thread_time
 
 
-class Workload(Protocol):
-    """One engine's work on one job. It is pickled for workers, so it holds no table at first."""
+class Bench:
+    """What a method keeps from one block of a job to the next."""
 
-    def blocks(self) -> list[Block]:
-        """In the order to try them. The exhaustive ones together cover the whole job."""
+    def __init__(self, task: Task, settings: Settings) -> None:
+        self.task, self.settings = task, settings
+        self._kept: dict[Any, tuple[Any, Any]] = {}
 
-    def open(self, block: Block, slices: list[int], threads: Threads) -> Pass:
-        """Load as many of these slices as fit in memory, or raise MemoryError if none does."""
+    def kept(self, make: Callable[..., Kept], *arguments: Any) -> Kept:
+        """`make(*arguments)`, which is made again only when the first argument changes."""
+        if make not in self._kept or self._kept[make][0] != arguments[:1]:
+            self._kept.pop(make, None)  # free one before the next is built
+            self._kept[make] = arguments[:1], make(*arguments)
+        made: Kept = self._kept[make][1]
+        return made
 
     def close(self) -> None:
         """Release tables and processes."""
+        kept, self._kept = self._kept, {}
+        for _, each in kept.values():
+            getattr(each, "close", lambda: None)()
+
+    def turned(self, piece: int, block: Block) -> int:
+        """Released: a seed turns the pieces round, so that a find begins elsewhere."""
+        seed = self.settings.seed
+        return (piece + hash_of(seed)) % block.pieces if seed else piece
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Engine:
     """What `--engine` names: a method, or the best of several."""
 
     name: str
-    tasks: tuple[Task, ...]
-    workload: Callable[[Task, list[Structure], Settings], Workload]
+    tasks: tuple[Task, ...] = ("find", "classify")
+    honours: frozenset[str]  # the fields of a structure; one that uses another is refused
+    # New blocks, in the order to try them. The exhaustive ones together cover the structures.
+    plan: Callable[[Task, list[Structure], Settings], list[Block]]
+    # Loads as many of some slices of a block as fit, or raises MemoryError if none does.
+    open: Callable[[Block, list[int], Threads, Bench], Pass] | None
     estimate: Callable[[Structure, Settings], Estimate]
-    # Why it cannot take a structure, or None if it can.
-    objection: Callable[[Structure], str | None] = lambda _: None
+    # Why it cannot take a structure whose fields it honours, or None if it can.
+    own_objection: Callable[[Structure], str | None] = lambda _: None
     # Checks the solver's settings and fills in their defaults. Other engines take none of them.
     settle: Callable[[Task, int, Settings], Settings] | None = None
     sieves: bool = True  # whether its verdict rests on the sieve, unless --no-sieve is given
     # Whether it classifies without the structures that are ruled out at once. A witness does not.
     prunes: bool = False
-    block_mark: str = ""  # in its blocks' names, which tells them from those of the triples
+
+    def objection(self, structure: Structure) -> str | None:
+        return structure.beyond(self.honours) or self.own_objection(structure)
 
 
 def piece_count(seconds: float, limit: float) -> int:
-    """An odd number of pieces of some seconds each, and enough of them to share among cores."""
-    to_share = min(_PIECES_TO_SHARE, seconds / _SHORTEST_PIECE_SECONDS)
-    wanted = max(seconds / _SECONDS_PER_PIECE, to_share, 2)
-    exponent = min(ceil(log2(wanted)), int(log2(max(1, limit))), 16)
-    return int(max(1, 2**exponent - 1))
+    """Pieces of some seconds each, and enough of them to share among cores."""
+    to_share = min(tuning.PIECES_TO_SHARE, seconds / tuning.SHORTEST_PIECE_SECONDS)
+    return odd_count(max(seconds / tuning.SECONDS_PER_PIECE, to_share, 2), limit)
+
+
+def odd_count(wanted: float, limit: float) -> int:
+    """One less than a power of two, since an odd number of parts divides a walk evenly."""
+    return int(max(1, 2 ** min(ceil(log2(wanted)), int(log2(max(1, limit))), 16) - 1))
 
 
 def slice_count(wanted: float) -> int:

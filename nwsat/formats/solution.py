@@ -3,11 +3,10 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from nwsat.core.structure import Structure
-from nwsat.formats import strict
 from nwsat.formats.source import MAX_IDLE_LINES, Source, Tell, opened
+from nwsat.support import strict
 from nwsat.support.errors import shorten
 from nwsat.support.released import MODEL_FORMAT
 
@@ -32,16 +31,11 @@ def read_header(path: Path, tell: Tell) -> Header:
     job = re.search(r"job (\{.*\})", text)
     rows = [line.split() for line in re.findall(r"row [A-D]((?: -?\d{1,9})+)\s", text)[:4]]
     try:
-        fields = strict.loads(job[1] if job else "")
-        values: dict[str, Any] = {
-            k: tuple(v) if isinstance(v, list) else v for k, v in fields.items()
-        }
-        structure = Structure(**values)
+        structure = Structure.of_record(strict.loads(job[1] if job else ""))
         if [len(row) for row in rows] != [structure.n] * 4:
             raise ValueError
-        _ = structure.is_consistent  # solving the ties reads every field
-    except (ValueError, TypeError, IndexError, AttributeError, RecursionError):
-        raise source.error("the model's header is damaged") from None
+    except (ValueError, TypeError, AttributeError, OverflowError, MemoryError):
+        raise source.error("the model's header is damaged, or from a newer nwsat") from None
     return Header(structure, [[int(literal) for literal in row] for row in rows])
 
 

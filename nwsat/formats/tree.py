@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from nwsat.formats import strict
 from nwsat.formats.source import Source
+from nwsat.support import strict
 from nwsat.support.errors import InputError, shorten
 
 MAX_DEPTH = 32

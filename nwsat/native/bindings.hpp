@@ -1,5 +1,5 @@
-// What the bindings of all extension modules share. Each module's types are in the _kernel.pyi
-// beside it, and every long call releases the GIL.
+// What the bindings of all extension modules share. `make lint` generates each one's types for
+// mypy. Every long call releases the GIL.
 #pragma once
 
 #include <nanobind/nanobind.h>

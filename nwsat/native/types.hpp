@@ -21,6 +21,27 @@ static inline void each_bit(u64 limb, size_t offset, Visit visit) {
   for (; limb; limb &= limb - 1) visit(offset + static_cast<size_t>(__builtin_ctzll(limb)));
 }
 
+// Calls `write` with a count and the place of each set bit, and returns how many there are. It goes
+// on blindly to a multiple of kBlind: a branch for each bit would be mispredicted once a limb.
+template <size_t kBlind, class Write>
+static inline size_t list_blindly(u64 bits, Write write) {
+  const auto count = static_cast<size_t>(__builtin_popcountll(bits));
+  size_t size = 0;
+  do {
+    for (size_t blind = 0; blind < kBlind; ++blind, bits &= bits - 1)
+      write(size++, static_cast<u32>(__builtin_ctzll(bits | u64{1} << 63)));
+  } while (size < count);
+  return count;
+}
+
+// Bit i goes to 63 - i: bytes, nibbles, pairs and bits trade places.
+static inline u64 reversed_bits(u64 x) {
+  x = __builtin_bswap64(x);
+  x = (x >> 4 & 0x0f0f0f0f0f0f0f0f) | (x & 0x0f0f0f0f0f0f0f0f) << 4;
+  x = (x >> 2 & 0x3333333333333333) | (x & 0x3333333333333333) << 2;
+  return (x >> 1 & 0x5555555555555555) | (x & 0x5555555555555555) << 1;
+}
+
 // The power spectrum at the first frequencies, rounded down to bytes.
 constexpr size_t kCoarseFrequencies = 32;
 struct alignas(32) Coarse {

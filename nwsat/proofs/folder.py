@@ -15,12 +15,12 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from nwsat.core.bits import Bits, bits_of, no_quadruples, word_of
-from nwsat.core.family import Family, family
+from nwsat.core.family import Family
 from nwsat.core.structure import Structure
 from nwsat.encodings.cnf import choose_encoding
 from nwsat.encodings.strong import Cube
-from nwsat.formats import strict
 from nwsat.proofs import xz
+from nwsat.support import strict
 from nwsat.support.errors import InputError, located
 from nwsat.support.measures import GIB, MIB, size_text
 from nwsat.support.released import CERTIFICATE_FORMAT, CERTIFICATE_KEY, MANIFEST
@@ -31,11 +31,7 @@ MOST_PROOF_BYTES = GIB  # of one cube, once it is unpacked
 _MOST_JSON_BYTES = 16 * MIB  # of the manifest, or of the first line of a cube's file
 _LONGEST_STEP = 16 * MIB  # of a proof; no formula has the variables for a longer one
 _MANIFEST_KEYS = {CERTIFICATE_KEY: int, "job": dict, "encoding": str, "sections": list}
-_SECTION_KEYS = {"divisors": list, "cubes": int}
-_JOB_KEYS = {
-    **{"n": int, "type": str, "u": int, "fix": list, "row_sums": list, "rows": dict},
-    **dict.fromkeys(("almost_symmetric", "williamson", "good"), bool),
-}
+_SECTION_KEYS = {"divisors": list, "cubes": int, "stride": int}
 _CUBE_KEYS = {
     **dict.fromkeys(("folds", "entries", "parts", "solutions"), list),
     **{"job": dict, "sha256": str},
@@ -52,6 +48,7 @@ class Section:
 
     divisors: tuple[int, ...]
     cubes: int
+    stride: int | None = None  # of their numbers, from 0.4.0 on; only a search reads it
 
 
 @dataclass(frozen=True)
@@ -61,6 +58,7 @@ class Manifest:
     family: Family
     encoding: str
     sections: tuple[Section, ...]  # one for each of `family.structures`
+    version: int = 1
 
     @property
     def cubes(self) -> int:
@@ -72,11 +70,9 @@ class Manifest:
         return range(first, first + self.sections[section].cubes)
 
     def text(self) -> str:
-        sections = [
-            {"divisors": section.divisors, "cubes": section.cubes} for section in self.sections
-        ]
+        sections = list(map(asdict, self.sections))
         fields = {"job": self.family.options(), "encoding": self.encoding, "sections": sections}
-        return json.dumps({CERTIFICATE_KEY: CERTIFICATE_FORMAT, **fields}) + "\n"
+        return json.dumps({CERTIFICATE_KEY: self.version, **fields}) + "\n"
 
 
 @dataclass(frozen=True)
@@ -106,8 +102,7 @@ class CubeRecord:
 
 def job_of_cubes(structure: Structure, encoding: str, divisors: tuple[int, ...]) -> dict[str, Any]:
     """All that decides the formula that their proofs refute."""
-    job = {"structure": asdict(structure), "encoding": encoding, "divisors": divisors}
-    return dict(json.loads(json.dumps(job)))
+    return {"structure": structure.record(), "encoding": encoding, "divisors": list(divisors)}
 
 
 def cube_name(number: int) -> str:
@@ -152,17 +147,19 @@ def read_manifest(folder: Path) -> Manifest:
 def _manifest(fields: dict[str, Any]) -> Manifest:
     if (version := _number(fields[CERTIFICATE_KEY], 1, 1 << 30)) > CERTIFICATE_FORMAT:
         raise InputError(f"it has the newer format {version}; upgrade nwsat")
-    job = strict.fields(strict.fields(fields, _MANIFEST_KEYS)["job"], _JOB_KEYS)
-    strict.fields(job.get("rows", {}), dict.fromkeys("ABCD", str))
-    wanted = family(**job)
+    wanted = Family.of_options(strict.fields(fields, _MANIFEST_KEYS)["job"])
     n, sections = wanted.n, []
     for section in fields["sections"]:
         strict.fields(section, _SECTION_KEYS)
         divisors = tuple(_number(d, 2, n - 1) for d in section["divisors"])
         if any(n % d for d in divisors) or len(set(divisors)) < len(divisors):
             raise InputError(f"its divisors are not different divisors of its order, {n}")
-        sections.append(Section(divisors, _number(section["cubes"], 0, 1 << 62)))
-    manifest = Manifest(wanted, choose_encoding(fields["encoding"] or "?", n), tuple(sections))
+        sections.append(
+            Section(divisors, _number(section["cubes"], 0, 1 << 62), section.get("stride"))
+        )
+    manifest = Manifest(
+        wanted, choose_encoding(fields["encoding"] or "?", n), tuple(sections), version
+    )
     if manifest.cubes > MOST_CUBES:
         raise InputError(f"it has over {MOST_CUBES} cubes, which is the limit")
     return manifest

@@ -2,7 +2,7 @@
 
 from nwsat.core.claims import claim_of_whole
 from nwsat.proofs.folder import Manifest, cube_name
-from nwsat.support.released import CERTIFICATE_FORMAT, CLASSES, MANIFEST
+from nwsat.support.released import CLASSES, MANIFEST
 
 TITLE = "# A certificate made by nwsat\n"
 
@@ -29,7 +29,7 @@ In this folder:
 The audit does not read this page. The claim to cite is the one that it prints. Another checker sees
 only the single cubes: that they cover all cases is checked by `nwsat audit` alone.
 
-## Format {CERTIFICATE_FORMAT}
+## Format {manifest.version}
 
 | File | Holds |
 |---|---|

@@ -10,7 +10,7 @@ import numpy as np
 
 from nwsat.core.arithmetic import generated
 from nwsat.core.bits import Bits, Packed, distinct, no_quadruples, pack, row_sums, unpack
-from nwsat.core.family import Family
+from nwsat.core.family import Family, multiplier_structures
 from nwsat.core.obstructions import obstruction
 from nwsat.engines.choice import COMPLETIONS, WITNESSES
 from nwsat.native.threads import Threads
@@ -21,9 +21,8 @@ from nwsat.search.choose import witness
 from nwsat.search.job import Job
 from nwsat.search.layout import methods_to_come, methods_used
 from nwsat.search.orbits import have_structure
-from nwsat.search.plan import multiplier_structures
 from nwsat.search.resources import Resources, Watch
-from nwsat.search.session import carry_out
+from nwsat.search.session import carry_out_job
 from nwsat.support.errors import EngineError, InputError
 from nwsat.support.limits import GRACE_SECONDS, OverLimit
 from nwsat.support.measures import counted
@@ -113,7 +112,7 @@ class Rechecker:
             # With a timeout, one that overruns must leave the next some time.
             share = (1 if job is witnesses[-1] else 1 / 2) if self._has_timeout else _PATIENCE
             try:
-                ledger = carry_out(job, self._for(share * seconds), self._watch).ledger
+                ledger = carry_out_job(job, self._for(share * seconds), self._watch).ledger
             except OverLimit:
                 continue
             if ledger.complete:

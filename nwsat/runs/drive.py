@@ -6,7 +6,7 @@ from collections.abc import Callable
 from queue import Empty, SimpleQueue
 from threading import Thread
 
-from nwsat.engines.protocol import Workload
+from nwsat.engines.workload import Workload
 from nwsat.native.threads import Stopped, Threads
 from nwsat.runs.ledger import Ledger
 from nwsat.runs.local import Assignment, Executor

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from nwsat.engines.protocol import Workload
+from nwsat.engines.workload import Workload
 from nwsat.native.threads import Threads
 from nwsat.runs.units import Coverage, Portion, Unit, open_pass, run_unit
 

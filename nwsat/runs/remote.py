@@ -6,7 +6,8 @@ from threading import Lock
 
 from distributed import get_worker
 
-from nwsat.engines.protocol import Block, Pass, Workload
+from nwsat.engines.protocol import Block, Pass
+from nwsat.engines.workload import Workload
 from nwsat.native import select_simd
 from nwsat.native.threads import Stopped, Threads
 from nwsat.runs.units import Unit, open_pass, run_unit
@@ -30,17 +31,17 @@ class _Bench:
     def __init__(self, step: Step) -> None:
         self.workload, self.threads = step.workload, Threads(step.threads, step.memory)
         self.busy = False
-        self._block: str | None = None
+        self._block: Block | None = None
         self._loaded: Pass | None = None
         self._unbilled = 0.0
 
     def take(self, step: Step) -> tuple[list[int], list[Unit]]:
-        if not self._loaded or (self._block, self._loaded.slices) != (step.block.name, step.slices):
+        if not self._loaded or (self._block, self._loaded.slices) != (step.block, step.slices):
             self._loaded = None  # free one table before the next is built
             self._loaded, self._unbilled = open_pass(
                 self.workload, step.block, step.slices, self.threads
             )
-            self._block = step.block.name
+            self._block = step.block
         loaded, overhead = self._loaded, self._unbilled / max(1, len(step.pieces))
         self._unbilled *= not step.pieces
 

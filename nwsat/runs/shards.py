@@ -8,15 +8,13 @@ import heapq
 from dataclasses import replace
 from math import ceil, sqrt
 
-from nwsat.engines.protocol import DEFAULT_TABLE_BYTES
 from nwsat.runs.units import Portion
-
-_ALLOWANCE = 1.3  # the work of up to 16 shards, against that of one run
+from nwsat.support.released import SHARD_ALLOWANCE, SHARD_TABLE_BYTES
 
 
 def cost(portion: Portion) -> float:
     """The same on every shard's machine: for the default memory, and rounded."""
-    return float(f"{portion.seconds(DEFAULT_TABLE_BYTES):.3g}")
+    return float(f"{portion.seconds(SHARD_TABLE_BYTES):.3g}")
 
 
 def cut(portion: Portion, parts: int) -> list[Portion]:
@@ -70,7 +68,7 @@ def divide(portions: list[Portion], shards: int) -> list[list[Portion]]:
     """
     if shards == 1 or not portions:
         return [portions, *([] for _ in range(shards - 1))]
-    allowance = sum(map(cost, portions)) * _ALLOWANCE * max(1, sqrt(shards / 16))
+    allowance = sum(map(cost, portions)) * SHARD_ALLOWANCE * max(1, sqrt(shards / 16))
 
     def merit(hands: list[list[Portion]]) -> tuple[float, float, float]:
         loads = [sum(map(cost, hand)) for hand in hands]

@@ -10,22 +10,25 @@ import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
+from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
 from nwsat.core.bits import batches, from_bytes
 from nwsat.core.check import are_valid
+from nwsat.core.family import Family
+from nwsat.engines.choice import ENGINES
 from nwsat.engines.protocol import Block
-from nwsat.runs import database
-from nwsat.runs.ledger import Ledger
+from nwsat.runs import database, format_1
 from nwsat.runs.lock import Fence
 from nwsat.runs.units import Unit
-from nwsat.support.errors import InputError, StorageError
+from nwsat.support.errors import InputError, StorageError, located
 from nwsat.support.files import replacing, run_file_format
 from nwsat.support.limits import NO_LIMITS, Limits
-from nwsat.support.released import CUBE_BLOCK, RUN_APPLICATION_ID, RUN_FORMAT, STORED_BLOCK_FIELDS
+from nwsat.support.released import RUN_APPLICATION_ID, RUN_FORMAT
 
+_JOB_KEYS = ("task", "engine", "seed", "count", "plan", "sieve")  # beside those of its family
 _NO_NOTE = ("0.1.0", None)  # that release wrote no notes on its units
 _LAST_WAIT_SECONDS = 600  # for another program to let go, at the end of a run
 # After a commit the writer rests for as long as a reader needs to copy the file, at this pace.
@@ -54,12 +57,6 @@ def _digest(*parts: object) -> bytes:
     return hashed.digest()[:16]
 
 
-def _was_taken_unchecked(unit: Unit) -> bool:
-    """0.3.0 copied units from a certificate, at no cost, even from another job's files."""
-    is_cube = unit.block.endswith(CUBE_BLOCK.format(key=""))
-    return is_cube and unit.version == "0.3.0" and not unit.seconds
-
-
 class RunFile:
     """An open run file. Opening it checks its header and its job, and changes nothing."""
 
@@ -70,16 +67,15 @@ class RunFile:
         self._new_count: int | None = None
         self._rests_until = 0.0
         with ExitStack() as stack, self._reading():
-            self._check_format()
+            self.format = self._checked_format()
             self._db = database.connect(path, stack, limits, writing=bool(fence))
-            self.job, self.blocks = self._read_job()
+            self.job, self._blocks = self._read_job()
             self.count = self._read_count()
             self.close = stack.pop_all().close
 
     @staticmethod
     def create(path: Path, job: dict[str, Any], blocks: list[Block]) -> None:
-        fields = [[getattr(block, name) for name in STORED_BLOCK_FIELDS] for block in blocks]
-        texts = json.dumps(job), json.dumps(fields)
+        texts = json.dumps(job), json.dumps([block.record() for block in blocks])
         with closing(sqlite3.connect(":memory:", isolation_level=None)) as db:
             db.executescript(_SCHEMA + _NOTES)
             db.execute("INSERT INTO job VALUES (?, ?, ?)", (*texts, _digest(*texts)))
@@ -90,16 +86,35 @@ class RunFile:
     def _damaged(self, detail: object) -> InputError:
         return InputError(f"{self.path} is damaged ({detail}); start a new run file")
 
-    def _check_format(self) -> None:
+    def _checked_format(self) -> int:
         if (version := run_file_format(self.path)) is None:
             raise InputError(f"{self.path} is not an nwsat run file, or it is damaged")
         if version > RUN_FORMAT:
             raise InputError(
-                f"{self.path} has the newer format {version}, and this nwsat reads format "
+                f"{self.path} has the newer format {version}, and this nwsat reads up to "
                 f"{RUN_FORMAT}; upgrade nwsat"
             )
-        if version != RUN_FORMAT:
-            raise self._damaged(f"format {version}")
+        if not version:
+            raise self._damaged("format 0")
+        return version
+
+    @cached_property
+    def family(self) -> Family:
+        with located(self.path):
+            return Family.of_options({k: v for k, v in self.job.items() if k not in _JOB_KEYS})
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        family = self.family
+        try:
+            if self.format == 1:
+                return format_1.blocks(family, self.job, self._blocks)
+            blocks = list(map(Block.of_record, self._blocks))
+            if {block.method for block in blocks} <= ENGINES.keys():
+                return blocks
+        except (ValueError, TypeError, LookupError):
+            pass
+        raise InputError(f"{self.path} divides its work in a way that this nwsat does not know")
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -117,7 +132,7 @@ class RunFile:
                 raise self._damaged(error) from None
             raise InputError(f"cannot read {self.path}: {error}") from None
 
-    def _read_job(self) -> tuple[dict[str, Any], list[Block]]:
+    def _read_job(self) -> tuple[dict[str, Any], list[Any]]:
         with self._reading():
             if self._db.execute("PRAGMA quick_check(1)").fetchall() != [("ok",)]:
                 raise self._damaged("SQLite's own check fails")
@@ -125,7 +140,7 @@ class RunFile:
             if digest != _digest(job, blocks):
                 raise self._damaged("the job's checksum is wrong")
             self._digest = digest
-            return json.loads(job), [Block(*fields) for fields in json.loads(blocks)]
+            return json.loads(job), json.loads(blocks)
 
     def _has_table(self, name: str) -> bool:
         return any(self._db.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (name,)))
@@ -150,7 +165,7 @@ class RunFile:
                     raise self._damaged(f"unit {number} holds an invalid quadruple")
                 note, mask = notes.get(digest, _NO_NOTE), int.from_bytes(slices, "little")
                 unit = Unit(block, piece, mask, packed, float(seconds), *note)
-                if not _was_taken_unchecked(unit):
+                if not format_1.was_taken_unchecked(unit):
                     yield unit
 
     def _notes(self) -> dict[bytes, tuple[str, float | None]]:
@@ -162,12 +177,6 @@ class RunFile:
                 "SELECT unit, version, chances FROM notes"
             )
         }
-
-    def ledger(self) -> Ledger:
-        ledger = Ledger(self.job["n"], self.blocks)
-        for unit in self.units():
-            ledger.add(unit)
-        return ledger
 
     def claim(self) -> None:
         """Make sure that the file can be written, before any work is spent on it."""

@@ -11,7 +11,8 @@ import numpy as np
 
 from nwsat.core.bits import Bits, Packed, distinct, pack
 from nwsat.core.check import require_valid
-from nwsat.engines.protocol import Block, Pass, Workload
+from nwsat.engines.protocol import Block, Pass
+from nwsat.engines.workload import Workload
 from nwsat.native import canonicalise
 from nwsat.native.threads import Threads
 from nwsat.support.version import VERSION

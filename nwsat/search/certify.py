@@ -3,22 +3,47 @@
 import os
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from nwsat.core.bits import Packed
-from nwsat.encodings.cubes import cubes_of
+from nwsat.encodings.cubes import Cutting, cubes_of
 from nwsat.engines.protocol import Block
 from nwsat.native.threads import Threads
 from nwsat.proofs import folder, xz
 from nwsat.proofs.audit import OpenedSection, class_lines
 from nwsat.proofs.folder import Flaw, Manifest, Section
 from nwsat.proofs.readme import TITLE, readme
+from nwsat.runs import format_1
 from nwsat.runs.units import Unit, harvest
 from nwsat.search.job import Job
 from nwsat.search.resources import Resources
 from nwsat.support.errors import InputError
 from nwsat.support.files import make_folder, replacing
 from nwsat.support.released import CLASSES, MANIFEST, README
+
+
+def as_certified(path: Path, job: Job) -> Job:
+    """The job with the cubes that the folder was begun with, if it was."""
+    if not folder.is_certificate(path):
+        return job
+    stored, structures = folder.read_manifest(path), job.family.structures
+    if (stored.family, stored.encoding, len(stored.sections)) != (
+        job.family,
+        job.settings.encoding,
+        len(structures),
+    ):
+        raise InputError(
+            f"{path} belongs to another job, of order {stored.family.n}, {stored.family}, "
+            f"with --encoding {stored.encoding}; choose another folder"
+        )
+    cuttings = []
+    for structure, section in zip(structures, stored.sections, strict=True):
+        cutting = format_1.cutting(structure, section.divisors, section.cubes)
+        cuttings.append(replace(cutting, stride=section.stride or cutting.stride))
+        if len(cubes_of(structure, cuttings[-1])) != section.cubes:
+            raise InputError(f"{path / MANIFEST} is damaged: no cut has {section.cubes} cubes")
+    return replace(job, settings=replace(job.settings, cuttings=tuple(cuttings)))
 
 
 class Certificate:
@@ -28,22 +53,26 @@ class Certificate:
         """It checks the folder, and changes nothing."""
         xz.library()
         self._path, self._job = path, job
-        cubes = [cubes_of(structure) for structure in job.family.structures]
-        sections = tuple(Section(each.divisors, len(each)) for each in cubes)
-        self._manifest = Manifest(job.family, str(job.settings.encoding), sections)
-        self._section_of = {
-            b.name: job.family.structures.index(b.structure) for b in blocks if b.structure
-        }
+        structures, stored = job.family.structures, as_certified(path, job).settings.cuttings
+        own = {block.structure: Cutting.of(block.terms) for block in blocks}
+        cuttings = dict(zip(structures, stored, strict=False)) | own
+        self._cubes = [cubes_of(each, cuttings.get(each)) for each in structures]
+        sections = tuple(Section(c.divisors, len(c), c.cutting.stride) for c in self._cubes)
+        is_as_before = all(
+            cubes.cutting == format_1.cutting(each, cubes.divisors, len(cubes))
+            for each, cubes in zip(structures, self._cubes, strict=True)
+        )
+        self._manifest = Manifest(
+            job.family, str(job.settings.encoding), sections, 1 if is_as_before else 2
+        )
+        self._section_of = {block.name: structures.index(block.structure) for block in blocks}
         if self._manifest.cubes > folder.MOST_CUBES:
             raise InputError(
                 f"`{job}` has more cubes than a certificate holds, {folder.MOST_CUBES}"
             )
-        if folder.is_certificate(path):
-            if (stored := folder.read_manifest(path)) != self._manifest:
-                raise InputError(
-                    f"{path} belongs to another job, of order {stored.family.n}, {stored.family}, "
-                    f"with --encoding {stored.encoding}; choose another folder"
-                )
+        if stored:
+            if stored != tuple(each.cutting for each in self._cubes):
+                raise InputError(f"{path} and the run file cut the job into different cubes")
         elif path.is_dir() and any(not each.name.startswith(".") for each in path.glob("cube-*")):
             raise InputError(f"{path} has cubes but no {MANIFEST}; choose another folder")
         elif (path / CLASSES).exists():
@@ -66,7 +95,7 @@ class Certificate:
 
     def _units_of(self, block: str, threads: Threads) -> list[Unit]:
         section = OpenedSection(self._path, self._manifest, self._section_of[block])
-        numbers, cubes = self._manifest.numbers(section.index), cubes_of(section.structure)
+        numbers, cubes = self._manifest.numbers(section.index), self._cubes[section.index]
         job = folder.job_of_cubes(section.structure, self._manifest.encoding, cubes.divisors)
 
         def taken(number: int) -> Unit | None:

@@ -1,6 +1,7 @@
 """From a question to a job: which engine is to answer it, and on which structures."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import inf
 from typing import Any
 
@@ -21,13 +22,15 @@ def jobs_for(question: Question, *, lasting: bool = False) -> Iterator[Job]:
 
     A `lasting` job has a run file or a cluster.
     """
+    candidates = _candidates(question)
     if name := foregone_engine(question):
-        yield job_with(question, name)
+        yield job_with(question, candidates, name)
         return
-    required = [] if question.is_planned else question.family.structures
-    brief = Brief(question.task, _candidates(question), required, question.settings, lasting)
+    brief = Brief(
+        candidates, question.family.structures, question.is_planned, question.settings, lasting
+    )
     for engine, patience in attempts(brief):
-        yield job_with(question, engine, patience)
+        yield job_with(question, candidates, engine, patience)
 
 
 def foregone_engine(question: Question) -> str | None:
@@ -37,41 +40,33 @@ def foregone_engine(question: Question) -> str | None:
     return obvious_choice(question.task, question.settings)
 
 
-def job_with(question: Question, name: str, patience: float = inf) -> Job:
+def job_with(
+    question: Question, structures: list[Structure], name: str, patience: float = inf
+) -> Job:
     """The engine may refuse it."""
     engine, family = ENGINES[name], question.family
-    structures, required = _candidates(question), family.structures
+    required = family.structures
     if question.is_planned:  # a plan needs only one structure that the engine takes
         structures = required = [each for each in structures if not engine.objection(each)]
-    elif question.task == "classify" and not engine.prunes and not _needs_proof(question):
-        structures = list(filter(cases, family.structures))
     settings = accepted(
         engine, question.task, family.n, required or [family.base], question.settings
     )
-    task, asked, may_plan, seed = question.task, question.asked, question.may_plan, question.seed
-    return Job(task, family, asked, settings, may_plan, seed, name, structures, patience)
+    return Job.answering(replace(question, settings=settings), name, structures, patience)
 
 
 def _candidates(question: Question) -> list[Structure]:
-    """The structures that are not ruled out at once. A proof must take the others too."""
+    """The structures that are not ruled out at once. A proof or a witness takes the others too."""
     if question.is_planned:
         return promising_structures(question.family.n)
-    structures = question.family.structures
-    return structures if _needs_proof(question) else [s for s in structures if not obstruction(s)]
-
-
-def _needs_proof(question: Question) -> bool:
-    return bool(question.settings.proof or question.settings.certificate)
+    structures, name = question.family.structures, foregone_engine(question)
+    if question.settings.proof or question.settings.certificate:
+        return structures
+    is_witness = question.task == "classify" and name and not ENGINES[name].prunes
+    return [each for each in structures if (cases(each) if is_witness else not obstruction(each))]
 
 
 def job_of(task: Task, family: Family, options: EngineOptions) -> Job:
     return next(jobs_for(Question.of(task, family, options)))
-
-
-def job_of_record(record: dict[str, Any]) -> Job:
-    options = {key: value for key, value in record.items() if key not in ("n", "task")}
-    family, chosen, _ = split_options(record["n"], options)
-    return job_of(record["task"], family, chosen)
 
 
 def witness(family: Family, name: str) -> Job:

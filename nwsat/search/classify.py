@@ -22,7 +22,7 @@ def classify(n: int, options: dict[str, Any], watch: Watch | None = None) -> Cla
     resources = Resources.of(allowed, is_kept=bool(question.settings.certificate))
     hold = resources.limits.hold
     try:
-        outcome = carry_out(hold(lambda: next(jobs_for(question))), resources, watch)
+        outcome = carry_out(question, jobs_for(question).__next__, resources, watch)
     except OverLimit as limit:
         return not_begun(question, str(limit), resources.seconds)
     result = classification(outcome, resources)

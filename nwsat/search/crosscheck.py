@@ -19,7 +19,7 @@ from nwsat.search.job import Job
 from nwsat.search.layout import methods_to_come
 from nwsat.search.question import split_options
 from nwsat.search.resources import Resources, Watch
-from nwsat.search.session import carry_out
+from nwsat.search.session import carry_out_job
 from nwsat.support.errors import InputError, shorten
 from nwsat.support.limits import OverLimit
 
@@ -79,7 +79,7 @@ def crosscheck(n: int, options: dict[str, Any], watch: Watch | None = None) -> C
         began = time.monotonic()
         found[name], is_complete = pack(no_quadruples(family.n)), False
         with suppress(OverLimit):
-            ledger = carry_out(job, replace(resources, force=True), watch).ledger
+            ledger = carry_out_job(job, replace(resources, force=True), watch).ledger
             found[name], is_complete = ledger.found(), ledger.complete
         testimonies.append(Testimony(name, is_complete, len(found[name]), time.monotonic() - began))
     difference = _difference(family.n, testimonies, found)

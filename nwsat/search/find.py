@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from nwsat.runs.shortfall import OUT_OF_PATIENCE, SAMPLES_SPENT, Shortfall
-from nwsat.search.choose import jobs_for
+from nwsat.search.choose import checked_question, jobs_for
 from nwsat.search.finding import finding, not_begun
 from nwsat.search.question import Question, split_options
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.results import Finding
-from nwsat.search.session import Outcome, carry_out
+from nwsat.search.session import Outcome, carry_out, carry_out_job
 from nwsat.support.errors import InputError
 from nwsat.support.files import make_folder
 from nwsat.support.limits import OverLimit
@@ -21,6 +21,9 @@ def find(n: int, options: dict[str, Any], watch: Watch | None = None) -> Finding
     family, chosen, allowed = split_options(n, options)
     question = Question.of("find", family, chosen)
     resources = Resources.of(allowed, is_kept=bool(question.settings.certificate))
+    if question.settings.proof:
+        checked_question("find", n, options)
+        _prepare_proof(question.settings.proof, resources)
     outcomes: list[Outcome] = []
     try:
         for outcome in _run_in_turn(question, resources, watch):
@@ -38,19 +41,16 @@ def _run_in_turn(
 ) -> Iterator[Outcome]:
     """Usually one. But `auto` passes on from a solver, and from samples that are spent."""
     jobs = jobs_for(question, lasting=bool(resources.run) or resources.scheduler is not None)
-    outcome = None
-    while job := resources.limits.hold(lambda: next(jobs, None)):
-        if job.settings.proof:
-            _prepare_proof(job.settings.proof, resources)
+    yield (outcome := carry_out(question, jobs.__next__, resources, watch))
+    while _is_to_pass_on(outcome, resources) and (
+        job := resources.limits.hold(lambda: next(jobs, None))
+    ):
         try:
-            outcome = carry_out(job, resources, watch)
+            yield (outcome := carry_out_job(job, resources, watch))
         except InputError:
-            if not outcome or outcome.shortfall is not SAMPLES_SPENT:
+            if outcome.shortfall is not SAMPLES_SPENT:
                 raise
             return  # what follows the samples is hopeless, so the search stays undecided
-        yield outcome
-        if not _is_to_pass_on(outcome, resources):
-            return
 
 
 def _is_to_pass_on(outcome: Outcome, resources: Resources) -> bool:

@@ -69,9 +69,8 @@ def not_begun(question: Question, reason: str, seconds: float) -> Finding:
 
 
 def _why_none(job: Job) -> str:
-    if job.structures:
-        return "all of it was searched"
-    return " or ".join(sorted({str(obstruction(each)) for each in job.family.structures}))
+    reasons = {None} if job.structures else set(map(obstruction, job.family.structures))
+    return "all of it was searched" if None in reasons else " or ".join(sorted(map(str, reasons)))
 
 
 def _as_asked(rows: Bits, job: Job) -> tuple[Quadruple, str]:

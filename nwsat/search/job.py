@@ -1,6 +1,6 @@
 """A job: a question, and the engine that is to answer it. Equal jobs can share a run file."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from math import inf
 from typing import Any
 
@@ -12,11 +12,18 @@ from nwsat.search.question import Question
 
 @dataclass(frozen=True)
 class Job(Question):
-    """Its settings have the engine's defaults. `choose.py` makes it, and the rest only read it."""
+    """Its settings have the engine's defaults. `choose.py` makes it, or `resume.py` reads it."""
 
     engine: str
     structures: list[Structure]  # to be searched; the rest of the family is ruled out at once
     patience: float = inf  # the core-seconds, by the cost model, after which another engine goes on
+
+    @staticmethod
+    def answering(
+        asked: Question, engine: str, structures: list[Structure], patience: float = inf
+    ) -> "Job":
+        given = {each.name: getattr(asked, each.name) for each in fields(Question)}
+        return Job(**given, engine=engine, structures=structures, patience=patience)
 
     @property
     def forecast(self) -> Forecast:

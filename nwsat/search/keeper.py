@@ -1,21 +1,23 @@
 """Where a job's work is kept: in a run file, in a certificate, in both, or nowhere."""
 
+from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from nwsat.engines.protocol import Block, Division
+from nwsat.engines.protocol import Block
 from nwsat.runs.ledger import Ledger
 from nwsat.runs.lock import locked
 from nwsat.runs.store import RunFile
 from nwsat.runs.units import Unit
-from nwsat.search.certify import Certificate
+from nwsat.search.certify import Certificate, as_certified
 from nwsat.search.job import Job
+from nwsat.search.layout import lay_out
+from nwsat.search.question import Question
 from nwsat.search.resources import Resources
-from nwsat.search.resume import as_begun
+from nwsat.search.resume import as_begun, stored_blocks
 from nwsat.support.errors import InputError, StorageError
 from nwsat.support.files import require_outside_certificate, require_writable
-from nwsat.support.limits import Limits
 
 
 class CertificateUnwritten(StorageError):
@@ -23,48 +25,68 @@ class CertificateUnwritten(StorageError):
 
 
 class Keeper:
-    """Making one takes the run file's lock, and writes nothing. The stack releases it."""
+    """Making one takes the run file's lock, and writes nothing. The stack releases it.
 
-    def __init__(self, job: Job, run: Path | None, limits: Limits, stack: ExitStack) -> None:
-        self._run, self._limits, self._stack = run, limits, stack
+    It has the job and its blocks: those that are stored, or else those that `choose` leads to.
+    """
+
+    def __init__(
+        self, question: Question, choose: Callable[[], Job], resources: Resources, stack: ExitStack
+    ) -> None:
+        run = self._run = resources.run
+        self._resources, self._limits, self._stack = resources, resources.limits, stack
         self._file: RunFile | None = None
         self._certificate: Certificate | None = None
         self._unstored: list[Unit] = []  # that the certificate has, and the run file lacks
-        # With the units of seed 0, any two runs of a job can be merged.
-        self.job = job.drawn_by(0) if run or job.settings.certificate else job
         if run:
             require_writable(run)
-            require_outside_certificate(run, job.settings.certificate, "--run")
+            require_outside_certificate(run, question.settings.certificate, "--run")
             self._fence = stack.enter_context(locked(run))
             if run.exists() and run.stat().st_size:
-                self._file = file = self._opened(run)
-                self.job = limits.hold(lambda: as_begun(file, self.job))
-                self._file.claim()
-        settings = self.job.settings
-        if settings.certificate and (settings.division is not Division.NEWEST or settings.seed):
-            raise InputError(f"{run} was begun without cubes, so it cannot go with --certificate")
+                self._file = self._opened(run)
+        self.job, self.blocks = self._limits.hold(lambda: self._laid_out(question, choose))
+        if self._file:
+            self._file.claim()
+
+    def _laid_out(self, question: Question, choose: Callable[[], Job]) -> tuple[Job, list[Block]]:
+        folder = question.settings.certificate
+        if self._file:
+            job = as_begun(self._file, question)
+            blocks = stored_blocks(self._file, job)
+        else:
+            # With the units of seed 0, any two runs of a job can be merged.
+            job = choose().drawn_by(0) if self._run or folder else choose()
+            job = as_certified(folder, job) if folder else job
+            blocks = lay_out(job)
+        if folder:
+            if job.settings.seed or any(block.terms["model"] != "cubes" for block in blocks):
+                raise InputError(
+                    f"{self._run} was begun without cubes, so it cannot go with --certificate"
+                )
+            self._certificate = Certificate(folder, job, blocks)
+        return job, blocks
 
     def _opened(self, run: Path) -> RunFile:
         return self._stack.enter_context(closing(RunFile(run, self._fence, self._limits)))
 
-    def ledger(self, blocks: list[Block], resources: Resources) -> Ledger:
+    def ledger(self) -> Ledger:
         """The work so far. With a certificate, a cube is done only if its proof is there."""
-        stored = self._file.ledger() if self._file else Ledger(self.job.family.n, blocks)
-        if not (folder := self.job.settings.certificate):
+        stored, proved = (Ledger(self.job.family.n, self.blocks) for _ in range(2))
+        for unit in self._file.units() if self._file else ():
+            stored.add(unit)
+        if not self._certificate:
             return stored
-        self._certificate = self._limits.hold(lambda: Certificate(folder, self.job, blocks))
-        proved = Ledger(self.job.family.n, blocks)
-        for unit in self._certificate.units(resources):
+        for unit in self._certificate.units(self._resources):
             proved.add(unit)
             if self._run and not stored.coverage.holds(unit):
                 self._unstored.append(unit)
         return proved
 
-    def begin(self, blocks: list[Block]) -> None:
+    def begin(self) -> None:
         if self._certificate:
             self._certificate.begin()
         if self._run and not self._file:
-            RunFile.create(self._run, self.job.record(), blocks)
+            RunFile.create(self._run, self.job.record(), self.blocks)
             self._file = self._opened(self._run)
         if self._file:
             self._file.want(self.job.settings.count)

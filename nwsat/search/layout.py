@@ -2,39 +2,35 @@
 
 from dataclasses import replace
 from random import Random
-from typing import NamedTuple
 
-from nwsat.core.structure import Structure
-from nwsat.engines.choice import ENGINES, is_joined, methods_of
-from nwsat.engines.protocol import Block, Workload
+from nwsat.engines.choice import ENGINES
+from nwsat.engines.protocol import Block
 from nwsat.runs.ledger import Ledger
 from nwsat.search.job import Job
 
 _INSTANT_SECONDS = 0.3  # blocks that differ by less are as good as each other
 
 
-class Layout(NamedTuple):
-    workload: Workload
-    blocks: list[Block]
-
-
-def lay_out(job: Job) -> Layout:
-    workload = ENGINES[job.engine].workload(job.task, job.structures, job.settings)
-    blocks = _varied(workload.blocks(), job.seed) if job.seed else workload.blocks()
+def lay_out(job: Job) -> list[Block]:
+    blocks = job.forecast.blocks(job.task)
+    blocks = _varied(blocks, job.seed) if job.seed else blocks
     if job.is_planned:  # only the unconstrained blocks then say anything about the order
-        whole = Structure(job.family.n)
-        blocks = [b if b.structure == whole else replace(b, exhaustive=False) for b in blocks]
-    return Layout(workload, blocks)
+        blocks = [replace(b, exhaustive=False) if b.structure.conditions else b for b in blocks]
+    return blocks
 
 
 def methods_to_come(job: Job) -> str:
     """Those that are to do the work. Only `join` has to be laid out to know."""
-    return methods_of(job.engine, lay_out(job).blocks if is_joined(job.engine) else [])
+    return job.engine if ENGINES[job.engine].open else _methods(job, lay_out(job))
 
 
 def methods_used(job: Job, ledger: Ledger) -> str:
     """Those that did the work, or before any is done, those that are to."""
-    return methods_of(job.engine, list(filter(ledger.has_begun, ledger.blocks)) or ledger.blocks)
+    return _methods(job, list(filter(ledger.has_begun, ledger.blocks)) or ledger.blocks)
+
+
+def _methods(job: Job, blocks: list[Block]) -> str:
+    return "+".join(sorted({block.method for block in blocks})) or job.engine
 
 
 def _varied(blocks: list[Block], seed: int) -> list[Block]:

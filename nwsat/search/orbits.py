@@ -1,6 +1,5 @@
 """From a list of classes to the ordered quadruples in them that have a family's structure."""
 
-from dataclasses import replace
 from itertools import permutations, product
 from math import prod
 
@@ -30,7 +29,7 @@ def structured(classes: Packed, family: Family) -> Packed:
 def have_structure(quadruples: Bits, family: Family) -> NDArray[np.bool_]:
     """Which valid quadruples have a member of the family in their class."""
     base = family.base
-    if family.type or not replace(base, row_sums=None).is_unconstrained:
+    if family.type or base.beyond(["row_sums"]):
         held = (any(any(members(rows, s)) for s in family.structures) for rows in quadruples)
         return np.fromiter(held, np.bool_, len(quadruples))
     if not base.row_sums:
@@ -50,7 +49,7 @@ def _member(rows: Bits, family: Family) -> Bits:
 def mass(classes: Packed, family: Family) -> int:
     """The ordered quadruples (A, B, C, D) that have the structure, with no symmetry removed."""
     every = batches(classes, family.n)
-    if not family.type and replace(family.base, row_sums=None).is_unconstrained:
+    if not family.type and not family.base.beyond(["row_sums"]):
         return sum(_mass_by_stabilisers(batch, family.base.row_sums) for batch in every)
     return sum(_mass_by_members(rows, family) for batch in every for rows in batch)
 

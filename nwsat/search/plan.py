@@ -1,11 +1,9 @@
 """The planner: every multiplier structure of an order, ranked by the time to a first find."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from math import inf
 
-from nwsat.core.arithmetic import generators, subgroups
-from nwsat.core.family import essential, order_three
+from nwsat.core.family import multiplier_structures
 from nwsat.core.obstructions import obstruction
 from nwsat.core.structure import Structure
 from nwsat.engines.choice import fastest_to_find
@@ -25,17 +23,6 @@ class Prospect:
     seconds_to_find: float = inf
     seconds_to_exhaust: float = 0  # by the join
     engine: str | None = None  # the fastest to a find
-
-
-@lru_cache(maxsize=4)
-def multiplier_structures(n: int) -> list[Structure]:
-    """Each subgroup of the multipliers as the fixed ones, plain and with each of its twists."""
-    found = []
-    for group in subgroups(n):
-        fix = generators(n, group)
-        twists = essential(n, order_three(n, "ii", fix), fix)
-        found += [Structure(n, fix=fix, twist=u) for u in (None, *twists)]
-    return found
 
 
 def prospect(structure: Structure) -> Prospect:

@@ -1,10 +1,12 @@
 """Carries out one job: resumes its run file, takes its shard, and drives an executor."""
 
 import logging
+from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 
 from nwsat.engines.protocol import Block
+from nwsat.engines.workload import Workload
 from nwsat.native import select_simd
 from nwsat.native.hashing import hash_of
 from nwsat.native.threads import Threads
@@ -17,9 +19,8 @@ from nwsat.runs.units import Portion
 from nwsat.search.feasible import check_feasible, worth_trying
 from nwsat.search.job import Job
 from nwsat.search.keeper import CertificateUnwritten, Keeper
-from nwsat.search.layout import lay_out
+from nwsat.search.question import Question
 from nwsat.search.resources import Resources, Watch
-from nwsat.search.resume import described
 from nwsat.support.errors import InputError, StorageError
 
 
@@ -33,31 +34,32 @@ class Outcome:
     tried: tuple[str, ...] = ()  # of a plan, the structures in which some work was done
 
 
-def carry_out(job: Job, resources: Resources, watch: Watch | None) -> Outcome:
-    """Raises OverLimit if a limit is reached before the search itself begins."""
+def carry_out(
+    question: Question, choose: Callable[[], Job], resources: Resources, watch: Watch | None
+) -> Outcome:
+    """`choose` gives the job, and is called only if no run file has it.
+
+    Raises OverLimit if a limit is reached before the search itself begins.
+    """
     select_simd()
     limits = resources.limits
     with ExitStack() as stack:
-        keeper = Keeper(job, resources.run, limits, stack)
-        job = keeper.job
+        keeper = Keeper(question, choose, resources, stack)
+        job, blocks, ledger = keeper.job, keeper.blocks, keeper.ledger()
         enough = job.settings.count if job.task == "find" else None
-        workload, blocks = limits.hold(lambda: lay_out(job))
-        ledger = keeper.ledger(blocks, resources)
         executor: Executor = run_locally
         portions: list[Portion] = []
         left_out = None
         if not (enough and limits.hold(lambda: ledger.has_classes(enough))):
-            portions = limits.hold(
-                lambda: _portions(job, described(ledger.blocks, blocks), resources)
-            )
+            portions = limits.hold(lambda: _portions(job, blocks, resources))
             executor, cores = _executor(resources, stack)
             limits.hold(lambda: check_feasible(job, resources, ledger, portions, cores))
             portions, left_out = worth_trying(job, resources, portions, cores)
-        keeper.begin(blocks)
+        keeper.begin()
         try:
             shortfall = drive(
                 executor,
-                workload,
+                Workload(job.task, job.settings),
                 portions,
                 ledger,
                 Threads(resources.workers, resources.memory),
@@ -78,6 +80,10 @@ def carry_out(job: Job, resources: Resources, watch: Watch | None) -> Outcome:
         begun = [block for block in blocks if ledger.has_begun(block)] if job.is_planned else []
         tried = tuple(dict.fromkeys(str(block.structure) for block in begun))
         return Outcome(job, ledger, shortfall or left_out or all_done, tried)
+
+
+def carry_out_job(job: Job, resources: Resources, watch: Watch | None) -> Outcome:
+    return carry_out(job, lambda: job, resources, watch)
 
 
 def _portions(job: Job, blocks: list[Block], resources: Resources) -> list[Portion]:

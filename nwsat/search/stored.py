@@ -15,14 +15,12 @@ from nwsat.runs.lock import locked
 from nwsat.runs.shortfall import UNITS_MISSING
 from nwsat.runs.store import RunFile
 from nwsat.runs.units import Portion, Unit
-from nwsat.search.choose import job_of_record
 from nwsat.search.classify import classification
 from nwsat.search.finding import finding
 from nwsat.search.job import Job
-from nwsat.search.layout import lay_out
 from nwsat.search.resources import Resources, default_budget
 from nwsat.search.results import Classification, Finding
-from nwsat.search.resume import as_begun, described
+from nwsat.search.resume import as_begun, stored_blocks, stored_job
 from nwsat.search.session import Outcome
 from nwsat.support.errors import InputError, StorageError
 from nwsat.support.files import require_outside_certificate, require_writable, staged
@@ -48,11 +46,9 @@ class _Union:
     def __init__(self, paths: list[Path]) -> None:
         self._paths = paths
         with closing(RunFile(paths[0])) as first:
-            self.record, self.blocks = first.job, first.blocks
-            self.job = job_of_record(first.job)
-            self._sampled = self.job.task == "find" and not all(b.exhaustive for b in first.blocks)
-            if self._sampled:
-                self.job = as_begun(first, self.job)
+            self.record, self.job = first.job, as_begun(first, stored_job(first))
+            self.blocks = stored_blocks(first, self.job)
+        self._sampled = self.job.task == "find" and not all(b.exhaustive for b in self.blocks)
         self.ledger = Ledger(self.job.family.n, self.blocks)
         self.count = 1  # the most quadruples that a find on any of the files asked for
 
@@ -62,16 +58,22 @@ class _Union:
             with closing(RunFile(path)) as file:
                 self._require_same_job(file)
                 self.count = max(self.count, file.count)
-                yield [unit for unit in file.units() if self._added(unit)]
+                # Of a sample that the union defines otherwise, or not at all, only the finds count.
+                shared = {block.name for block in set(file.blocks) & set(self.blocks)}
+                units = (u if u.block in shared else replace(u, slices=0) for u in file.units())
+                yield [unit for unit in units if self._added(unit)]
 
     def _require_same_job(self, file: RunFile) -> None:
         if file.job != self.record:
             raise InputError(
-                f"{file.path} belongs to another job, `{job_of_record(file.job)}`, "
+                f"{file.path} belongs to another job, `{stored_job(file)}`, "
                 f"than {self._paths[0]}, `{self.job}`"
             )
-        if _shapes(file.blocks) != _shapes(self.blocks):
-            raise InputError(f"{file.path} and {self._paths[0]} divide the job differently")
+        if _lasting(file.blocks) != _lasting(self.blocks):
+            raise InputError(
+                f"{file.path} and {self._paths[0]} divide the job differently; "
+                "to add work to a run, start from a copy of its file"
+            )
 
     def _added(self, unit: Unit) -> bool:
         """A find's unit may give more the second time: with more memory, or from another solver."""
@@ -97,7 +99,7 @@ class _Union:
         chances = wait = None
         sampled: defaultdict[str, float] = defaultdict(float)
         if self._sampled:
-            blocks = described(ledger.blocks, lay_out(job).blocks)
+            blocks = ledger.blocks
             chances, wait = ledger.chances(blocks), ledger.core_seconds_to_find(blocks)
             for block in filter(ledger.has_begun, blocks):
                 sampled[str(block.structure)] += ledger.chances([block])
@@ -135,7 +137,6 @@ def merge(paths: list[Path], target: Path) -> RunStatus:
     return union.status()
 
 
-def _shapes(blocks: list[Block]) -> set[tuple[str, int, int]]:
+def _lasting(blocks: list[Block]) -> set[Block]:
     """Samples that only lead up to exhaustive blocks may differ from one release to the next."""
-    lasting = [block for block in blocks if block.exhaustive] or blocks
-    return {(block.name, block.slices, block.pieces) for block in lasting}
+    return {block for block in blocks if block.exhaustive} or set(blocks)

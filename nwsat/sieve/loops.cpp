@@ -105,17 +105,11 @@ size_t open_picks(const Bitset* table, const LeafBans& bans, const Pick* all, Pi
   }
   Bitset result;
   for (size_t v = 0; v < kVectors; ++v) store(result.limb + v * kStep, open[v]);
-  // Four at a time, blindly: a branch for each bit would be mispredicted once a limb.
   size_t size = 0;
-  for (size_t w = 0; w < kLeafPicks / 64; ++w) {
-    u64 bits = result.limb[w];
-    const size_t end = size + static_cast<size_t>(__builtin_popcountll(bits));
-    for (; size < end; size += 4)
-      for (size_t blind = 0; blind < 4; ++blind, bits &= bits - 1)
-        picks[size + blind] =
-            all[64 * w + static_cast<size_t>(__builtin_ctzll(bits | u64{1} << 63))];
-    size = end;
-  }
+  for (size_t w = 0; w < kLeafPicks / 64; ++w)
+    if (result.limb[w])
+      size += list_blindly<4>(result.limb[w],
+                              [&](size_t at, u32 bit) { picks[size + at] = all[64 * w + bit]; });
   return size;
 }
 

@@ -12,18 +12,6 @@ namespace {
 
 constexpr size_t kEndless = 0;  // the patience of a sieve that tests every pair
 
-// Writes the places of a limb's set bits, plus an offset, and returns how many. It takes several at
-// a time, whether they are there or not: a branch for each would be mispredicted once a limb.
-constexpr size_t kBlindBits = 6;
-size_t list_blindly(u64 bits, u32 offset, u32* places) {
-  const auto count = static_cast<size_t>(__builtin_popcountll(bits));
-  do {
-    for (size_t blind = 0; blind < kBlindBits; ++blind, bits &= bits - 1)
-      *places++ = offset + static_cast<u32>(__builtin_ctzll(bits | u64{1} << 63));
-  } while (bits);
-  return count;
-}
-
 Coarse room_beside(const u16* spectrum) {
   Coarse room;
   for (size_t k = 0; k < kCoarseFrequencies; ++k)
@@ -179,7 +167,9 @@ u32 Sieve::add_partners(u32 first, u32 last, Partners& partners) const {
       for (size_t w = 0; w < kTileRows / 64; ++w) alive.limb[w] &= tile[tight[at]].limb[w];
     u32 listed[kTileRows + kBlindBits], *end = listed;
     for (size_t w = 0; w < kTileRows / 64; ++w)
-      end += list_blindly(alive.limb[w], static_cast<u32>(start + 64 * w), end);
+      end += list_blindly<kBlindBits>(alive.limb[w], [&](size_t at, u32 bit) {
+        end[at] = static_cast<u32>(start + 64 * w + bit);
+      });
     if (start + kTileRows > last) end = std::lower_bound(listed, end, last);
     numbers.insert(numbers.end(), start < first ? std::lower_bound(listed, end, first) : listed,
                    end);

@@ -1,28 +1,34 @@
 """The constants that fix the released file formats. CHANGING ONE MISREADS USERS' FILES.
 
-A run file records that piece p of a named block has met slice s. So whatever decides which rows
-lie in p and in s is part of the format. A few rules are too long to stand here, and are marked
-"released" where they stand: the order of a pattern's variables, the key of an orbit of rows or
-folds, the choice of the pairs' row sums, the order of the cubes, and `Structure.key`. A new way to
-divide work needs new block names.
+A run file records that piece p of a block has met slice s. A block stores the numbers that were
+chosen for it. The rules that take those to the rows of p and of s are part of the format. Some
+stand here. The longer ones are marked "released" where they stand, and tests/runs/test_units.py
+pins them all. A new rule needs a new term in the block's definition.
 """
 
-RUN_FORMAT = 1
+RUN_FORMAT = 2
 RUN_APPLICATION_ID = b"nwst"
 MODEL_FORMAT = 1  # of the header that `encode` writes and `decode` reads
-CERTIFICATE_FORMAT = 1  # of its files, and of the formula that its proofs refute
+CERTIFICATE_FORMAT = 2  # the newest; a certificate is in format 1 if 0.3.0 could go on with it
+STRUCTURE_FIELDS = ("n", "shape", "fix", "twist", "row_sums", "pins")  # that are always written
 
 CERTIFICATE_KEY = "nwsat certificate"
 MANIFEST, CLASSES, README = "certificate.json", "classes.txt", "README.md"
 CERTIFICATE_FILES = r"certificate\.json|classes\.txt|README\.md|cube-\d{8}\.xz"
 
-# The fields of a block that a run file stores, in order.
-STORED_BLOCK_FIELDS = (
-    "name", "slices", "pieces", "build_seconds", "stream_seconds", "table_bytes",
-    "resident_bytes", "exhaustive", "seconds_to_find",
-)  # fmt: skip
+# These shape the formula that a certificate's proofs refute. Symmetry is broken by comparing words
+# of so many entries or parts, with so many positions in pairs; longer ones saved no time.
+LONGEST_COMPARISON, LONGEST_OF_PARTS, POSITIONS_COMPARED = 12, 28, 8
+WIDEST_PARITY = 5  # that is written out in clauses, of which it takes 16
+LARGEST_TOTALIZER_DEFAULT = (
+    51  # past it only multipliers give a chance, and their weights suit adders
+)
 
-# The names of blocks. `key` is a `Structure.key`.
+# Every shard of a run deals its blocks out alike: as if for tables of so many bytes, and so that up
+# to 16 shards do at most so many times the work of one run.
+SHARD_TABLE_BYTES, SHARD_ALLOWANCE = 11 << 30, 1.3
+
+# The names of blocks, which also seed their samples. `key` is a `Structure.key`.
 JOIN_BLOCK = "{key}, a={a}"
 PARITY_BLOCK = "{key}, parity, a={a}"
 SAMPLE_BLOCK = "{whole}, sample {seconds:.15g}"

@@ -5,6 +5,10 @@ import shutil
 import pytest
 from truth import ROOT, is_valid
 
+from nwsat.core.bits import no_quadruples
+from nwsat.engines.protocol import Pass
+from nwsat.engines.workload import Workload
+
 
 @pytest.mark.parametrize(
     ("line", "engine", "method"),
@@ -33,18 +37,31 @@ def test_an_older_run_is_finished_by_the_method_that_began_it(cli):
     assert cli("classify 27 --run old.db --json").json["method"] == "triples"
 
 
-def test_a_sampling_method_never_says_none(cli):
+@pytest.mark.parametrize("line", ["117 --fix 16 --engine lifts", "31 --fix 5 --engine norm"])
+def test_a_sampling_method_never_says_none(cli, monkeypatch, line):
+    """Every one of its units runs, and finds nothing."""
+    ran = []
+
+    def empty(_, block, slices, __):
+        return Pass(slices, lambda piece: ran.append(piece) or no_quadruples(block.structure.n))
+
+    monkeypatch.setattr(Workload, "open", empty)
+    for outcome in (cli(f"find {line} --run r.db --json"), cli("status r.db --json")):
+        assert (outcome.code, outcome.json["status"]) == (3, "undecided")
+    assert len(ran) == outcome.json["units"] > 0
+
+
+def test_an_empty_structure_of_a_plan_says_nothing_of_the_order(cli):
     assert cli("find 35 --engine pairs --json").json["status"] == "undecided"
-    assert cli("find 21 --type i --engine lifts").code in (2, 3)
 
 
 @pytest.mark.parametrize(
     ("line", "phrase"),
     [
-        ("classify 21 --good --engine parity", "no multiplier, shape or pin"),
+        ("classify 21 --good --engine parity", "takes no shape; use join"),
         ("classify 65 --engine parity", "stops at order 63"),
         ("classify 21 --engine pairs", "needs --williamson"),
-        ("classify 21 --good --type ii --engine pairs", "no multiplier"),
+        ("classify 21 --good --type ii --engine pairs", "takes no --type ii"),
         ("classify 21 --engine lifts", "engines of classify"),
         ("find 25 --engine lifts", "3 divides"),
         ("crosscheck 33 --engines join,parity", "the same method"),

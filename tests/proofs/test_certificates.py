@@ -291,7 +291,7 @@ def test_input_past_a_limit_is_refused(cli, made, tmp_path, monkeypatch):
     copy = Tampered(made("folds"), tmp_path / "copy")
     manifest = copy.path / "certificate.json"
     for edit, phrase in [
-        ({"nwsat certificate": 2}, "newer format"),
+        ({"nwsat certificate": 3}, "newer format"),
         ({"sections": [{"divisors": [5], "cubes": 10**9}]}, "limit"),
         ({"sections": [{"divisors": [4], "cubes": 1}]}, "divisors"),
         ({"job": {"n": 999}}, "order"),

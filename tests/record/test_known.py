@@ -9,13 +9,13 @@ from truth import ROOT, has_structure, is_valid, multiple, words_of_bits
 
 import nwsat
 from nwsat.core.bits import bits_of
+from nwsat.core.family import multiplier_structures
 from nwsat.core.obstructions import obstruction
 from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
 from nwsat.core.whiteman import whiteman, whiteman_prime
 from nwsat.record import facts
 from nwsat.record.known import known
-from nwsat.search.plan import multiplier_structures
 
 ORDERS = [n for n in range(1, 256, 2) if known(n).rows_from]
 

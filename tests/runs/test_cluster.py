@@ -218,7 +218,7 @@ def test_an_adaptive_cluster_is_asked_for_what_the_work_can_use(workers, most):
         in_process(n_workers=workers, threads_per_worker=16) as local,
         Client(local, set_as_default=False) as client,
     ):
-        portions = list(map(Portion.whole, lay_out(job).blocks))
+        portions = list(map(Portion.whole, lay_out(job)))
         assignment = Assignment(None, portions, Coverage(), True, Threads(1, 1), print)
         dispatch = _Dispatch(client, assignment, int)
         dispatch._call_roll()

@@ -8,8 +8,8 @@ from truth import is_valid, published
 
 import nwsat
 from nwsat.core.structure import Structure
-from nwsat.engines.protocol import Block
-from nwsat.engines.triples.blocks import exhaustive_searches
+from nwsat.engines.protocol import Block, Settings
+from nwsat.engines.triples.blocks import plan
 from nwsat.runs.lock import locked
 from nwsat.runs.shards import divide, share_each
 from nwsat.runs.units import Portion
@@ -27,7 +27,12 @@ def sql(path, statement):
 
 @given(BLOCKS, st.integers(1, 20))
 def test_shards_cover_each_cell_once(shapes, shards):
-    portions = [Portion.whole(Block(str(at), *shape)) for at, shape in enumerate(shapes)]
+    sizes = ("slices", "pieces", "build_seconds", "stream_seconds", "table_bytes")
+    of_any = {"method": "triples", "structure": None, "terms": {}}
+    blocks = (
+        dict(zip(sizes, shape, strict=False), name=str(at)) for at, shape in enumerate(shapes)
+    )
+    portions = [Portion.whole(Block(**of_any, **each)) for each in blocks]
 
     def cells(hands):
         return sorted(
@@ -55,7 +60,7 @@ def test_shards_merge_to_the_whole_list(cli, job):
 @pytest.mark.parametrize("n", [25, 41, 51])
 @pytest.mark.parametrize("shards", [2, 7, 16, 100])
 def test_no_shard_is_idle(n, shards):
-    portions = [Portion.whole(search.block()) for search in exhaustive_searches([Structure(n)])]
+    portions = [Portion.whole(block) for block in plan("classify", [Structure(n)], Settings())]
     assert all(divide(portions, shards))
 
 
@@ -105,7 +110,7 @@ def overwrite(path, start, data):
 
 
 SPOILERS = {
-    "newer format": lambda path: sql(path, "PRAGMA user_version = 2"),
+    "newer format": lambda path: sql(path, "PRAGMA user_version = 3"),
     "not an nwsat run file": lambda path: path.write_text("+++ +-- +-- +--\n"),
     "checksum of unit 2": lambda path: sql(
         path, "UPDATE units SET found = substr(found, 14) WHERE rowid = 2"

@@ -10,7 +10,7 @@ import pytest
 from truth import ROOT
 
 from nwsat.core.family import family
-from nwsat.engines.norms.blocks import bands
+from nwsat.engines.norms.blocks import Band
 from nwsat.runs.shards import divide, share_each
 from nwsat.runs.units import Portion
 from nwsat.search.choose import job_of
@@ -38,7 +38,7 @@ class Script:
         self.core_seconds = parse_duration(self.flags["--timeout"]) * self.cores
 
     def hands(self):
-        whole = [Portion.whole(block) for block in lay_out(self.job).blocks]
+        whole = [Portion.whole(block) for block in lay_out(self.job)]
         if self.task == "classify":
             return divide(whole, self.shards)
         return [share_each(whole, self.shards, shard) for shard in range(self.shards)]
@@ -54,8 +54,7 @@ class Script:
 
     def least_bytes(self, block):
         if self.job.engine == "norm":
-            band = next(band for band in bands(block.structure) if band.name == block.name)
-            return band.peak_bytes(self.cores)
+            return Band(block.structure, **block.terms).peak_bytes(self.cores)
         return block.resident_bytes + block.table_bytes / block.slices
 
 

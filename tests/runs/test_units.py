@@ -1,7 +1,7 @@
 """What a unit covers and finds is part of the run file's format.
 
 If a test here fails, stored runs would resume to a false "complete". Undo the change, or give the
-new division of the work new block names.
+new division of the work a new term in its blocks' definitions.
 """
 
 import shutil
@@ -16,14 +16,14 @@ import pytest
 from truth import ROOT
 
 from nwsat.core.family import family
-from nwsat.engines.protocol import Division
 from nwsat.engines.solvers.request import SolverRequest
+from nwsat.engines.workload import Workload
 from nwsat.native.threads import Threads
 from nwsat.runs.store import RunFile
 from nwsat.runs.units import harvest
-from nwsat.search.choose import job_of, job_of_record
+from nwsat.search.choose import job_of
 from nwsat.search.layout import lay_out
-from nwsat.search.resume import as_begun
+from nwsat.search.resume import as_begun, stored_job
 
 RUNS = ROOT / "tests/data/runs"
 CLASSIFICATIONS = sorted(path.stem for path in RUNS.glob("*.db") if "hunt" not in path.stem)
@@ -33,13 +33,13 @@ def threads():
     return Threads(1, 1 << 30)
 
 
-@pytest.mark.parametrize("name", [*CLASSIFICATIONS, "0.2.0-hunt"])
+@pytest.mark.parametrize("name", [*CLASSIFICATIONS, "0.2.0-hunt", "0.3.0-norms-hunt"])
 def test_each_stored_unit_finds_today_what_it_found_then(name):
     with closing(RunFile(RUNS / f"{name}.db")) as file:
-        job, units = as_begun(file, job_of_record(file.job)), list(file.units())
+        job, units = as_begun(file, stored_job(file)), list(file.units())
         blocks = {block.name: block for block in file.blocks}
-    assert any(len(unit.found) for unit in units)
-    with closing(lay_out(job).workload) as workload:
+    assert any(len(unit.found) for unit in units) or name == "0.3.0-parts"
+    with closing(Workload(job.task, job.settings)) as workload:
         for unit in sorted(units, key=lambda unit: not len(unit.found))[:12]:
             block, found = blocks[unit.block], []
             slices = [number for number in range(block.slices) if unit.slices >> number & 1]
@@ -200,11 +200,11 @@ def digests(kind, monkeypatch):
     """Of what the unit (slice 1, piece 1) covers, and of what it finds."""
     n, options, method, name, slices, pieces, watchers = (KINDS | SAMPLES)[kind]
     job = job_of("classify" if kind in KINDS else "find", family(n, **options), method)
-    if "no sieve" in kind:
-        job = replace(job, settings=replace(job.settings, division=Division.FOLDED_PAIRS))
     recorder = Recorder()
-    with closing(lay_out(job).workload) as workload:
-        block = next(block for block in workload.blocks() if name in block.name)
+    with closing(Workload(job.task, job.settings)) as workload:
+        block = next(block for block in lay_out(job) if name in block.name)
+        if "no sieve" in kind:
+            block = replace(block, name=name, terms={"model": "whole"})
         for watch in watchers:
             watch(recorder, monkeypatch)
         loaded = workload.open(

@@ -35,7 +35,7 @@ def listed_by_paper(n, options):
 def test_every_engine_finds_the_classes_of_brute_force(at, method):
     n, options = FAMILIES[at]
     if method == "paper" and "rows" in options:
-        with pytest.raises(nwsat.InputError, match="pinned"):
+        with pytest.raises(nwsat.InputError, match="takes no pins"):
             nwsat.classify(n, **options, **METHODS[method])
         return
     result = nwsat.classify(n, **options, **METHODS[method], workers=1)

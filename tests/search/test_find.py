@@ -14,7 +14,7 @@ import nwsat
 from nwsat.core.bits import no_quadruples
 from nwsat.core.family import family
 from nwsat.core.structure import Structure
-from nwsat.engines.solvers import workload as solvers
+from nwsat.engines.solvers.asking import Asker
 from nwsat.engines.solvers.sat import SOLVERS
 from nwsat.native.threads import Stopped
 from nwsat.record import known
@@ -147,9 +147,7 @@ def test_the_instances_meet_their_expectations(cli, path):
 
 
 def test_auto_passes_to_the_join_when_the_solver_is_out_of_its_depth(monkeypatch):
-    monkeypatch.setattr(
-        solvers.SolverWorkload, "_complete", lambda _, q, *__: no_quadruples(q.structure.n)
-    )
+    monkeypatch.setattr(Asker, "complete", lambda _, q, *__: no_quadruples(q.structure.n))
     result = nwsat.find(67, type="ii", u=29)
     assert (result.status, result.engine) == ("found", "join")
 
@@ -164,8 +162,8 @@ def test_auto_gives_a_solver_no_sample_that_it_cannot_finish(cli, monkeypatch):
     def out_of_time(*_):
         raise Stopped
 
-    monkeypatch.setattr(solvers.SolverWorkload, "_complete", complete)
-    monkeypatch.setattr("nwsat.engines.norms.workload.NormWorkload.open", out_of_time)
+    monkeypatch.setattr(Asker, "complete", complete)
+    monkeypatch.setattr("nwsat.engines.norms.workload.BandSearch", out_of_time)
     outcome = cli("find 71 --timeout 1h --json")
     assert asked == {"--fix 5"}
     assert (outcome.code, outcome.json["engine"]) == (3, "norm")

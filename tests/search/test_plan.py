@@ -2,13 +2,14 @@ import pytest
 
 import nwsat
 from nwsat.core.arithmetic import generated, subgroups
+from nwsat.core.family import multiplier_structures
 from nwsat.core.obstructions import obstruction
 from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
 from nwsat.engines.triples.costs import triple_costs
 from nwsat.engines.triples.tuning import LARGEST_SAMPLE_BYTES, SAMPLED_ROW_SECONDS
 from nwsat.search import choose
-from nwsat.search.plan import multiplier_structures, plan
+from nwsat.search.plan import plan
 
 
 def options_of(structure):

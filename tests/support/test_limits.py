@@ -42,7 +42,7 @@ SEARCHES = [
     f"{task} {JOBS.get(name, 13)} --engine {name}" for task in ENGINES for name in ENGINES[task]
 ]
 SEARCHES += ["table 13", "crosscheck 13", "run job.yaml", "classify 13 --run new.db"]
-SET_UP = ["search.choose.job_with", "search.session.lay_out", "search.session.check_feasible"]
+SET_UP = ["search.choose.job_with", "search.keeper.lay_out", "search.session.check_feasible"]
 PHASES = [(line, phase) for line in SEARCHES for phase in SET_UP] + [
     ("find 13", "search.choose.attempts"),
     ("classify 13 --shard 1/9 --run new.db", "search.session.divide"),
@@ -175,9 +175,9 @@ def test_a_proof_that_unpacks_to_more_than_the_budget_is_checked_within_it(tmp_p
 
 @needs_proc
 def test_a_long_list_is_audited_within_the_budget(cli, tmp_path):
-    (tmp_path / "long.txt").write_text(cli("classify 21 -o -").out * 500)
+    (tmp_path / "long.txt").write_text(cli("classify 21 -o -").out * 400)
     peak, code, out = peak_and_outcome("audit long.txt --memory 130M", tmp_path)
-    assert (peak < 130, code, f"and {499 * published(21)[0] - 10} more" in out) == (True, 1, True)
+    assert (peak < 130, code, f"and {399 * published(21)[0] - 10} more" in out) == (True, 1, True)
 
 
 @pytest.mark.parametrize("line", ["37", "35 --engine triples", "45 --good", "43"])

@@ -11,8 +11,8 @@ from math import inf
 from nwsat.core.structure import Structure
 from nwsat.engines.lifts.costs import lift_costs, seconds_to_find
 from nwsat.engines.lifts.lifting import is_liftable
-from nwsat.engines.lifts.workload import LiftWorkload
-from nwsat.engines.protocol import Engine, Estimate, Settings, Task
+from nwsat.engines.lifts.workload import blocks, open_block
+from nwsat.engines.protocol import Block, Engine, Estimate, Settings, Task
 
 
 def _objection(structure: Structure) -> str | None:
@@ -29,8 +29,8 @@ def _to_beat(structure: Structure, settings: Settings) -> float:
     return dict(settings.seconds_to_beat).get(structure, inf)
 
 
-def _workload(_: Task, structures: list[Structure], settings: Settings) -> LiftWorkload:
-    return LiftWorkload({each: _to_beat(each, settings) for each in structures}, settings.seed)
+def _plan(_: Task, structures: list[Structure], settings: Settings) -> list[Block]:
+    return [block for each in structures for block in blocks(each, _to_beat(each, settings))]
 
 
 def _estimate(structure: Structure, settings: Settings) -> Estimate:
@@ -40,4 +40,12 @@ def _estimate(structure: Structure, settings: Settings) -> Estimate:
     return Estimate(seconds_to_find(structure, to_beat), spent)
 
 
-ENGINE = Engine("lifts", ("find",), _workload, _estimate, _objection, block_mark=", lifts, ")
+ENGINE = Engine(
+    name="lifts",
+    tasks=("find",),
+    honours=frozenset({"fix"}),
+    plan=_plan,
+    open=open_block,
+    estimate=_estimate,
+    own_objection=_objection,
+)

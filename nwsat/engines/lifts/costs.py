@@ -58,7 +58,7 @@ def lift_costs(structure: Structure, to_beat: float) -> list[LiftCosts]:
         or not is_liftable(structure)
     ):
         return []
-    model = _Model(structure)
+    model = LiftModel(structure)
     solid_counts = np.flatnonzero(
         model.shares[: structure.n // 3 // 2] > tuning.LEAST_SHARE
     ).tolist()
@@ -75,7 +75,7 @@ def seconds_to_find(structure: Structure, to_beat: float) -> float:
     return seconds / (1 - unlucky) if seconds else inf
 
 
-class _Model:
+class LiftModel:
     """Its arrays go by the solid columns of A, since the triple has the rest of the d."""
 
     def __init__(self, structure: Structure) -> None:
@@ -105,7 +105,19 @@ class _Model:
         )
 
     def _lifting(self, solid: int) -> tuple[float, float]:
-        """The solutions among the lifts of one additive fold, and the seconds to try them all."""
+        """The solutions among the lifts of one additive fold, and the seconds to try them all.
+
+        The fold settles the frequencies that are multiples of 3. The others are *unseen*.
+
+        1. A row's powers add up to n^2, by Parseval's identity, and its fold's to d (d + 8 solid),
+           since a column's sum has the square 9 or 1. So A has 8 d (d - solid) where it is unseen.
+        2. One autocorrelation stands for a cell of energies. The fold's own cell is divided out,
+           and so is 8 d, the step in that total from one count of solid columns to the next.
+        3. `chances` then gives the share of the lifted triples that fit, and of the pairs of a
+           triple and a lift of A that match.
+        4. A triple gives one equation over GF(3) for each unseen orbit. Those that the fold's
+           shifts and the row sum imply are lost, and the rest each leave a third of A's lifts.
+        """
         structure, d, unseen = self._structure, self._d, ~self._seen_by_folds
         # Symmetries that keep the fold: shifts of A by d, and multipliers that are 1 modulo d.
         images_of_a, images_of_b = len(structure.a_shifts) / self._folded_shifts, 2 if d % 3 else 3
@@ -125,7 +137,14 @@ class _Model:
         return lifts_of_a * lifts_of_triple * match / images_of_b, sieving + solving
 
     def _joining(self, solid: int, additive_folds: float, share: float) -> tuple[float, float]:
-        """The folded triples and folded rows A that give so many additive folds most cheaply."""
+        """The folded triples and folded rows A that give so many additive folds most cheaply.
+
+        A's fold has d (d + 8 solid) in all, of which the frequency 0 takes d + 8 solid on average.
+        A stored triple and a multiple of a streamed row are additive with the chance match / fit,
+        which fixes the `meetings`: triples times rows. With that product fixed, the time of both
+        sides is least where they take equally long. But the rows cannot exceed all that there are,
+        and must be at least the `share` of them that holds the wanted share of the solutions.
+        """
         d, multiples = self._d, len(self._folded.multipliers)
         energy_of_a = (d - 1) * (d + 8 * solid)
         fit, match = chances(

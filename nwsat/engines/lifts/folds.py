@@ -36,7 +36,10 @@ class FoldedOrbits(Orbits):
 
 
 class FoldSampler:
-    """Draws random rows and folds them, so a fold is as likely as it has lifts."""
+    """Draws random rows and folds them, so a fold is as likely as it has lifts.
+
+    They are far too many for `core/folds.py` to list.
+    """
 
     def __init__(self, structure: Structure) -> None:
         patterns = structure.patterns

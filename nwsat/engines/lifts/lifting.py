@@ -17,7 +17,7 @@ _FEWEST_SHIFTS = 4  # the table of triples looks a code up by its first four lan
 def is_liftable(structure: Structure) -> bool:
     """The rows must have multipliers alone, and fit the masks and lanes of the C++."""
     n = structure.n
-    if n % 3 or n > 3 * _LONGEST_FOLD or structure != Structure(n, fix=structure.fix):
+    if n % 3 or n > 3 * _LONGEST_FOLD or structure.beyond(["fix"]):
         return False
     folded = int((structure.shifts % 3 == 0).sum())
     unseen = len(structure.shifts) - folded

@@ -11,18 +11,14 @@ from nwsat.core.arithmetic import is_prime
 from nwsat.core.obstructions import obstruction
 from nwsat.core.structure import Structure
 from nwsat.engines.norms._kernel import MAX_DEGREE
-from nwsat.engines.norms.blocks import estimate, field_of
-from nwsat.engines.norms.workload import NormWorkload
+from nwsat.engines.norms.blocks import estimate, field_of, plan
+from nwsat.engines.norms.workload import open_block
 from nwsat.engines.protocol import Engine
 
 
 def _objection(structure: Structure) -> str | None:
     if not is_prime(structure.n):
         return f"needs a prime order, and {structure.n} is not prime"
-    if structure.twist:
-        return "takes no --type ii: u then fixes A, which leaves too few triples; use join"
-    if structure.shape != "free" or any(structure.pins):
-        return "solves for the whole of A, so it takes no shape and no pins; use join"
     if structure.n - 1 in structure.a_group:
         return "needs an A that is not symmetric, but these multipliers include -1; use join"
     if (degree := field_of(structure).degree) > MAX_DEGREE:
@@ -32,10 +28,13 @@ def _objection(structure: Structure) -> str | None:
     return None
 
 
+# It solves for the whole of A, so it takes no shape or pin. Type ii leaves too few triples.
 ENGINE = Engine(
-    "norm",
-    ("find",),
-    lambda _, structures, settings: NormWorkload(structures, settings),
-    lambda structure, _: estimate(structure),
-    _objection,
+    name="norm",
+    tasks=("find",),
+    honours=frozenset({"fix", "row_sums"}),
+    plan=plan,
+    open=open_block,
+    estimate=lambda structure, _: estimate(structure),
+    own_objection=_objection,
 )

@@ -11,7 +11,7 @@ from math import ceil, inf, log2, sqrt
 from nwsat.core.structure import Structure
 from nwsat.engines.norms import costs, tuning
 from nwsat.engines.norms.field import Field
-from nwsat.engines.protocol import Block, Estimate, rank
+from nwsat.engines.protocol import Block, Estimate, Settings, Task, rank
 from nwsat.sieve.codes import padded
 from nwsat.support.released import NORM_BLOCK, PARTED_NORM_BLOCK
 
@@ -28,20 +28,14 @@ class Band:
     structure: Structure
     low: int
     high: int
-    in_parts: bool = True  # an older run file has all the triples of a row B in one piece
+    groups: int = 1  # into which the partners of a row B are dealt
 
-    @property
-    def name(self) -> str:
-        whole = NORM_BLOCK.format(key=self.structure.key, low=self.low, high=self.high)
-        return PARTED_NORM_BLOCK.format(whole=whole, groups=self.groups) if self.in_parts else whole
-
-    @property
-    def groups(self) -> int:
-        """Into how many the partners are dealt, so that no part of a row B outgrows a piece."""
+    def in_parts(self) -> "Band":
+        """With so many groups that no part of a row B outgrows a piece."""
         below = costs.rows_below(self.structure, self.low)
         orbits_b = max(1, (self.rows - below) / len(self.structure.multipliers))
         parts = tuning.UNEVEN_ROWS * self.triples / orbits_b / tuning.TRIPLES_PER_PIECE
-        return max(1, ceil(sqrt(parts))) if self.in_parts else 1
+        return replace(self, groups=max(1, ceil(sqrt(parts))))
 
     @property
     def pieces(self) -> int:
@@ -72,7 +66,7 @@ class Band:
 
     @property
     def nominal_finds(self) -> float:
-        """Released: the bands and their pieces go by this, so a new fit must go elsewhere."""
+        """The bands go by this. Under a new fit, new hunts no longer merge with stored ones."""
         field = field_of(self.structure)
         return self.triples * costs.ideals_per_triple(field) * costs.finds_per_ideal(field)
 
@@ -91,12 +85,15 @@ class Band:
 
     def block(self) -> Block:
         soonest, structure = estimate(self.structure).to_find, self.structure
+        whole = NORM_BLOCK.format(key=structure.key, low=self.low, high=self.high)
         return Block(
-            self.name,
-            1,
-            self.pieces,
-            self.build_seconds,
-            self.stream_seconds,
+            name=PARTED_NORM_BLOCK.format(whole=whole, groups=self.groups),
+            method="norm",
+            terms={"low": self.low, "high": self.high, "groups": self.groups},
+            slices=1,
+            pieces=self.pieces,
+            build_seconds=self.build_seconds,
+            stream_seconds=self.stream_seconds,
             resident_bytes=self.peak_bytes(1),
             exhaustive=False,
             seconds_to_find=soonest,
@@ -109,19 +106,25 @@ class Band:
 
 
 @lru_cache(maxsize=256)
-def bands(structure: Structure, in_parts: bool = True) -> list[Band]:
+def bands(structure: Structure) -> list[Band]:
     """Each is a sixteenth wider in energy, and has several times the triples of all before it."""
     found: list[Band] = []
-    band = Band(structure, 0, 1, in_parts)
+    band = Band(structure, 0, 1)
     while costs.share_of_triples(structure, band.high) < tuning.NEARLY_ALL:
         if band.rows > tuning.MOST_ROWS:
             return found
         wider = replace(band, high=band.high * 17 // 16 + 1)
         if found or band.nominal_finds > tuning.FIRST_FINDS or wider.rows > tuning.FIRST_ROWS:
-            found.append(band)
+            found.append(band.in_parts())
             wider = replace(wider, low=band.high)
         band = wider
-    return [*found, replace(band, high=2 * band.high)]
+    return [*found, replace(band, high=2 * band.high).in_parts()]
+
+
+def plan(_: Task, structures: list[Structure], __: Settings) -> list[Block]:
+    """The cheapest finds first."""
+    every = (band.block() for each in structures for band in bands(each))
+    return sorted(every, key=lambda block: block.rank)
 
 
 @lru_cache(maxsize=256)

@@ -12,7 +12,7 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from nwsat.core.arithmetic import generated
+from nwsat.core.arithmetic import generated, powers_of_a_root
 from nwsat.engines.norms import tuning
 
 Integers = NDArray[np.int64]
@@ -56,9 +56,7 @@ class Field:
 
     def real_periods_modulo(self, prime: int) -> list[int]:
         """The images of the s_k, for a prime that is 1 modulo n."""
-        roots = (pow(base, (prime - 1) // self.n, prime) for base in range(2, prime))
-        z = next(root for root in roots if root != 1)
-        periods = [sum(pow(z, i, prime) for i in orbit) for orbit in self.orbits.tolist()]
+        periods = np.array(powers_of_a_root(self.n, prime))[self.orbits].sum(axis=1).tolist()
         return [(periods[k] + periods[k + self.places]) % prime for k in range(self.places)]
 
     def delta_products(self) -> Integers:

@@ -7,7 +7,7 @@ from math import ceil, log2, prod
 import numpy as np
 from numpy.typing import NDArray
 
-from nwsat.core.arithmetic import is_prime
+from nwsat.core.arithmetic import primes_with_roots
 from nwsat.core.bits import Bits
 from nwsat.engines.norms import _kernel, tuning
 from nwsat.engines.norms.field import Field
@@ -67,12 +67,10 @@ class NormSolver:
 
 def _moduli(field: Field) -> NDArray[np.int32]:
     """Groups of primes whose product exceeds every norm, laid out as the struct Moduli."""
-    n, largest = field.n, (1 << _MODULUS_BITS) - 1
+    n = field.n
     bits = field.places * log2((n + 1) / 4) + _TRACE_BITS  # the mean of T bounds its product
     count = ceil(bits / (_MODULUS_BITS - 0.1) / _kernel.MODULI) * _kernel.MODULI
-    primes = list(
-        islice(filter(is_prime, range(largest - (largest - 1) % (2 * n), 0, -2 * n)), count)
-    )
+    primes = list(islice(primes_with_roots(n, _MODULUS_BITS), count))
     columns = []
     for prime in primes:
         scale = pow(prod(primes) // prime, -1, prime)

@@ -3,37 +3,22 @@
 import numpy as np
 
 from nwsat.core.bits import Bits, no_quadruples
-from nwsat.core.structure import Structure
-from nwsat.engines.norms.blocks import Band, bands, field_of
+from nwsat.engines.norms.blocks import Band, field_of
 from nwsat.engines.norms.costs import finds_per_ideal
 from nwsat.engines.norms.solver import NormSolver
 from nwsat.engines.norms.triples import BandTriples
-from nwsat.engines.protocol import Block, Division, Pass, Settings
+from nwsat.engines.protocol import Bench, Block, Pass
 from nwsat.native.threads import Threads
 from nwsat.sieve.listing import require_memory
 from nwsat.sieve.triples import Triples
 
 
-class NormWorkload:
-    """One block for each band of energy, of each structure, the cheapest finds first."""
-
-    def __init__(self, structures: list[Structure], settings: Settings) -> None:
-        in_parts = settings.division is Division.NEWEST
-        self._bands = {band.name: band for each in structures for band in bands(each, in_parts)}
-        self._seed = settings.seed
-
-    def blocks(self) -> list[Block]:
-        return sorted((band.block() for band in self._bands.values()), key=lambda block: block.rank)
-
-    def open(self, block: Block, slices: list[int], threads: Threads) -> Pass:
-        band = self._bands[block.name]
-        require_memory(band.peak_bytes(threads.count), threads)
-        threads.doing = f"listing about {band.rows:.2g} flat rows"
-        search = BandSearch(band, block.pieces, self._seed, threads)
-        return Pass(slices, search.run, search.chances)
-
-    def close(self) -> None:
-        pass
+def open_block(block: Block, slices: list[int], threads: Threads, bench: Bench) -> Pass:
+    band = Band(block.structure, **block.terms)
+    require_memory(band.peak_bytes(threads.count), threads)
+    threads.doing = f"listing about {band.rows:.2g} flat rows"
+    search = BandSearch(band, block.pieces, bench.settings.seed, threads)
+    return Pass(slices, search.run, search.chances)
 
 
 class BandSearch:

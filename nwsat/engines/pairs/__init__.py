@@ -7,16 +7,15 @@ order, whole groups of pairs are dropped first, because their `folds` cannot be 
 other pair is tried, so this proves "none" and "complete".
 """
 
-from nwsat.engines.interleaved import Interleaved
-from nwsat.engines.pairs.workload import PairWorkload, estimate, objection
+from nwsat.engines.pairs.workload import estimate, objection, open_block, plan
 from nwsat.engines.protocol import Engine
 
 ENGINE = Engine(
-    "pairs",
-    ("find", "classify"),
-    lambda _, structures, settings: Interleaved(*(PairWorkload(s, settings) for s in structures)),
-    estimate,
-    objection,
+    name="pairs",
+    honours=frozenset({"shape", "fix", "row_sums"}),
+    plan=plan,
+    open=open_block,
+    estimate=estimate,
+    own_objection=objection,
     prunes=True,
-    block_mark=" pairs",
 )

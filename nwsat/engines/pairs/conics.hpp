@@ -14,7 +14,7 @@
 #pragma once
 
 #include "loops.hpp"
-#include "products.hpp"
+#include "native/products.hpp"
 
 namespace nwsat {
 namespace {
@@ -68,10 +68,7 @@ void divide(const Ring<Mask>& ring, Mask* numerators, const Mask* divisors, size
 // The symmetric mask with this lower half, whose position 0 is clear.
 template <class Mask>
 inline Mask mirrored(u64 half, u64 n) {
-  u64 x = __builtin_bswap64(half);  // and then nibbles, pairs and bits trade places
-  x = (x >> 4 & 0x0f0f0f0f0f0f0f0f) | (x & 0x0f0f0f0f0f0f0f0f) << 4;
-  x = (x >> 2 & 0x3333333333333333) | (x & 0x3333333333333333) << 2;
-  x = (x >> 1 & 0x5555555555555555) | (x & 0x5555555555555555) << 1;
+  const u64 x = reversed_bits(half);
   // Position i is now at 63 - i, and belongs at n - i.
   return half | (sizeof(Mask) == 8 ? Mask{x} >> ((63 - n) & 63) : Mask{x} << ((n - 63) & 63));
 }
@@ -84,7 +81,6 @@ class Conics {
       : ring_(ring), completion_(completion) {}
 
   // Takes up to kChunk pairs. `list` calls its argument with the lead and the row B of each.
-  static constexpr size_t kChunk = 256;
   template <class List>
   void add(List list) {
     size_t size = pairs_;
@@ -102,8 +98,6 @@ class Conics {
   }
 
  private:
-  static constexpr size_t kBatch = 1024, kPoints = 256;
-
   // Where s is 0 in a field, this divides by 1 instead and sets the field's bit in `vanishing_`.
   void divide_by_s() {
     using Some = typename Several<Mask>::Type;

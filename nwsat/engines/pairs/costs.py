@@ -1,8 +1,11 @@
 """The blocks of the sieve of pairs, with their cost in core-seconds."""
 
+from dataclasses import replace
 from math import comb, exp, lgamma, log, pi, sqrt
+from typing import Any
 
 from nwsat.core.arithmetic import all_multipliers
+from nwsat.core.structure import Structure
 from nwsat.engines.pairs import tuning
 from nwsat.engines.pairs.cover import PairSearch
 from nwsat.engines.pairs.folds import fold_count, second_divisor
@@ -46,7 +49,13 @@ def _pair_seconds(search: PairSearch) -> float:
     return pairs * (tuning.TEST_SECONDS + wide * tuning.PAIR_SECONDS * _fit(search))
 
 
-def plain_block(search: PairSearch) -> Block:
+def _block(structure: Structure, search: PairSearch, d: int | None, **rest: Any) -> Block:
+    terms = {"shape": search.shape, "a": search.a, "b": search.b} | ({"d": d} if d else {})
+    name = (FOLDED_PAIR_BLOCK if d else PAIR_BLOCK).format(**terms)
+    return Block(name=name, method="pairs", structure=structure, terms=terms, **rest)
+
+
+def plain_block(structure: Structure, search: PairSearch) -> Block:
     n = search.n
     rows_a, orbits_b = _rows_a(search) * _multiples(n), _symmetric_rows(n, search.b) / _multiples(n)
     listing = 2 ** (n // 2) * tuning.LISTING_SECONDS
@@ -54,12 +63,14 @@ def plain_block(search: PairSearch) -> Block:
     most_pieces = min(
         2 ** pair_prefix_length(n), tuning.FEW_PIECES + rows_a / tuning.ROWS_PER_PIECE
     )
-    name = PAIR_BLOCK.format(shape=search.shape, a=search.a, b=search.b)
+    block = _block(structure, search, None, slices=1, pieces=piece_count(stream, most_pieces))
     build, resident = listing + tuning.SET_UP_SECONDS, orbits_b * tuning.BYTES_PER_ROW_B
-    return Block(name, 1, piece_count(stream, most_pieces), build, listing + stream, 0, resident)
+    return replace(
+        block, build_seconds=build, stream_seconds=listing + stream, resident_bytes=resident
+    )
 
 
-def folded_block(search: PairSearch, d: int) -> Block:
+def folded_block(structure: Structure, search: PairSearch, d: int) -> Block:
     n, folds = search.n, fold_count(search.n, d)
     leads = _rows_a(search) * FITTING_SHARE ** (n // 2)
     table = leads * tuning.BYTES_PER_LEAD[limbs_for(n)]
@@ -72,7 +83,8 @@ def folded_block(search: PairSearch, d: int) -> Block:
     listing_b = _symmetric_rows(n, search.b) * tuning.GROUPED_ROW_SECONDS
     stream = matching + listing_b + share_left * _pair_seconds(search)
 
-    name = FOLDED_PAIR_BLOCK.format(shape=search.shape, a=search.a, b=search.b, d=d)
     slices = slice_count(table / tuning.SLICE_BYTES)
     pieces = piece_count(stream, folds / tuning.FOLDS_PER_PIECE)
-    return Block(name, slices, pieces, build, stream, table, tuning.BYTES_PER_FOLD * folds)
+    block = _block(structure, search, d, slices=slices, pieces=pieces, table_bytes=table)
+    resident = tuning.BYTES_PER_FOLD * folds
+    return replace(block, build_seconds=build, stream_seconds=stream, resident_bytes=resident)

@@ -38,7 +38,7 @@ def pair_searches(structure: Structure) -> list[PairSearch]:
     """The lightest set of searches that between them meet every quadruple of the structure.
 
     Any symmetric row can serve as B, and in a Williamson quadruple any row can serve as A.
-    Released: the choice names a run file's blocks, so it is made in integers.
+    The choice is made in integers, so that shards on all machines make it alike.
     """
     n, shape, wanted = structure.n, structure.shape, cases(structure)
     chosen = []

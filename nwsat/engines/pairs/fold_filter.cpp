@@ -1,10 +1,11 @@
 #include "fold_filter.hpp"
 
+#include "tuning.hpp"
+
 namespace nwsat {
 
 template <class Visit>
 void FoldFilter::hash(const std::vector<Fan>& fans, const Stop& stop, Visit visit) const {
-  constexpr size_t kAhead = 16;
   std::vector<u64> hashes;
   sieve_.run(
       fans.data(), fans.size(), stop, [](size_t) {},

@@ -12,8 +12,9 @@ from itertools import accumulate, product
 import numpy as np
 from numpy.typing import NDArray
 
+from nwsat.core import folds
 from nwsat.core.arithmetic import all_multipliers
-from nwsat.core.structure import Shape
+from nwsat.core.structure import Shape, Structure
 from nwsat.engines.pairs import tuning
 from nwsat.engines.pairs.masks import Masks, as_masks, byte_tables, limbs_for
 
@@ -124,25 +125,15 @@ class Folds:
 
     def listed(self, size: int) -> Digits:
         """The folds with this absolute row sum whose power stays below 4n."""
-        allowed = [np.flatnonzero(counts[:, 0] >= 0).tolist() for counts in self._counts]
-        split = len(allowed) // 2
-        left, right = (
-            np.array(list(product(*side)), np.uint8) for side in (allowed[:split], allowed[split:])
+        n, d = self.n, self.d
+        pin = (
+            "++" + "?" * (n - 3) + "-" if self.shape == "almost-symmetric" else "+" + "?" * (n - 1)
         )
-        minus = self._counts.sum(axis=2)
-        minus_left = minus[np.arange(split), left].sum(axis=1)
-        minus_right = minus[np.arange(split, len(allowed)), right].sum(axis=1)
-        i, j = np.nonzero(np.abs(self.n - 2 * np.add.outer(minus_left, minus_right)) == size)
-        found = [np.zeros((0, len(allowed)), np.uint8)]
-        for start in range(0, len(i), tuning.FOLDS_PER_BATCH):
-            digits = np.hstack(
-                [
-                    left[i[start : start + tuning.FOLDS_PER_BATCH]],
-                    right[j[start : start + tuning.FOLDS_PER_BATCH]],
-                ]
-            )
-            found.append(digits[(self.power(digits) <= 1).all(axis=1)])
-        return np.concatenate(found)
+        lists = folds.choices(
+            Structure(n, self.shape, pins=(pin, None, None, None)).patterns[:1], d
+        )
+        batches = folds.listed(lists, n, d, [(n - size) // 2, (n + size) // 2])
+        return np.concatenate([batch[:, : d // 2 + 1] for batch in batches])
 
     def keys(self, digits: Digits) -> Keys:
         """Released: the digits as one number, that of column 0 the highest."""

@@ -4,6 +4,8 @@ A slice is the rows A whose fold hashes to it, up to multipliers. A
 piece is the rows B whose fold hashes to it.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -22,6 +24,7 @@ from nwsat.sieve.listing import require_memory
 # How the rows of a group fall into kinds: the columns of a second fold, the base of its digits,
 # and the kind of each key.
 Kinds = tuple[Masks, int, NDArray[np.int32]]
+_Groups = _kernel.FoldGroups | _kernel.WideFoldGroups
 
 
 def _part_of(keys: Keys, parts: int) -> NDArray[np.uint64]:
@@ -62,7 +65,7 @@ def grouped_pass(
 
 
 def _load(
-    groups: _kernel.FoldGroups,
+    groups: _Groups,
     digits: Digits,
     slice_of: NDArray[np.uint64],
     slices: list[int],
@@ -75,7 +78,7 @@ def _load(
         if count and used + tuning.UNEVEN_SLICES * largest > threads.memory:
             return slices[:count]
         first, last = np.searchsorted(slice_of, [number, number + 1]).tolist()
-        step = 1 + (last - first) // (8 * threads.count)
+        step = 1 + (last - first) // (tuning.LOADS_PER_THREAD * threads.count)
         chunks = [(at, digits[at : min(at + step, last)]) for at in range(first, last, step)]
         size = sum(threads.map(lambda chunk: groups.load(*chunk, threads.stop), chunks))
         used, largest = used + size, max(largest, size)
@@ -84,11 +87,14 @@ def _load(
 
 def _native_groups(
     search: PairSearch, of_a: Folds, of_b: Folds, count: int, threads: Threads
-) -> _kernel.FoldGroups:
+) -> _Groups:
     n, second = search.n, second_divisor(search.n, of_a.d)
     kinds_a, kinds_b, pairing = _kinds(search, second, threads)
     unseen = [k - 1 for k in range(1, n // 2 + 1) if k * of_a.d % n and k * (second or 1) % n]
-    return (_kernel.FoldGroups if limbs_for(n) == 1 else _kernel.WideFoldGroups)(
+    make: Callable[..., _Groups] = (
+        _kernel.FoldGroups if limbs_for(n) == 1 else _kernel.WideFoldGroups
+    )
+    return make(
         native_pairs(n),
         (of_a.fillings(), search.shape == "williamson", of_a.keeping_multipliers(), *kinds_a),
         (of_b.fillings(), True, as_masks([], limbs_for(n)), *kinds_b),

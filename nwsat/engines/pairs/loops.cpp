@@ -19,8 +19,6 @@ inline bool soluble_in_small_fields(const Ring<Mask>& ring, const Lead<Mask>& le
   return !(odd & 1);
 }
 
-constexpr size_t kSome = 64;  // leads that are sieved together
-
 // Writes, for each chosen lead, the bitset of the tile's rows that fit beside it at its peaks.
 // Lists the limbs of those bitsets that are not 0, and returns how many.
 template <class Mask>
@@ -42,19 +40,6 @@ inline size_t intersect(const Leads<Mask>& list, const u32* chosen, size_t count
   return queued;
 }
 
-// Writes the places of a limb's set bits, plus an offset, and returns how many. It takes several at
-// a time, whether they are there or not: a branch for each would be mispredicted once a limb.
-constexpr size_t kBlindBits = 4;
-inline size_t list_blindly(u64 bits, int offset, u16* places) {
-  const auto count = static_cast<size_t>(minus_signs(bits));
-  size_t size = 0;
-  do {
-    for (size_t blind = 0; blind < kBlindBits; ++blind, bits &= bits - 1)
-      places[size++] = static_cast<u16>(offset + __builtin_ctzll(bits | u64{1} << 63));
-  } while (size < count);
-  return count;
-}
-
 // Sieves up to kSome leads against the tile, and passes their pairs on.
 template <size_t kSmallFields, class Mask>
 void sieve_some(const Ring<Mask>& ring, const Leads<Mask>& list, const u32* chosen, size_t count,
@@ -62,7 +47,7 @@ void sieve_some(const Ring<Mask>& ring, const Leads<Mask>& list, const u32* chos
   alignas(64) u64 limbs[kSome * kPairLimbs];
   u16 queue[kSome * kPairLimbs + 8];
   const size_t queued = intersect(list, chosen, count, tile, limbs, queue);
-  u16 pairs[Conics<Mask>::kChunk + kBlindBits];  // each is the place of its bit among the limbs
+  u16 pairs[kChunk + kBlindBits];  // each is the place of its bit among the limbs
   const auto lead = [&](size_t at) -> const Lead<Mask>& {
     return list.leads[chosen[pairs[at] / kPairRows]];
   };
@@ -72,8 +57,10 @@ void sieve_some(const Ring<Mask>& ring, const Leads<Mask>& list, const u32* chos
   };
   for (size_t next = 0; next < queued;) {
     size_t size = 0;
-    for (; next < queued && size + 64 <= Conics<Mask>::kChunk; ++next)
-      size += list_blindly(limbs[queue[next]], 64 * queue[next], pairs + size);
+    for (; next < queued && size + 64 <= kChunk; ++next)
+      size += list_blindly<kBlindBits>(limbs[queue[next]], [&](size_t at, u32 bit) {
+        pairs[size + at] = static_cast<u16>(64u * queue[next] + bit);
+      });
     conics.add([&](auto take) {
       const auto pass_on = [&](size_t at) { take(lead(at), tile.rows[row_b(at)]); };
       if (kSmallFields) return filter(size, is_soluble, pass_on);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "native/types.hpp"
+#include "tuning.hpp"
 
 namespace nwsat {
 
@@ -69,9 +70,7 @@ struct Lead {
   Mask a, alpha, r;
   u64 key_of_alpha, key_of_r;  // the second has kTopBitsOfKey
 };
-// The bitsets of the levels that A leaves at its highest peaks. Its other frequencies would reject
-// few pairs, and a pair that is let through only costs time.
-constexpr size_t kPeaks = 16;
+// The bitsets of the levels that A leaves at its highest peaks.
 struct Peaks {
   u16 bitset[kPeaks];
 };

@@ -41,7 +41,7 @@ class Matcher:
         self._filter = _kernel.FoldFilter(sieve, codes, self.filter_bytes // 8)
         threads.map(
             lambda some: self._filter.add(some, threads.stop),
-            np.array_split(fans, 16 * threads.count),
+            np.array_split(fans, tuning.SIEVINGS_PER_THREAD * threads.count),
         )
 
     def _fans(self, own: int, partners: int) -> Fans:

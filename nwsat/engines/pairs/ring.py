@@ -1,18 +1,17 @@
 """The symmetric rows of order n, modulo 2 and up to sign, as a ring.
 
-A row is a polynomial over GF(2) modulo x^n + 1, held as an integer. Rows that differ by the row
-of ones are equal. Since n is odd, what is left is a product of finite fields, and squaring only
-permutes positions, so z -> z^2 + z is linear and its inverse can be tabulated.
+They lie in `RowRing`, and those that differ by the row of ones are taken as equal. What is left is
+a product of finite fields, and squaring only permutes positions, so z -> z^2 + z is linear and its
+inverse can be tabulated.
 """
 
 from dataclasses import dataclass
-from functools import cached_property, reduce
-from operator import xor
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nwsat.core.arithmetic import generated, orbit_leaders
+from nwsat.core.ring import RowRing
 
 
 class Span:
@@ -47,8 +46,7 @@ class Ring:
         return mask ^ (1 << self.n) - 1 if mask & 1 else mask
 
     def times(self, x: int, y: int) -> int:
-        whole = reduce(xor, (x << i for i in range(self.n) if y >> i & 1), 0)
-        return self.normal(whole & (1 << self.n) - 1 ^ whole >> self.n)
+        return self.normal(RowRing(self.n).times(x, y))
 
     @cached_property
     def basis(self) -> list[int]:
@@ -56,14 +54,10 @@ class Ring:
 
     @cached_property
     def idempotents(self) -> list[int]:
-        """The 1 of each field. Any idempotent is a union of orbits of the multipliers 2 and -1."""
-        leaders = orbit_leaders(self.n, generated(self.n, [2, -1]))
-        ones = [self.normal(1)]
-        for leader in np.unique(leaders):
-            orbit = sum(1 << int(i) for i in np.flatnonzero(leaders == leader))
-            inside = [self.times(one, orbit) for one in ones]
-            ones = [part for part in (*inside, *map(xor, ones, inside)) if part]
-        return ones
+        """The 1 of each field: that of a field of `RowRing`, together with its image under *."""
+        ring = RowRing(self.n)
+        ones = {one if one == ring.star(one) else one ^ ring.star(one) for one in ring.fields()}
+        return sorted(map(self.normal, ones))
 
     @cached_property
     def _fields(self) -> list[list[int]]:

@@ -43,7 +43,7 @@ class PairRows:
         split, limbs = len(flips) - pair_prefix_length(n), limbs_for(n)
         prefixes = subset_sums(flips[split:], limbs)[piece::pieces] ^ as_masks([base], limbs)
         tails = subset_sums(flips[:split], limbs)
-        step = max(1, 8 * tuning.ROWS_PER_BATCH // len(tails))
+        step = max(1, tuning.LISTED_TOGETHER // len(tails))
         for start in range(0, len(prefixes), step):
             masks = (prefixes[start : start + step, None] ^ tails).reshape(-1, limbs)
             minus = sum(np.bitwise_count(limb) for limb in masks.T)

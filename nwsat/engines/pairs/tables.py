@@ -19,7 +19,7 @@ _CONSTANT_TERM = 1 << _KEY_BITS_PER_FIELD - 1  # a bit that the C++ sets in the 
 
 
 @cache
-def native_pairs(n: int) -> _kernel.Pairs:
+def native_pairs(n: int) -> _kernel.Pairs | _kernel.WidePairs:
     ring, limbs = Ring(n), limbs_for(n)
     small = _small_fields(ring)
     return (_kernel.Pairs if limbs == 1 else _kernel.WidePairs)(

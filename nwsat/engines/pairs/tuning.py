@@ -1,12 +1,13 @@
 """The tunable numbers of the sieve of pairs. They bear on time and memory, never on a verdict.
 
 Times are core-seconds, fitted to `python benchmarks rates pairs`.
-Sizes of batches are round numbers, and not fitted.
+Sizes of batches are round numbers, and not fitted. Those of the C++ are in tuning.hpp.
 """
 
 # --- Rows (rows.py) ---
 
 ROWS_PER_BATCH = 1 << 15  # so that a batch stays in the cache
+LISTED_TOGETHER = 1 << 18  # rows, of which about an eighth have the wanted sum
 LEVELS_ALIKE = 12  # rows B whose highest peaks differ by less are sorted by their next
 
 # --- Folds (folds.py) ---
@@ -15,7 +16,6 @@ MOST_FOLDS = 4e7  # of one divisor, which are all listed
 LONGEST_COLUMN = 11  # entries; the ways to fill a column are listed
 MOST_SECOND_KEYS = 1 << 16  # folds of the second divisor, with both signs
 LEAST_ORDER_FOR_SECOND = 55  # below it, groups are too small to be worth splitting
-FOLDS_PER_BATCH = 1 << 18  # it bounds the scratch arrays
 
 # --- The filter (matching.py) ---
 
@@ -26,6 +26,7 @@ LEAST_FILTER_BYTES, FILTER_SHARE = 4096, 0.25  # the second is the most, of the 
 # --- Groups (grouped.py) ---
 
 UNEVEN_SLICES = 1.2  # the next slice may be so many times the largest so far
+LOADS_PER_THREAD, SIEVINGS_PER_THREAD = 8, 16  # tasks, since groups and fans differ in size
 
 # --- The cost model (costs.py) ---
 

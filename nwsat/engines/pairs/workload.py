@@ -16,8 +16,7 @@ from nwsat.engines.pairs.folds import first_divisor
 from nwsat.engines.pairs.grouped import grouped_pass
 from nwsat.engines.pairs.masks import Masks, quadruples_of
 from nwsat.engines.pairs.rows import PairRows
-from nwsat.engines.protocol import Block, Division, Estimate, Pass, Settings
-from nwsat.native.hashing import hash_of
+from nwsat.engines.protocol import Bench, Block, Estimate, Pass, Settings, Task
 from nwsat.native.threads import Threads
 from nwsat.sieve.counts import expected_classes
 from nwsat.sieve.listing import require_memory
@@ -32,65 +31,50 @@ def _by_shape(structure: Structure) -> Structure:
 
 
 def objection(structure: Structure) -> str | None:
-    """With other multipliers or with pins there are few triples, and their sieve is faster."""
+    """With other multipliers there are few triples, and their sieve is faster."""
     shaped = _by_shape(structure)
     if shaped.shape == "free":
         return "needs --williamson, --good or --almost-symmetric; use join"
-    if shaped != Structure(shaped.n, shaped.shape, row_sums=shaped.row_sums):
-        return "takes no multiplier and no pin; use join"
+    if shaped.fix:
+        return "takes no multiplier; use join"
     return None if 3 <= shaped.n <= MAX_ORDER else f"takes the orders 3 to {MAX_ORDER}; use join"
 
 
-def estimate(structure: Structure, settings: Settings) -> Estimate:
-    blocks = PairWorkload(structure, settings).blocks()
-    seconds = sum(block.build_seconds + block.stream_seconds for block in blocks)
-    return Estimate(min((block.seconds_to_find for block in blocks), default=seconds), seconds)
+def estimate(structure: Structure, _: Settings) -> Estimate:
+    every = blocks(structure, first_divisor(structure.n))
+    seconds = sum(block.build_seconds + block.stream_seconds for block in every)
+    return Estimate(min((block.seconds_to_find for block in every), default=seconds), seconds)
 
 
-class PairWorkload:
-    """One block for each pair of row sums (a, b) that a shape needs."""
+def plan(_: Task, structures: list[Structure], __: Settings) -> list[Block]:
+    return [block for each in structures for block in blocks(each, first_divisor(each.n))]
 
-    def __init__(self, structure: Structure, settings: Settings) -> None:
-        self._structure, shaped = structure, _by_shape(structure)
-        is_folded = settings.division is not Division.PAIRS
-        self._divisor = d = first_divisor(structure.n) if is_folded else None
-        likeliest = sorted(
-            pair_searches(shaped), key=lambda s: (s.shape != shaped.shape, -len(s.endings))
-        )
-        self._blocks = [
-            folded_block(search, d) if d else plain_block(search) for search in likeliest
-        ]
-        self._searches = {b.name: search for b, search in zip(self._blocks, likeliest, strict=True)}
-        self._start = hash_of(settings.seed) if settings.seed else 0
 
-    def blocks(self) -> list[Block]:
-        seconds = sum(block.build_seconds + block.stream_seconds for block in self._blocks)
-        to_find = seconds / max(expected_classes(self._structure), 1e-100)
-        return [
-            replace(
-                block,
-                seconds_to_find=to_find,
-                structure=self._structure,
-                expected_finds=block.stream_seconds / to_find,
-            )
-            for block in self._blocks
-        ]
+def blocks(structure: Structure, d: int | None) -> list[Block]:
+    """One for each pair of row sums (a, b) that a shape needs. With d, they fold to that first."""
+    shaped = _by_shape(structure)
+    likeliest = sorted(
+        pair_searches(shaped), key=lambda s: (s.shape != shaped.shape, -len(s.endings))
+    )
+    every = [folded_block(structure, s, d) if d else plain_block(structure, s) for s in likeliest]
+    seconds = sum(block.build_seconds + block.stream_seconds for block in every)
+    to_find = seconds / max(expected_classes(structure), 1e-100)
+    return [
+        replace(b, seconds_to_find=to_find, expected_finds=b.stream_seconds / to_find)
+        for b in every
+    ]
 
-    def close(self) -> None:
-        pass
 
-    def open(self, block: Block, slices: list[int], threads: Threads) -> Pass:
-        search, d = self._searches[block.name], self._divisor
-        loaded = (
-            grouped_pass(search, d, block, slices, threads)
-            if d
-            else _plain_pass(search, block, threads)
-        )
-
-        def run(step: int) -> Bits:
-            return _in_structure(self._structure, loaded.run((self._start + step) % block.pieces))
-
-        return Pass(loaded.slices, run)
+def open_block(block: Block, slices: list[int], threads: Threads, bench: Bench) -> Pass:
+    terms, structure = block.terms, block.structure
+    search = PairSearch(structure.n, terms["shape"], terms["a"], terms["b"])
+    if d := terms.get("d"):
+        loaded = grouped_pass(search, d, block, slices, threads)
+    else:
+        loaded = _plain_pass(search, block, threads)
+    return Pass(
+        loaded.slices, lambda k: _in_structure(structure, loaded.run(bench.turned(k, block)))
+    )
 
 
 def _plain_pass(search: PairSearch, block: Block, threads: Threads) -> Pass:

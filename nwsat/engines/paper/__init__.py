@@ -23,29 +23,25 @@ This engine is the witness for the join, so it uses none of the walk, the sieve 
 """
 
 from nwsat.core.structure import Structure
-from nwsat.engines.paper.workload import PaperWorkload, completions
+from nwsat.engines.paper.workload import completions, open_block, plan
 from nwsat.engines.protocol import Engine, Estimate, Settings
 from nwsat.native.masks import MAX_ORDER
 
 
-def _objection(structure: Structure) -> str | None:
-    if structure.n > MAX_ORDER:
-        return f"stops at order {MAX_ORDER}"
-    return "takes no pinned entries; use join" if any(structure.pins) else None
-
-
-def _estimate(structure: Structure, _: Settings) -> Estimate:
-    blocks = PaperWorkload([structure]).blocks()
+def _estimate(structure: Structure, settings: Settings) -> Estimate:
+    blocks = plan("classify", [structure], settings)
     seconds = sum(block.build_seconds + block.stream_seconds for block in blocks)
     return Estimate(seconds, seconds)
 
 
 COMPLETIONS = completions
 ENGINE = Engine(
-    "paper",
-    ("classify",),
-    lambda _, structures, __: PaperWorkload(structures),
-    _estimate,
-    _objection,
+    name="paper",
+    tasks=("classify",),
+    honours=frozenset({"shape", "fix", "twist", "row_sums"}),
+    plan=plan,
+    open=open_block,
+    estimate=_estimate,
+    own_objection=lambda each: f"stops at order {MAX_ORDER}" if each.n > MAX_ORDER else None,
     sieves=False,
 )

@@ -12,7 +12,7 @@ from nwsat.core.bits import Bits, no_quadruples, row_sums
 from nwsat.core.pattern import Pattern
 from nwsat.core.structure import Structure
 from nwsat.engines.paper import _kernel, tuning
-from nwsat.engines.protocol import Block, Pass, piece_count
+from nwsat.engines.protocol import Bench, Block, Pass, Settings, Task, piece_count
 from nwsat.native.hashing import Uint64s
 from nwsat.native.masks import MAX_ORDER, masks_of, rows_of
 from nwsat.native.threads import Threads
@@ -103,55 +103,55 @@ def _in_structure(structure: Structure, found: Bits) -> Bits:
     return found[keep]
 
 
-class PaperWorkload:
+def plan(_: Task, structures: list[Structure], __: Settings) -> list[Block]:
     """One block for each structure and pair of row sums (a, b)."""
+    return [
+        _block(structure, a, b)
+        for structure in structures
+        for a, b in row_sum_pairs(structure.n)  # A3
+        if not structure.row_sums or abs(structure.row_sums[0]) == a
+    ]
 
-    def __init__(self, structures: list[Structure]) -> None:
-        self._cases = {
-            PAPER_BLOCK.format(key=structure.key, a=a, b=b): (structure, a, b)
-            for structure in structures
-            for a, b in row_sum_pairs(structure.n)  # A3
-            if not structure.row_sums or abs(structure.row_sums[0]) == a
-        }
 
-    def blocks(self) -> list[Block]:
-        return [self._block(name, *case) for name, case in self._cases.items()]
+def _block(structure: Structure, a: int, b: int) -> Block:
+    n, patterns = structure.n, structure.patterns
+    multiples = (len(all_multipliers(n)) + 1) // 2
+    rows_a: float = max(patterns[0].sum_counts[a], patterns[0].sum_counts[-a])
+    if patterns[0].size == n:
+        rows_a = comb(n, (n - a) // 2) / n
+    elif structure.shape == "almost-symmetric":
+        rows_a *= multiples
+    rows_b = patterns[1].sum_counts[b] / multiples * FITTING_SHARE ** (n // 2)
+    listing_a = 2.0 ** patterns[0].size * tuning.LIST_A_SECONDS if patterns[0].size < n else 0
+    stream = rows_a * (tuning.PAIRS_PER_ROW_A + rows_b) * tuning.SECONDS_PER_PAIR + listing_a
+    return Block(
+        name=PAPER_BLOCK.format(key=structure.key, a=a, b=b),
+        method="paper",
+        structure=structure,
+        terms={"a": a, "b": b},
+        slices=1,
+        pieces=piece_count(stream, 2 ** min(patterns[0].size, n // 2)),
+        build_seconds=2.0 ** patterns[1].size * tuning.LIST_B_SECONDS + tuning.SET_UP_SECONDS,
+        stream_seconds=stream,
+    )
 
-    @staticmethod
-    def _block(name: str, structure: Structure, a: int, b: int) -> Block:
-        n, patterns = structure.n, structure.patterns
-        multiples = (len(all_multipliers(n)) + 1) // 2
-        rows_a: float = max(patterns[0].sum_counts[a], patterns[0].sum_counts[-a])
-        if patterns[0].size == n:
-            rows_a = comb(n, (n - a) // 2) / n
-        elif structure.shape == "almost-symmetric":
-            rows_a *= multiples
-        rows_b = patterns[1].sum_counts[b] / multiples * FITTING_SHARE ** (n // 2)
-        listing_a = 2.0 ** patterns[0].size * tuning.LIST_A_SECONDS if patterns[0].size < n else 0
-        stream = rows_a * (tuning.PAIRS_PER_ROW_A + rows_b) * tuning.SECONDS_PER_PAIR + listing_a
-        pieces = piece_count(stream, 2 ** min(patterns[0].size, n // 2))
-        build = 2.0 ** patterns[1].size * tuning.LIST_B_SECONDS + tuning.SET_UP_SECONDS
-        return Block(name, 1, pieces, build, stream, structure=structure)
 
-    def open(self, block: Block, slices: list[int], threads: Threads) -> Pass:
-        structure, a, b = self._cases[block.name]
-        n, rows_b, own = structure.n, candidates_b(structure, b, threads), local()
-        cache_bytes = min(tuning.CACHE_BYTES, threads.memory // threads.count // 2)
+def open_block(block: Block, slices: list[int], threads: Threads, _: Bench) -> Pass:
+    structure, a, b = block.structure, block.terms["a"], block.terms["b"]
+    n, rows_b, own = structure.n, candidates_b(structure, b, threads), local()
+    cache_bytes = min(tuning.CACHE_BYTES, threads.memory // threads.count // 2)
 
-        def run(piece: int) -> Bits:
-            if not hasattr(own, "completion"):
-                own.completion = _kernel.Completion(n, rows_b, cache_bytes)
-            found = [no_quadruples(n)]
-            for rows_a in candidates_a(structure, a, piece, block.pieces):
-                if len(rows_a):
-                    found.append(rows_of(own.completion.run(rows_a, threads.stop), n))  # C2 to D6
-                threads.check()
-            return _in_structure(structure, np.concatenate(found))
+    def run(piece: int) -> Bits:
+        if not hasattr(own, "completion"):
+            own.completion = _kernel.Completion(n, rows_b, cache_bytes)
+        found = [no_quadruples(n)]
+        for rows_a in candidates_a(structure, a, piece, block.pieces):
+            if len(rows_a):
+                found.append(rows_of(own.completion.run(rows_a, threads.stop), n))  # C2 to D6
+            threads.check()
+        return _in_structure(structure, np.concatenate(found))
 
-        return Pass(slices, run)
-
-    def close(self) -> None:
-        pass
+    return Pass(slices, run)
 
 
 def completions(n: int, threads: Threads) -> Callable[[Bits], Bits] | None:

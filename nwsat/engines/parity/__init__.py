@@ -6,25 +6,17 @@ grouped by root, and each small group meets its own rows in the cache. Both side
 full, so this proves "none" and "complete". docs/methods/parity.md has the derivation.
 """
 
-from nwsat.core.structure import Structure
-from nwsat.engines.parity.costs import estimate
-from nwsat.engines.parity.workload import ParityWorkload
+from nwsat.engines.parity.costs import estimate, plan
+from nwsat.engines.parity.workload import open_block
 from nwsat.engines.protocol import Engine
 from nwsat.native.masks import MAX_ORDER
 
-
-def _objection(structure: Structure) -> str | None:
-    if structure != Structure(structure.n, row_sums=structure.row_sums):
-        return "lists all rows A of a parity, so it takes no multiplier, shape or pin; use join"
-    return f"stops at order {MAX_ORDER}" if structure.n > MAX_ORDER else None
-
-
 ENGINE = Engine(
-    "parity",
-    ("find", "classify"),
-    ParityWorkload,
-    lambda structure, _: estimate(structure),
-    _objection,
+    name="parity",
+    honours=frozenset({"row_sums"}),
+    plan=plan,
+    open=open_block,
+    estimate=lambda structure, _: estimate(structure),
+    own_objection=lambda each: f"stops at order {MAX_ORDER}" if each.n > MAX_ORDER else None,
     prunes=True,
-    block_mark=", parity, ",
 )

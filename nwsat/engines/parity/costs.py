@@ -1,11 +1,20 @@
 """The blocks of the join by parity, with their cost in core-seconds."""
 
+from dataclasses import replace
 from functools import lru_cache
-from math import ceil, inf, log2, sqrt
+from math import ceil, inf, sqrt
 
 from nwsat.core.structure import Structure
 from nwsat.engines.parity import tuning
-from nwsat.engines.protocol import Block, Estimate, passes_by_default, piece_count
+from nwsat.engines.protocol import (
+    Block,
+    Estimate,
+    Settings,
+    Task,
+    passes_by_default,
+    piece_count,
+    slice_count,
+)
 from nwsat.sieve import triples
 from nwsat.sieve.costs import sieve_costs
 from nwsat.support.released import PARITY_BLOCK
@@ -17,7 +26,11 @@ def groups(structure: Structure) -> float:
 
 def bytes_per_row(structure: Structure) -> int:
     """A row has its half here, and no code."""
-    return triples.bytes_per_row(structure) - triples.code_bytes_per_row(structure) + 4
+    return (
+        triples.bytes_per_row(structure)
+        - triples.code_bytes_per_row(structure)
+        + tuning.BYTES_PER_HALF
+    )
 
 
 def resident_bytes(structure: Structure) -> float:
@@ -53,18 +66,25 @@ def blocks(structure: Structure) -> dict[int, Block]:
         per_group = tuning.ROOT_SECONDS + roots / (2 * n) * tuning.WEIGHING_SECONDS
         stream = groups(structure) / 2 * per_group + counts.rows_a * tuning.KEY_SECONDS
         found[a] = Block(
-            PARITY_BLOCK.format(key=structure.key, a=a),
-            2 ** min(12, ceil(log2(max(table / tuning.SLICE_BYTES, 64)))),
-            piece_count(stream + counts.triples * tuning.TRIPLE_SECONDS, groups(structure)),
-            build + set_up / len(sieved),
-            stream,
-            table,
-            cost.resident_bytes * bytes_per_row(structure) / triples.bytes_per_row(structure)
-            + resident_bytes(structure),
+            name=PARITY_BLOCK.format(key=structure.key, a=a),
+            method="parity",
             structure=structure,
+            terms={"a": a},
+            slices=slice_count(max(table / tuning.SLICE_BYTES, tuning.FEWEST_SLICES)),
+            pieces=piece_count(stream + counts.triples * tuning.TRIPLE_SECONDS, groups(structure)),
+            build_seconds=build + set_up / len(sieved),
+            stream_seconds=stream,
+            table_bytes=table,
+            resident_bytes=resident_bytes(structure)
+            + cost.resident_bytes * bytes_per_row(structure) / triples.bytes_per_row(structure),
             expected_finds=counts.solutions,
         )
     return found
+
+
+def plan(_: Task, structures: list[Structure], __: Settings) -> list[Block]:
+    every = (block for each in structures for block in blocks(each).values())
+    return [replace(block, seconds_to_find=estimate(block.structure).to_find) for block in every]
 
 
 def estimate(structure: Structure) -> Estimate:

@@ -3,11 +3,7 @@
 // It has internal linkage, because each compilation of loops.cpp sees a different version.
 #pragma once
 
-#include "native/types.hpp"
-
-#if defined(__PCLMUL__)
-#include <immintrin.h>
-#endif
+#include "native/products.hpp"
 
 namespace nwsat {
 namespace {
@@ -16,28 +12,17 @@ inline u64 shifted(u64 row, size_t by, size_t n) {
   return (row << by | row >> (n - by)) & ((u64{1} << n) - 1);
 }
 
-#if defined(__PCLMUL__)
+#if defined(__AVX2__)
 
-// With the factor moved up by 64 - n, the terms past x^n are exactly the high half of a product.
-class Factor {
- public:
-  Factor(u64 factor, size_t n)
-      : lowering_(64 - n),
-        raised_(_mm_cvtsi64_si128(static_cast<long long>(factor << lowering_))) {}
-  u64 operator()(u64 row) const {
-    const __m128i product =
-        _mm_clmulepi64_si128(_mm_cvtsi64_si128(static_cast<long long>(row)), raised_, 0);
-    return static_cast<u64>(product[0]) >> lowering_ ^ static_cast<u64>(product[1]);
-  }
-
- private:
-  size_t lowering_;
-  __m128i raised_;
+struct Factor {
+  u64 factor, n;
+  u64 operator()(u64 row) const { return times(factor, row, n); }
 };
 
 #else
 
-// The product is linear in the row, so it is the sum of one table entry for each byte.
+// With no carry-less instruction a table is quicker than `times`: the product is linear in the row,
+// so it is the sum of one entry for each byte.
 class Factor {
  public:
   Factor(u64 factor, size_t n) {

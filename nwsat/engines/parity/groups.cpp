@@ -10,9 +10,7 @@ namespace {
 
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "a record is the low bytes of a number");
 
-constexpr u64 kBusy = ~u64{0};           // in place of a group's end, while a thread appends to it
-constexpr size_t kStoredTogether = 256;  // triples; their cache misses overlap
-constexpr size_t kStreamedTogether = 4096;  // rows v; those of the right weight stay in the cache
+constexpr u64 kBusy = ~u64{0};  // in place of a group's end, while a thread appends to it
 
 bool is_additive(const Quadruple& rows, size_t n) {
   for (size_t shift = 1; shift <= n / 2; ++shift) {

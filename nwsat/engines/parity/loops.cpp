@@ -9,7 +9,7 @@ namespace {
 
 // No branch depends on a row, since each would be a coin toss.
 size_t products_singly(u64 factor, const u64* rows, size_t count, size_t n, int weight, u64* kept) {
-  const Factor times(factor, n);
+  const Factor times{factor, n};
   size_t size = 0;
   for (size_t at = 0; at < count; ++at) {
     const u64 product = kept[size] = times(rows[at]);
@@ -98,7 +98,6 @@ inline bool is_marked(const Marks& marks, u32 key) {
 
 size_t marked(const KeyTables& tables, const Marks& marks, const u64* rows, size_t count,
               u32* places) {
-  constexpr size_t kBatch = 256;
   size_t size = 0;
   for (size_t start = 0; start < count; start += kBatch) {
     const size_t batch = count - start < kBatch ? count - start : kBatch;

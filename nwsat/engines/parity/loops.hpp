@@ -7,6 +7,7 @@
 #pragma once
 
 #include "native/types.hpp"
+#include "tuning.hpp"
 
 namespace nwsat {
 
@@ -40,7 +41,6 @@ static inline u32 key_of(const KeyTables& tables, u64 row) {
 }
 
 // The low bits of some keys, as a bitset that stays in the first cache.
-constexpr size_t kMarkBits = 18;
 struct Marks {
   u32 word[(1 << kMarkBits) / 32];
 };

@@ -17,20 +17,8 @@ void fill_sums(Item* table, size_t bits, Term term, Add add) {
       table[at | size_t{1} << bit] = add(table[at], term(bit));
 }
 
-u64 product(u64 x, u64 y, size_t n) {
-  u64 sum = 0;
-  each_bit(y, 0, [&](size_t i) { sum ^= shifted(x, i, n); });
-  return sum;
-}
-
 // The row read backwards: X* up to a shift.
-u64 reversed(u64 row, size_t n) {
-  row = __builtin_bswap64(row);
-  row = (row >> 4 & 0x0f0f0f0f0f0f0f0f) | (row & 0x0f0f0f0f0f0f0f0f) << 4;
-  row = (row >> 2 & 0x3333333333333333) | (row & 0x3333333333333333) << 2;
-  row = (row >> 1 & 0x5555555555555555) | (row & 0x5555555555555555) << 1;
-  return row >> (64 - n);
-}
+u64 reversed(u64 row, size_t n) { return reversed_bits(row) >> (64 - n); }
 
 bool is_least_of_its_orbit(u64 row, size_t n) {
   // The least shift begins with a longest run of zeros, and ends with a one. Most rows fail that.
@@ -131,7 +119,7 @@ Parities::Rows Parities::rows_with_root(u64 root, const Stop& stop) const {
   size_t zeros = 0;
   u64 factor = root;
   for (size_t at = 0; at < components_.size(); ++at) {
-    if (product(root, components_[at].one, order())) continue;
+    if (times(root, components_[at].one, order())) continue;
     zeros |= size_t{1} << at;
     factor ^= components_[at].one;
   }

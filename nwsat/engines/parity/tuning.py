@@ -1,13 +1,14 @@
 """The tunable numbers of the join by parity. They bear on time and memory, never on a verdict.
 
 Times are core-seconds, fitted to `python benchmarks parity stages`.
-Sizes of batches are round numbers, and not fitted.
+Sizes of batches are round numbers, and not fitted. Those of the C++ are in tuning.hpp.
 """
 
 # --- Sieving (workload.py) ---
 
 TASKS_PER_SLICE = 4  # for each thread, so that none waits long at the end
 ROOM_FOR_ERROR = 3  # times the estimate of the table, which is all that is ever reserved
+SPARE_BYTES = 1 << 20  # beyond that, for the smallest tables
 
 # --- The cost model (costs.py) ---
 
@@ -21,4 +22,5 @@ SHARE_WITH_THIRDS = 0.62  # of the triples, those that pass the test at a cube r
 CHUNK_BYTES, BYTES_PER_GROUP = 256, 12  # as groups.hpp has them
 UNUSED_SHARE, SPARE_CHUNKS = 0.6, 16  # the first is of a group's last chunk, with a margin
 BYTES_PER_ROOT = 4 + 2  # its group, and its share of the lists of v
-SLICE_BYTES = 1 << 26  # the least that a pass can hold
+BYTES_PER_HALF = 4  # of a row
+SLICE_BYTES, FEWEST_SLICES = 1 << 26, 64  # the least that a pass can hold; enough for shards

@@ -1,17 +1,14 @@
-"""RootGroups some slices of the triples by root, and streams each group's rows A past it."""
-
-from dataclasses import replace
+"""Groups some slices of the triples by root, and streams each group's rows A past it."""
 
 import numpy as np
 
+from nwsat.core.arithmetic import powers_of_a_root, primes_with_roots
 from nwsat.core.bits import Bits
 from nwsat.core.rowsums import cases_by_a
 from nwsat.core.structure import Structure
 from nwsat.engines.parity import _kernel, costs, tuning
-from nwsat.engines.parity.keys import prime_and_powers
-from nwsat.engines.parity.ring import components
-from nwsat.engines.protocol import Block, Pass, Settings, Task
-from nwsat.native.hashing import hash_of
+from nwsat.engines.parity.components import components
+from nwsat.engines.protocol import Bench, Block, Pass
 from nwsat.native.masks import rows_of
 from nwsat.native.threads import Threads
 from nwsat.sieve.fans import Fans
@@ -22,14 +19,15 @@ from nwsat.sieve.triples import RowTable
 def native_parities(structure: Structure) -> _kernel.Parities:
     n = structure.n
     pieces = [(each.one, each.of_norm_one, each.of_norm_zero) for each in components(n)]
-    return _kernel.Parities(n, structure.multipliers, pieces, *prime_and_powers(n))
+    prime = next(primes_with_roots(n, _kernel.KEY_BITS))  # rows get their keys modulo this
+    return _kernel.Parities(n, structure.multipliers, pieces, prime, powers_of_a_root(n, prime))
 
 
 class _Order:
     """What all the row sums of A share: the sieve's rows, and the roots with their lists of v."""
 
     def __init__(self, structure: Structure, threads: Threads, expected_bytes: float) -> None:
-        self.structure = structure
+        self.structure, self.most_slices = structure, 1
         threads.doing = "listing the symmetric rows"
         self.rows: RowTable = SymmetricRows(structure).all_rows(threads, expected_bytes)
         self.halves = self.rows.halves()
@@ -39,44 +37,18 @@ class _Order:
         ) + costs.resident_bytes(structure)
 
 
-class ParityWorkload:
-    """One block for each row sum of A."""
+def open_block(block: Block, slices: list[int], threads: Threads, bench: Bench) -> Pass:
+    order = bench.kept(_Order, block.structure, threads, block.resident_bytes)
+    if bench.task == "find":  # it may end at any time, so its passes begin small, and double
+        slices, order.most_slices = slices[: order.most_slices], 2 * order.most_slices
+    groups, taken = _grouped(order, block.terms["a"], block, slices, threads)
 
-    def __init__(self, task: Task, structures: list[Structure], settings: Settings) -> None:
-        self._blocks = {
-            block.name: (a, replace(block, seconds_to_find=costs.estimate(structure).to_find))
-            for structure in structures
-            for a, block in costs.blocks(structure).items()
-        }
-        self._start = hash_of(settings.seed) if settings.seed else 0
-        # A find may end at any time, so its passes begin small, and double.
-        self._most_slices = 1 if task == "find" else None
-        self._order: _Order | None = None
+    def run(piece: int) -> Bits:
+        found = groups.quadruples(bench.turned(piece, block), block.pieces, threads.stop)
+        threads.check()
+        return rows_of(found, block.structure.n)
 
-    def blocks(self) -> list[Block]:
-        return [block for _, block in self._blocks.values()]
-
-    def close(self) -> None:
-        self._order = None
-
-    def open(self, block: Block, slices: list[int], threads: Threads) -> Pass:
-        a, planned = self._blocks[block.name]
-        assert planned.structure
-        if not self._order or self._order.structure != planned.structure:
-            self.close()
-            self._order = _Order(planned.structure, threads, block.resident_bytes)
-        order, n = self._order, planned.structure.n
-        if self._most_slices:
-            slices, self._most_slices = slices[: self._most_slices], 2 * self._most_slices
-        groups, taken = _grouped(order, a, block, slices, threads)
-
-        def run(piece: int) -> Bits:
-            first = (self._start + piece) % block.pieces
-            found = groups.quadruples(first, block.pieces, threads.stop)
-            threads.check()
-            return rows_of(found, n)
-
-        return Pass(taken, run)
+    return Pass(taken, run)
 
 
 def _grouped(
@@ -89,7 +61,8 @@ def _grouped(
     room = threads.memory - order.resident_bytes + costs.first_chunk_bytes(order.structure)
     require_memory(order.resident_bytes + block.table_bytes / block.slices, threads)
     reserved = min(
-        room, tuning.ROOM_FOR_ERROR * block.table_bytes + 2 * order.resident_bytes + (1 << 20)
+        room,
+        tuning.ROOM_FOR_ERROR * block.table_bytes + 2 * order.resident_bytes + tuning.SPARE_BYTES,
     )
     # Negating A keeps its autocorrelation, and makes an odd count of minus signs even.
     n = order.structure.n

@@ -6,6 +6,7 @@ from math import exp, sqrt
 
 from nwsat.core.structure import Structure
 from nwsat.encodings.cubes import divisors_of, free_and_fixed_bits
+from nwsat.encodings.tuning import MOST_FOLDS, MOST_PAIRS_OF_FOLDS
 from nwsat.engines.protocol import Estimate
 from nwsat.engines.solvers import tuning
 from nwsat.sieve.costs import sieve_costs
@@ -71,7 +72,9 @@ def cube_estimate(structure: Structure, engine: str) -> Estimate:
     """It does not list the cubes, which can take seconds."""
     if not structure.is_consistent:
         return Estimate(tuning.START_SECONDS, tuning.START_SECONDS)
-    free, fixed = free_and_fixed_bits(structure, divisors_of(structure))
+    free, fixed = free_and_fixed_bits(
+        structure, divisors_of(structure, MOST_FOLDS, MOST_PAIRS_OF_FOLDS)
+    )
     slope = tuning.WILLIAMSON_SLOPE if structure.a_is_symmetric else tuning.SLOPE
     one_fold = tuning.CUBE_SECONDS + tuning.SEARCH_SECONDS * 2 ** (slope * free)
     whole = (

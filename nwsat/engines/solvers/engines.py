@@ -2,40 +2,52 @@
 
 from functools import partial
 from importlib.util import find_spec
+from typing import Any
 
-from nwsat.core.structure import Structure
+from nwsat.core.structure import BY_PATTERNS, Structure
 from nwsat.encodings import NO_ORTOOLS
-from nwsat.engines.protocol import Division, Engine, Estimate, Settings, Task, Workload
-from nwsat.engines.solvers.costs import cube_estimate
-from nwsat.engines.solvers.cubes import CubeWorkload
+from nwsat.engines.protocol import Bench, Block, Engine, Estimate, Pass, Settings, Task
+from nwsat.engines.solvers import cubes, samples, sieved, whole
+from nwsat.engines.solvers.asking import Asker, wants_every
+from nwsat.engines.solvers.costs import cube_estimate, solver_costs
 from nwsat.engines.solvers.sat import settle_sat
-from nwsat.engines.solvers.workload import SolverWorkload, estimate
+from nwsat.native.threads import Threads
 
-_TASKS: tuple[Task, ...] = ("find", "classify")
+_MODELS = {
+    "cubes": cubes.open_cubes,
+    "sieved": sieved.open_sieved,
+    "sample": samples.open_sample,
+    "whole": whole.open_whole,
+}
+
+
+def _plan(engine: str, task: Task, structures: list[Structure], settings: Settings) -> list[Block]:
+    if settings.sieve:
+        return sieved.plan(engine, structures, every=wants_every(task, settings))
+    if settings.proof:
+        return [whole.block_of(engine, each) for each in structures]
+    return cubes.plan(engine, structures, settings)
+
+
+def _open(block: Block, slices: list[int], threads: Threads, bench: Bench) -> Pass:
+    return _MODELS[block.terms["model"]](Asker(block, threads, bench), slices)
+
+
+def _estimate(engine: str, structure: Structure, settings: Settings) -> Estimate:
+    if not (settings.sieve or settings.proof):
+        return cube_estimate(structure, engine)
+    cost = solver_costs(structure, sieve=settings.sieve, every=False)
+    return Estimate(cost.to_find, cost.to_exhaust)
+
+
+def _engine(name: str, **own: Any) -> Engine:
+    plan, estimate = partial(_plan, name), partial(_estimate, name)
+    return Engine(name=name, honours=BY_PATTERNS, plan=plan, open=_open, estimate=estimate, **own)
 
 
 def _without_ortools(_: Structure) -> str | None:
     return None if find_spec("ortools") else f"{NO_ORTOOLS}; use --engine sat or join"
 
 
-def _workload(engine: str, task: Task, structures: list[Structure], settings: Settings) -> Workload:
-    """`--proof` is of one whole model, and so are the units of older run files."""
-    takes_cubes = not (settings.sieve or settings.proof) and settings.division is Division.NEWEST
-    return (CubeWorkload if takes_cubes else SolverWorkload)(engine, task, structures, settings)
-
-
-def _estimate(engine: str, structure: Structure, settings: Settings) -> Estimate:
-    if settings.sieve or settings.proof:
-        return estimate(structure, settings)
-    return cube_estimate(structure, engine)
-
-
-CPSAT = Engine(
-    "cpsat",
-    _TASKS,
-    partial(_workload, "cpsat"),
-    partial(_estimate, "cpsat"),
-    _without_ortools,
-    settle=lambda _, __, given: given,
-)
-SAT = Engine("sat", _TASKS, partial(_workload, "sat"), partial(_estimate, "sat"), settle=settle_sat)
+CPSAT = _engine("cpsat", own_objection=_without_ortools, settle=lambda _, __, given: given)
+SAT = _engine("sat", settle=settle_sat)

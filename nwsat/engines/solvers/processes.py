@@ -75,7 +75,7 @@ class SolverPool:
 
     def __init__(self) -> None:
         self._idle: list[SolverProcess] = []
-        self._lock = Lock()
+        self._lock, self._is_closed = Lock(), False
 
     def warm(self, count: int) -> None:
         """Start processes now, so that they load while the sieve runs."""
@@ -90,14 +90,15 @@ class SolverPool:
         except BaseException:
             process.kill()
             raise
-        if process.proofs >= _MOST_PROOFS:
-            process.kill()
-            return answer
         with self._lock:
-            self._idle.append(process)
+            if self._is_closed or process.proofs >= _MOST_PROOFS:
+                process.kill()
+            else:
+                self._idle.append(process)
         return answer
 
     def close(self) -> None:
         with self._lock:
+            self._is_closed = True
             while self._idle:
                 self._idle.pop().kill()

@@ -4,12 +4,12 @@ Times are core-seconds, fitted to `python benchmarks rates solvers` and `cubes`.
 Sizes of batches are round numbers, and not fitted.
 """
 
-# --- Pieces behind the sieve (workload.py) ---
+# --- Pieces behind the sieve (sieved.py, samples.py) ---
 
 SECONDS_PER_CUBE = 15  # the aim for an exhaustive piece
 REQUEST_SECONDS = 0.25  # what any piece costs, beside its translation
 CUBES_TO_SHARE, MOST_CUBE_BITS, MOST_SLICES = 4, 16, 4096
-SLICING = 32  # a model's targets are sliced as finely as so many seconds of work would be
+SLICES_PER_MODEL, FEWEST_SLICES = 4, 64  # of the targets, unless one model holds them all
 WORTH_SAMPLING_SECONDS = 3  # to exhaust a structure; a quicker one is covered at once
 MOST_SAMPLES = 8  # rounds of them, before a find covers its block
 PIECES_PER_ROW_SUM = 6  # in one round of samples

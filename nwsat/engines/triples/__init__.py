@@ -6,14 +6,17 @@ up. Both sides are listed in full, so it proves "none" and "complete". A find fi
 samples of the flattest rows. Its C++ is the table of `nwsat.sieve`, which the lifts use too.
 """
 
+from nwsat.core.structure import BY_PATTERNS
 from nwsat.engines.protocol import Engine
+from nwsat.engines.triples.blocks import plan
 from nwsat.engines.triples.costs import estimate
-from nwsat.engines.triples.workload import TripleWorkload
+from nwsat.engines.triples.workload import open_block
 
 ENGINE = Engine(
-    "triples",
-    ("find", "classify"),
-    lambda task, structures, settings: TripleWorkload(task, structures, settings.seed),
-    lambda structure, _: estimate(structure),
+    name="triples",
+    honours=BY_PATTERNS,
+    plan=plan,
+    open=open_block,
+    estimate=lambda structure, _: estimate(structure),
     prunes=True,
 )

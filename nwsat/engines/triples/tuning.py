@@ -8,8 +8,7 @@ Sizes of batches are round numbers, and not fitted.
 
 SLICE_BYTES = 1 << 24  # the least that a pass can hold
 FEWEST_SLICES = 64  # so that shards can share any table
-# In type ii a slice takes an eighth of the time of a piece, until there are 4096 of them.
-SLICES_FOR_A_PIECE, MOST_TWISTED_SECONDS = 8, 4096
+SLICE_SECONDS, SHORTEST_SLICE_SECONDS, MOST_SLICES = 1, 0.0025, 4096  # in type ii
 SPARE_TRIPLES = 100  # that any sample has room for
 # The first sample takes this share of the time to a find, within these bounds. Samples then double,
 # up to a share of the time of the whole block, or to the longest.

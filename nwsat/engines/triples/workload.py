@@ -1,17 +1,16 @@
 """Loads the join's table with some slices of the triples, and streams the rows A past it."""
 
 from collections.abc import Callable
+from functools import partial
 from math import ceil, log2
 
 import numpy as np
 
 from nwsat.core.bits import Bits
 from nwsat.core.rowsums import cases_by_a, signed_sums
-from nwsat.core.structure import Structure
-from nwsat.engines.protocol import Block, Pass, Task
+from nwsat.engines.protocol import Bench, Block, Pass
 from nwsat.engines.triples import tuning
-from nwsat.engines.triples.blocks import TripleSearch, exhaustive_searches, finding_searches
-from nwsat.native.hashing import hash_of
+from nwsat.engines.triples.blocks import TripleSearch
 from nwsat.native.threads import Threads
 from nwsat.sieve.listing import SymmetricRows, require_memory
 from nwsat.sieve.rows import Orbits
@@ -28,119 +27,100 @@ from nwsat.sieve.walks import CodeWalk
 Loaded = tuple[TripleTable, list[int]]
 
 
-class TripleWorkload:
-    """The blocks of the join of triples: for a find, samples come before full ones."""
+def open_block(block: Block, slices: list[int], threads: Threads, bench: Bench) -> Pass:
+    search = TripleSearch(block.structure, **block.terms)
+    symmetric = bench.kept(SymmetricRows, block.structure)
+    whole = _twisted if search.structure.twist else _listed
+    load = partial(_sampled, bench.settings.seed) if search.seconds else whole
+    table, taken = load(symmetric, search, block, slices, threads)
+    return Pass(taken, _stream(symmetric, search, block, table, threads, bench))
 
-    def __init__(self, task: Task, structures: list[Structure], seed: int) -> None:
-        searches = finding_searches if task == "find" else exhaustive_searches
-        self._searches = {search.name: search for search in searches(structures)}
-        self._seed = seed
-        self._symmetric: SymmetricRows | None = None
 
-    def blocks(self) -> list[Block]:
-        return [search.block() for search in self._searches.values()]
+def _stream(
+    symmetric: SymmetricRows,
+    search: TripleSearch,
+    block: Block,
+    table: TripleTable,
+    threads: Threads,
+    bench: Bench,
+) -> Callable[[int], Bits]:
+    structure, cost = search.structure, search.cost
+    patterns = structure.patterns
+    sums = signed_sums(patterns[0], search.a, negates=structure.a_negates)
+    wanted = (search.seconds or 1) / tuning.SAMPLED_ROW_SECONDS
+    sampled = search.seconds is not None and wanted < cost.counts.rows_a
+    walk = CodeWalk(symmetric.codes, patterns[0], sampled=sampled)
+    seed = bench.settings.seed
 
-    def close(self) -> None:
-        self._symmetric = None
+    def run(piece: int) -> Bits:
+        found = []
+        for total in sums:
+            if sampled:
+                rows, key = wanted / block.pieces / len(sums), (seed, block.name, piece)
+                prefixes = walk.flat_prefixes(total, rows, log2(cost.counts.rows_a / wanted), key)
+            else:
+                prefixes = walk.prefixes(bench.turned(piece, block), block.pieces)
+            found.append(table.complete(walk, prefixes, total, threads))
+        return np.concatenate(found)
 
-    def open(self, block: Block, slices: list[int], threads: Threads) -> Pass:
-        search, symmetric = self._searches[block.name], self._symmetric
-        if not symmetric or symmetric.structure != search.structure:
-            self.close()
-            symmetric = self._symmetric = SymmetricRows(search.structure)
-        whole = _twisted if search.structure.twist else self._listed
-        load = self._sampled if search.seconds else whole
-        table, taken = load(symmetric, search, block, slices, threads)
-        return Pass(taken, self._stream(symmetric, search, block, table, threads))
+    return run
 
-    def _stream(
-        self,
-        symmetric: SymmetricRows,
-        search: TripleSearch,
-        block: Block,
-        table: TripleTable,
-        threads: Threads,
-    ) -> Callable[[int], Bits]:
-        structure, cost = search.structure, search.cost
-        patterns = structure.patterns
-        sums = signed_sums(patterns[0], search.a, negates=structure.a_negates)
-        wanted = (search.seconds or 1) / tuning.SAMPLED_ROW_SECONDS
-        sampled = search.seconds is not None and wanted < cost.counts.rows_a
-        walk = CodeWalk(symmetric.codes, patterns[0], sampled=sampled)
-        start = hash_of(self._seed) if self._seed else 0
 
-        def run(piece: int) -> Bits:
-            found = []
-            for total in sums:
-                if sampled:
-                    rows, key = wanted / block.pieces / len(sums), (self._seed, block.name, piece)
-                    prefixes = walk.flat_prefixes(
-                        total, rows, log2(cost.counts.rows_a / wanted), key
-                    )
-                else:
-                    prefixes = walk.prefixes((start + piece) % block.pieces, block.pieces)
-                found.append(table.complete(walk, prefixes, total, threads))
-            return np.concatenate(found)
+def _sampled(
+    seed: int,
+    symmetric: SymmetricRows,
+    search: TripleSearch,
+    block: Block,
+    slices: list[int],
+    threads: Threads,
+) -> Loaded:
+    """The triples of the flattest rows, as many as the sample's time and memory allow."""
+    assert search.seconds
+    structure, share = search.structure, len(slices) / block.slices
+    cases = cases_by_a(structure)[search.a]
+    orbits = int(threads.memory * tuning.ROWS_SHARE / bytes_per_row(structure))
+    if structure.twist:
+        key = (seed, block.name, min(slices))
+        rows = symmetric.sampled_rows(search.a, search.seconds * share, orbits, key, threads)
+        return _twisted_table(rows, search, threads), slices
+    counts = search.cost.counts
+    enough = (search.triples * counts.candidates / counts.triples) ** (1 / 3)
+    wanted = min(orbits, enough, tuning.MOST_SAMPLED_ROWS)
+    orbits = ceil(wanted / len(structure.multipliers)) + tuning.SPARE_ORBITS
+    rows = symmetric.sampled_rows(search.a, search.seconds / 3, orbits, seed, threads)
+    fans, parts = rows.fans(cases, block.slices)
+    fans = rows.flattest_first(fans[np.isin(parts, slices)])
+    capacity = min(search.triples * share, threads.memory * tuning.TABLE_SHARE / BYTES_PER_TRIPLE)
+    return TripleTable.sample(rows, fans, capacity, threads), slices
 
-        return run
 
-    def _sampled(
-        self,
-        symmetric: SymmetricRows,
-        search: TripleSearch,
-        block: Block,
-        slices: list[int],
-        threads: Threads,
-    ) -> Loaded:
-        """The triples of the flattest rows, as many as the sample's time and memory allow."""
-        assert search.seconds
-        structure, share = search.structure, len(slices) / block.slices
-        cases = cases_by_a(structure)[search.a]
-        orbits = int(threads.memory * tuning.ROWS_SHARE / bytes_per_row(structure))
-        if structure.twist:
-            key = (self._seed, block.name, min(slices))
-            rows = symmetric.sampled_rows(search.a, search.seconds * share, orbits, key, threads)
-            return _twisted_table(rows, search, threads), slices
-        counts = search.cost.counts
-        enough = (search.triples * counts.candidates / counts.triples) ** (1 / 3)
-        wanted = min(orbits, enough, tuning.MOST_SAMPLED_ROWS)
-        orbits = ceil(wanted / len(structure.multipliers)) + tuning.SPARE_ORBITS
-        rows = symmetric.sampled_rows(search.a, search.seconds / 3, orbits, self._seed, threads)
-        fans, parts = rows.fans(cases, block.slices)
-        fans = rows.flattest_first(fans[np.isin(parts, slices)])
-        capacity = min(
-            search.triples * share, threads.memory * tuning.TABLE_SHARE / BYTES_PER_TRIPLE
-        )
-        return TripleTable.sample(rows, fans, capacity, threads), slices
-
-    def _listed(
-        self,
-        symmetric: SymmetricRows,
-        search: TripleSearch,
-        block: Block,
-        slices: list[int],
-        threads: Threads,
-    ) -> Loaded:
-        """A slice is the triples whose row B hashes to it."""
-        rows = symmetric.all_rows(threads)
-        fans, parts = rows.fans(cases_by_a(search.structure)[search.a], block.slices)
-        resident = rows.size * bytes_per_row(search.structure)
-        triples = estimate_triples(rows, fans[np.isin(parts, slices)], threads)
-        while True:
-            require_memory(resident + triples * BYTES_PER_TRIPLE / len(slices) + 1, threads)
-            capacity = min((threads.memory - resident) / BYTES_PER_TRIPLE, MOST_TRIPLES)
-            taken = slices[: max(1, len(slices) // max(1, ceil(triples / capacity)))]
+def _listed(
+    symmetric: SymmetricRows,
+    search: TripleSearch,
+    block: Block,
+    slices: list[int],
+    threads: Threads,
+) -> Loaded:
+    """A slice is the triples whose row B hashes to it."""
+    rows = symmetric.all_rows(threads)
+    fans, parts = rows.fans(cases_by_a(search.structure)[search.a], block.slices)
+    resident = rows.size * bytes_per_row(search.structure)
+    triples = estimate_triples(rows, fans[np.isin(parts, slices)], threads)
+    while True:
+        require_memory(resident + triples * BYTES_PER_TRIPLE / len(slices) + 1, threads)
+        capacity = min((threads.memory - resident) / BYTES_PER_TRIPLE, MOST_TRIPLES)
+        taken = slices[: max(1, len(slices) // max(1, ceil(triples / capacity)))]
+        chosen = fans[np.isin(parts, taken)]
+        while (numbered := fans_in_one_table(chosen)) < len(chosen):
+            if len(taken) == 1:
+                raise MemoryError("one slice has more pairs (B, C) than a table can number")
+            taken = taken[: max(1, len(taken) * numbered // len(chosen))]
             chosen = fans[np.isin(parts, taken)]
-            while (numbered := fans_in_one_table(chosen)) < len(chosen):
-                if len(taken) == 1:
-                    raise MemoryError("one slice has more pairs (B, C) than a table can number")
-                taken = taken[: max(1, len(taken) * numbered // len(chosen))]
-                chosen = fans[np.isin(parts, taken)]
-            table = TripleTable(rows, chosen, triples * len(taken) / len(slices))
-            if table.fill(0, len(chosen), threads):
-                return table, taken
-            del table
-            triples = tuning.REGROWTH * triples + tuning.LEAST_REGROWTH
+        table = TripleTable(rows, chosen, triples * len(taken) / len(slices))
+        if table.fill(0, len(chosen), threads):
+            return table, taken
+        del table
+        triples = tuning.REGROWTH * triples + tuning.LEAST_REGROWTH
 
 
 def _twisted(

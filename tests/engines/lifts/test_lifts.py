@@ -18,6 +18,7 @@ from nwsat.engines.lifts.columns import Columns, fold, is_solid
 from nwsat.engines.lifts.folds import FoldSampler
 from nwsat.engines.lifts.lifting import Lifter, is_liftable
 from nwsat.engines.protocol import Settings
+from nwsat.engines.workload import Workload
 from nwsat.native.threads import Threads
 from nwsat.record.known import known
 from nwsat.runs.units import harvest
@@ -81,8 +82,11 @@ def test_the_counts_of_folds_are_those_of_all_rows(n, g):
 
 
 def test_a_sample_of_lifts_finds_and_proves_nothing(simd):
-    workload = ENGINES["join"].workload("find", [Structure(57)], Settings())
-    blocks = [block for block in workload.blocks() if "lifts" in block.name]
+    workload, planned = (
+        Workload("find", Settings()),
+        ENGINES["join"].plan("find", [Structure(57)], Settings()),
+    )
+    blocks = [block for block in planned if block.method == "lifts"]
     assert blocks
     assert not any(block.exhaustive for block in blocks)
     passes = ((block, workload.open(block, [0], Threads(2, 1 << 28))) for block in blocks)
@@ -91,11 +95,15 @@ def test_a_sample_of_lifts_finds_and_proves_nothing(simd):
 
 
 def test_a_stopped_search_by_lifts_resumes(cli, tmp_path):
-    line = "find 117 --fix 16 --run r.db --workers 1 --seed 2 --json"
-    first = cli(line).json["rows"]
-    with closing(sqlite3.connect(tmp_path / "r.db")) as db, db:
-        db.execute("DELETE FROM units WHERE length(found)")
-        (kept,) = db.execute("SELECT count(*) FROM units").fetchone()
+    for seed in range(10):
+        (tmp_path / "r.db").unlink(missing_ok=True)
+        line = f"find 117 --fix 16 --run r.db --workers 1 --seed {seed} --json"
+        first = cli(line).json["rows"]
+        with closing(sqlite3.connect(tmp_path / "r.db")) as db, db:
+            db.execute("DELETE FROM units WHERE length(found)")
+            (kept,) = db.execute("SELECT count(*) FROM units").fetchone()
+        if kept:
+            break
     assert kept  # or else there is nothing to resume
     stopped = cli("status r.db --json").json
     assert (stopped["status"], stopped["units"]) == ("undecided", kept)

@@ -152,20 +152,19 @@ def canonical_forms(triples):
     return sorted(pack(padded).tolist())
 
 
-def classes_of_triples(structure, seed):
+def classes_of_triples(structure, seed, groups):
     forms = []
-    for band in (Band(structure, 0, 250), Band(structure, 250, 400), Band(structure, 400, 9000)):
-        listed = BandTriples(band, 11, seed, Threads(1, 1 << 28))
+    for low, high in ((0, 250), (250, 400), (400, 9000)):
+        listed = BandTriples(Band(structure, low, high, groups), 11, seed, Threads(1, 1 << 28))
         forms += [listed.rows(batch) for piece in range(11) for batch in listed.of_piece(piece)]
     return canonical_forms(np.concatenate(forms))
 
 
 @pytest.mark.parametrize("structure", [Structure(19), Structure(37, fix=(10,))], ids=str)
-def test_each_triple_is_met_once_whatever_the_groups(simd, monkeypatch, structure):
-    whole = classes_of_triples(structure, 0)
+def test_each_triple_is_met_once_whatever_the_groups(simd, structure):
+    whole = classes_of_triples(structure, 0, 1)
     assert len(set(whole)) == len(whole) > 10
-    monkeypatch.setattr(Band, "groups", 3)
-    assert classes_of_triples(structure, 7) == whole
+    assert classes_of_triples(structure, 7, 3) == whole
 
 
 def test_a_sample_of_a_piece_is_a_part_of_its_triples(simd):
@@ -176,10 +175,9 @@ def test_a_sample_of_a_piece_is_a_part_of_its_triples(simd):
     assert Counter() < samples[0] < samples[1] <= samples[2] == samples[3]
 
 
-def test_the_parts_of_a_row_keep_their_pieces(monkeypatch):
+def test_the_parts_of_a_row_keep_their_pieces():
     """Run files depend on them."""
-    monkeypatch.setattr(Band, "groups", 3)
-    listed = BandTriples(Band(Structure(29), 0, 9000), 63, 0, Threads(1, 1 << 28))
+    listed = BandTriples(Band(Structure(29), 0, 9000, 3), 63, 0, Threads(1, 1 << 28))
     forms = canonical_forms(listed.rows(np.concatenate([*listed.of_piece(1)])))
     assert (len(forms), sha256(b"".join(forms)).hexdigest()[:12]) == (829, "8c66f2f2c30b")
 

@@ -16,7 +16,7 @@ from nwsat.core.bits import bits_of, distinct, row_sums
 from nwsat.core.rowsums import four_squares
 from nwsat.core.structure import Structure
 from nwsat.core.turyn import turyn
-from nwsat.engines.choice import ENGINES, methods_of
+from nwsat.engines.choice import ENGINES
 from nwsat.engines.pairs import _kernel, folds
 from nwsat.engines.pairs.costs import folded_block, plain_block
 from nwsat.engines.pairs.cover import PairSearch, pair_searches
@@ -27,7 +27,9 @@ from nwsat.engines.pairs.matching import Matcher
 from nwsat.engines.pairs.ring import Ring
 from nwsat.engines.pairs.rows import PairRows
 from nwsat.engines.pairs.tables import native_pairs
-from nwsat.engines.protocol import Division, Settings
+from nwsat.engines.pairs.workload import blocks
+from nwsat.engines.protocol import Settings
+from nwsat.engines.workload import Workload
 from nwsat.native import Stop
 from nwsat.native.threads import Threads
 from nwsat.runs.units import harvest
@@ -36,12 +38,11 @@ SHAPES = ["williamson", "good", "almost-symmetric"]
 ORDERS = st.integers(1, 49).map(lambda m: 2 * m + 1)
 
 
-def classes(structure, division=Division.FOLDED_PAIRS, *, pieces=None, slices=None, memory=1 << 30):
-    workload = ENGINES["join"].workload("classify", [structure], Settings(division=division))
-    method = "triples" if division is Division.TRIPLES else "pairs"
-    assert not workload.blocks() or methods_of("join", workload.blocks()) == method
-    found = []
-    for block in workload.blocks():
+def classes(structure, by="folds", *, pieces=None, slices=None, memory=1 << 30):
+    workload, found = Workload("classify", Settings()), []
+    divisor = folds.first_divisor(structure.n) if by == "folds" else None
+    of_triples = ENGINES["triples"].plan("classify", [structure], Settings())
+    for block in of_triples if by == "triples" else blocks(structure, divisor):
         block = replace(
             block, pieces=pieces or block.pieces, slices=slices or block.slices, resident_bytes=0
         )
@@ -77,7 +78,7 @@ def test_pairs_give_the_published_counts(shape, n):
 @pytest.mark.parametrize("n", [3, 5, 9, 15, 17, 21, 25])
 def test_pairs_and_triples_give_the_same_classes(simd, n):
     structure = Structure(n, "almost-symmetric")
-    assert classes(structure) == classes(structure, Division.TRIPLES)
+    assert classes(structure) == classes(structure, "triples")
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -85,11 +86,11 @@ def test_row_sums_narrow_pairs_as_they_do_triples(shape):
     for sums in four_squares(19):
         if shape != "good" or sums[0] == 1:
             structure = Structure(19, shape, row_sums=sums)
-            assert classes(structure) == classes(structure, Division.TRIPLES)
+            assert classes(structure) == classes(structure, "triples")
 
 
 @pytest.mark.parametrize("pieces", [1, 3, 7, 15, 31])
-@pytest.mark.parametrize("division", [Division.PAIRS, Division.FOLDED_PAIRS])
+@pytest.mark.parametrize("division", ["pairs", "folds"])
 def test_any_number_of_pieces_covers_the_unordered_pairs(division, pieces):
     assert (
         len(classes(Structure(25, "williamson"), division, pieces=pieces))
@@ -106,7 +107,7 @@ def test_the_filter_of_folds_loses_no_class(n, shape):
     found = classes(structure)
     assert found or (n, shape) == (35, "williamson")
     if (n, shape) != (45, "good"):
-        assert found == classes(structure, Division.PAIRS)
+        assert found == classes(structure, "pairs")
     else:  # slow without the filter
         assert len(found) == PUBLISHED["good"]["45"]
 
@@ -115,7 +116,7 @@ def test_the_filter_of_folds_loses_no_class(n, shape):
     ("n", "shape"), [*product((15, 21), SHAPES), (33, "good"), (35, "good"), (39, "williamson")]
 )
 def test_a_second_divisor_and_many_passes_lose_no_class(simd, monkeypatch, n, shape):
-    expected = classes(Structure(n, shape), Division.PAIRS)
+    expected = classes(Structure(n, shape), "pairs")
     monkeypatch.setattr("nwsat.engines.pairs.tuning.LEAST_ORDER_FOR_SECOND", 0)
     assert folds.second_divisor(n, folds.first_divisor(n))
     assert classes(Structure(n, shape), slices=3, pieces=3, memory=4096 << n // 8) == expected
@@ -219,7 +220,8 @@ def test_a_find_has_its_shape_and_row_sums(shape):
 
 def test_the_blocks_of_the_largest_orders_keep_their_names():
     """Run files depend on them."""
-    names = [plain_block(search).name for search in pair_searches(Structure(59, "williamson"))]
+    structure = Structure(59, "williamson")
+    names = [plain_block(structure, search).name for search in pair_searches(structure)]
     assert names == [f"williamson pairs, a={a}, b={b}" for a, b in ((1, 1), (3, 3), (9, 5))]
 
 
@@ -245,7 +247,7 @@ def test_groups_of_two_limbs_find_turyns_quadruple_of_order_69():
         for a, b in permutations(rows, 2)
         if (search.a, search.b) == (abs(row_sums(a)), abs(row_sums(b)))
     )
-    block = replace(folded_block(search, d), slices=4096, pieces=4095)
+    block = replace(folded_block(structure, search, d), slices=4096, pieces=4095)
     folds = Folds(n, d, "williamson")
 
     def digits(row):

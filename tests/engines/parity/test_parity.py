@@ -9,10 +9,12 @@ import pytest
 from truth import class_key, is_valid, published, words_of_bits
 
 import nwsat
+from nwsat.core.ring import RowRing
 from nwsat.core.structure import Structure
 from nwsat.core.turyn import turyn
 from nwsat.engines.parity import _kernel, costs, workload
-from nwsat.engines.parity.ring import RowRing, components
+from nwsat.engines.parity.components import components
+from nwsat.engines.workload import Workload
 from nwsat.native import Stop
 from nwsat.native.masks import masks_of, rows_of
 from nwsat.sieve import _kernel as _sieve
@@ -97,15 +99,16 @@ def test_the_lists_are_those_of_the_triples(simd, n):
 
 @pytest.mark.parametrize("n", [33, 35])
 def test_little_memory_costs_passes_not_classes(monkeypatch, n):
-    opened, real = [], workload.ParityWorkload.open
+    opened, real = [], Workload.open
     monkeypatch.setattr(
-        workload.ParityWorkload,
+        Workload,
         "open",
         lambda s, b, *rest: opened.append(b.name) or real(s, b, *rest),
     )
     # At these orders the groups' first chunks, which no budget can cut, would hold every triple.
     room, groups = max(b.table_bytes for b in costs.blocks(Structure(n)).values()), workload._kernel
     smaller = SimpleNamespace(
+        KEY_BITS=groups.KEY_BITS,
         Parities=groups.Parities,
         RootGroups=lambda *given: groups.RootGroups(*given[:-1], int(room)),
     )

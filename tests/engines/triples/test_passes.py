@@ -2,6 +2,7 @@ import pytest
 
 import nwsat
 from nwsat.engines.triples import workload as join
+from nwsat.engines.workload import Workload
 from nwsat.sieve import table
 from nwsat.sieve.fans import count_of_c
 
@@ -15,10 +16,10 @@ def listed(n, **options):
 
 @pytest.mark.parametrize(("n", "options", "memory"), [(33, {}, "9M"), (61, {"type": "ii"}, "1M")])
 def test_little_memory_costs_passes_not_classes(monkeypatch, n, options, memory):
-    opened, real = [], join.TripleWorkload.open
+    opened, real = [], Workload.open
     expected = listed(n, **options)
     monkeypatch.setattr(
-        join.TripleWorkload, "open", lambda s, b, *rest: opened.append(b.name) or real(s, b, *rest)
+        Workload, "open", lambda s, b, *rest: opened.append(b.name) or real(s, b, *rest)
     )
     assert listed(n, **options, memory=memory) == expected
     assert len(opened) > len(set(opened))

@@ -1,4 +1,5 @@
-// Products of polynomials over GF(2), modulo x^n + 1. This file is part of loops.cpp.
+// Products of polynomials over GF(2), modulo x^n + 1: those of integers, but with no carries.
+// They have internal linkage, because each compilation of a loops.cpp sees a different version.
 #pragma once
 
 #include "native/simd.hpp"

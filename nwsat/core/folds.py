@@ -1,0 +1,85 @@
+"""Lists the folds that rows of some patterns can have, and that can be part of a quadruple.
+
+The fold of a row to a divisor d of n adds the entries whose positions agree modulo d: a *column*.
+The folds of a quadruple are again additive, so the power of each stays within 4n. Here a fold is
+the minus signs in each column. Rows that share their variables are folded side by side.
+
+The auditor's `proofs/cover.py` lists folds again, on purpose, as the witness for this.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from functools import reduce
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nwsat.core.pattern import Pattern
+
+FoldList = NDArray[np.uint8]  # a line for each
+_ROUNDING_MARGIN = 1e-3  # it dwarfs the error of a transform in doubles
+_BATCH = 1 << 16  # folds; it bounds the scratch arrays
+
+
+def steps(patterns: tuple[Pattern, ...], d: int) -> tuple[list[int], Counter[tuple[int, ...]]]:
+    """A fold to start from, and what each variable may add to it.
+
+    A step and its negative give the same folds from different starts, so they count as one.
+    """
+    table = np.zeros((patterns[0].size + 1, len(patterns), d), np.int64)
+    for row, pattern in enumerate(patterns):
+        (constant, slope), columns = pattern.affine, np.arange(len(pattern.variable)) % d
+        np.add.at(table[:, row], (pattern.variable, columns), slope)
+        np.add.at(table[-1, row], columns, constant)
+    start, slopes = table[-1].ravel(), table[:-1].reshape(-1, len(patterns) * d)
+    is_turned = slopes[np.arange(len(slopes)), (slopes != 0).argmax(axis=1)] < 0
+    start += slopes[is_turned].sum(axis=0)
+    return start.tolist(), Counter(
+        map(tuple, np.where(is_turned[:, None], -slopes, slopes).tolist())
+    )
+
+
+def choices(patterns: tuple[Pattern, ...], d: int) -> list[FoldList]:
+    """A fold is the sum of one from each list. A list fills some columns that share variables."""
+    n, (start, counted) = len(patterns[0].variable), steps(patterns, d)
+    owners = np.arange(len(start))  # of each column, the least that shares a variable with it
+    for step in filter(any, counted):
+        met = owners[np.flatnonzero(step)]
+        owners[np.isin(owners, met)] = met.min()
+    lists = {owner: {tuple(np.where(owners == owner, start, 0))} for owner in sorted({*owners})}
+    for step, times in counted.items():
+        owner = owners[np.argmax(np.abs(step))]
+        moved = np.array([*lists[owner]])[:, None] + np.outer(range(times + 1), step)
+        lists[owner] = set(map(tuple, moved.reshape(-1, len(start)).tolist()))
+    found = []
+    for owner, ways in lists.items():
+        folds = np.array(sorted(ways))
+        squares = ((n // d - 2 * folds[:, owners == owner]) ** 2).sum(axis=1)
+        found.append(folds[squares <= 4 * n].astype(np.uint8))
+    return found
+
+
+def listed(lists: list[FoldList], n: int, d: int, minus: Collection[int]) -> Iterator[FoldList]:
+    """Sorted, and in batches: those with one of these counts of minus signs, within 4n."""
+    none = np.zeros((1, lists[0].shape[1]), np.uint8)
+    half = len(lists) // 2
+    left, right = (reduce(_every_sum, side, none) for side in (lists[:half], lists[half:]))
+    is_wanted = np.isin(np.arange(3 * n + 1), list(minus))
+    totals = np.add.outer(left.sum(axis=1, dtype=np.int16), right.sum(axis=1, dtype=np.int16))
+    i, j = np.nonzero(is_wanted[totals])
+    for start in range(0, len(i) or 1, _BATCH):
+        folds = left[i[start : start + _BATCH]] + right[j[start : start + _BATCH]]
+        transform = np.fft.rfft(n // d - 2.0 * folds.reshape(len(folds), none.size // d, d))
+        power = (transform.real**2 + transform.imag**2).sum(axis=1)
+        yield folds[(power <= 4 * n + _ROUNDING_MARGIN).all(axis=1)]
+
+
+def _every_sum(first: FoldList, second: FoldList) -> FoldList:
+    return np.reshape(first[:, None] + second, (-1, first.shape[1]))
+
+
+def autocorrelations(folds: FoldList, n: int, d: int) -> NDArray[np.int64]:
+    """At each shift, of the columns' sums; added over the rows that stand side by side."""
+    sums = n // d - 2 * folds.reshape(len(folds), folds.shape[1] // d, d).astype(np.int64)
+    lags = [np.einsum("fri,fri->f", sums, np.roll(sums, k, axis=2)) for k in range(d // 2 + 1)]
+    return np.stack(lags + lags[:0:-1], axis=1)

@@ -1,0 +1,48 @@
+"""Runs command lines, one to an argument, with every tunable number changed."""
+
+import contextlib
+import io
+import json
+import re
+import sys
+from importlib.util import module_from_spec, spec_from_file_location
+from pathlib import Path
+
+import nwsat
+
+
+def changed(value):
+    if isinstance(value, dict):
+        return {key: changed(each) for key, each in value.items()}
+    if isinstance(value, float):
+        return value * 0.6 if value < 1 else 1 + (value - 1) * 0.6
+    return max(1, value * 3 // 4) if type(value) is int else value
+
+
+def retune(module):
+    for name, value in vars(module).items():
+        if re.fullmatch("_?[A-Z][A-Z_0-9]+", name):
+            setattr(module, name, changed(value))
+
+
+# Before anything can import a number from them.
+root = Path(nwsat.__path__[0])
+for path in root.rglob("tuning.py"):
+    name = ".".join(path.relative_to(root.parent).with_suffix("").parts)
+    spec = spec_from_file_location(name, path)
+    sys.modules[name] = module_from_spec(spec)
+    spec.loader.exec_module(sys.modules[name])
+    retune(sys.modules[name])
+
+from nwsat.cli.main import run  # noqa: E402
+from nwsat.core import folds, obstructions  # noqa: E402
+from nwsat.search import feasible, layout, plan  # noqa: E402
+
+for module in (folds, obstructions, feasible, layout, plan):
+    retune(module)
+results = []
+for line in sys.argv[1:]:
+    with contextlib.redirect_stdout(io.StringIO()) as out:
+        code = run([*line.split(), "--json"])
+    results.append([code, json.loads(out.getvalue() or "null")])
+print(json.dumps(results))
