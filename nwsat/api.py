@@ -11,6 +11,8 @@ from nwsat import referee
 from nwsat.core.bits import signs_of
 from nwsat.core.quadruple import Quadruple
 from nwsat.formats.reading import Hints, read_quadruples
+from nwsat.lean import prove as proving
+from nwsat.lean.prove import Proof
 from nwsat.record import known as record
 from nwsat.record.known import Knowledge
 from nwsat.referee.result import Audit
@@ -29,6 +31,7 @@ __all__ = [
     "Finding",
     "InputError",
     "Knowledge",
+    "Proof",
     "Quadruple",
     "Report",
 ]
@@ -211,6 +214,27 @@ def audit(
     """
     given = {k: v for k, v in _given(locals()).items() if v is not None and v is not False}
     return referee.audit(Path(path), given, logging.getLogger("nwsat").warning, _watch(progress))
+
+
+def prove(
+    n: int,
+    folder: StrPath,
+    *,
+    williamson: bool = False,
+    good: bool = False,
+    almost_symmetric: bool = False,
+    build: bool = True,
+    timeout: float | str | None = None,
+    workers: int | None = None,
+    force: bool = False,
+    progress: bool = False,
+) -> Proof:
+    """Write a Lean project into the folder, and build it unless `build` is False.
+
+    Its theorem says that there are no such quadruples, or that a list has each class exactly once.
+    """
+    given = {k: v for k, v in _given(locals()).items() if k not in ("folder", "build")}
+    return proving.prove(n, Path(folder), given, build, _watch(progress))
 
 
 def known(n: int) -> Knowledge:

@@ -84,7 +84,7 @@ RowForm = Annotated[
     typer.Option(
         "--format",
         metavar="FORM",
-        help="txt, authors (over 1 and -), csv, json, npy, latex, sage, gap, magma or sets. "
+        help="txt, authors (over 1 and -), csv, json, npy, latex, sage, gap, magma, lean or sets. "
         "Default: by the suffix.",
     ),
 ]

@@ -16,7 +16,7 @@ from numpy.lib import format as npy
 
 from nwsat.core.bits import Bits, signs_of
 from nwsat.core.hadamard import Matrix, entry_numbers
-from nwsat.formats import literals
+from nwsat.formats import lean, literals
 from nwsat.formats.source import Tell
 from nwsat.support.errors import InputError, shorten
 from nwsat.support.files import form_suffix, in_temporary_folder, replacing, require_output
@@ -26,7 +26,8 @@ _MATRIX_SUFFIXES = {
     **{"": "txt", ".had": "txt", ".g": "gap", ".m": "magma", ".mag": "magma"},
 }
 MATRIX_FORMS = tuple(dict.fromkeys(_MATRIX_SUFFIXES.values()))
-ROW_FORMS = ("txt", "authors", "csv", "json", "npy", "latex", "sage", "gap", "magma", "sets")
+_ROW_SUFFIXES = ("csv", "json", "npy", "sage", "gap", "magma", "lean")
+ROW_FORMS = ("txt", "authors", *_ROW_SUFFIXES, "latex", "sets")
 _BINARY_FORMS = ("npy", "png")
 _SPOOL_BYTES = 1 << 24  # in memory; more goes to a temporary file
 
@@ -74,7 +75,7 @@ def row_form(path: Path | None, form: str | None, tell: Tell) -> str:
         return "txt"
     require_output(path)
     suffix = form_suffix(path)[1:]
-    by_suffix = suffix if suffix in ("csv", "json", "npy", "sage", "gap", "magma") else None
+    by_suffix = suffix if suffix in _ROW_SUFFIXES else None
     if not chosen and suffix == "png":
         raise InputError("rows are not written as .png; `nwsat build` draws their matrices")
     if not chosen and suffix not in ("", "txt", by_suffix):
@@ -119,6 +120,9 @@ def write_rows(
     single = shape is not None and len(shape) == 2
     if form in literals.FORMS:
         file.writelines(map(str.encode, literals.of_rows(batches, form, single=single)))
+        return
+    if form == "lean":
+        file.writelines(map(str.encode, lean.theorems(batches, single=single)))
         return
     if form == "npy":
         npy.write_array_header_1_0(file, {"descr": "|i1", "fortran_order": False, "shape": shape})

@@ -1,0 +1,57 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from nwsat.cli import options, reports
+from nwsat.cli.console import Exit, print_json, printable, say, show
+from nwsat.cli.progress import progress_bar
+from nwsat.lean.project import STANDARD_AXIOMS
+from nwsat.lean.prove import Proof, prove
+from nwsat.support.measures import counted, duration_text
+
+_SHAPES = {name: options.STRUCTURE[name] for name in ("williamson", "good", "almost_symmetric")}
+_LIMITS = {name: options.LIMITS[name] for name in ("timeout", "workers", "force")}
+_KEYS = ("n", "structure", "proved", "classes", "theorem", "axioms", "lean", "reason")
+
+
+@options.with_flags(_SHAPES, _LIMITS)
+def command(
+    order: Annotated[int, typer.Argument(metavar="N", help="An odd order.")],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="DIR", help="The folder of the Lean project.")
+    ] = ...,  # type: ignore[assignment]  # it is required
+    no_build: Annotated[
+        bool, typer.Option("--no-build", help="Only write the project. This needs no Lean.")
+    ] = False,
+    as_json: options.Json = False,
+    **flags: Any,
+) -> int:
+    """Prove in Lean that there are none, or that a list has each class exactly once."""
+    with progress_bar() as watch:
+        proof = prove(order, output, options.search_options(flags), not no_build, watch)
+    is_written = no_build and proof.theorem is not None
+    if as_json:
+        record = {key: getattr(proof, key) for key in _KEYS}
+        print_json(record | {"folder": str(proof.folder), "seconds": round(proof.seconds, 3)})
+    elif is_written:
+        show(f"not yet proved: {proof.theorem}")
+        say(f"The project is in {output}. To check it, run `lake build` there.")
+    else:
+        show(*map(printable, _lines(proof)))
+    return Exit.OK if is_written else reports.EXIT_CODES[proof.proved]
+
+
+def _lines(proof: Proof) -> list[str]:
+    if proof.proved is None:
+        return [f"undecided: {proof.reason}", "The same command goes on from what is built."]
+    if not proof.proved:
+        return [f"NOT PROVED: {proof.reason}", f"Not shown: {proof.theorem}"]
+    standard = [axiom for axiom in STANDARD_AXIOMS if axiom in proof.axioms]
+    native = counted(len(proof.axioms) - len(standard), "axiom")
+    return [
+        f"proved: {proof.theorem}",
+        f"Axioms: {', '.join(standard)}; and {native} of native_decide, which trust the compiler.",
+        f"Checked by Lean {proof.lean} in {duration_text(proof.seconds)}.",
+        f"The definitions are in {proof.folder / 'NearWilliamson' / 'Definitions.lean'}.",
+    ]

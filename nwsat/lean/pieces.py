@@ -1,0 +1,76 @@
+"""Cuts the search into pieces. Lean checks that they cover it, and trusts nothing here."""
+
+from itertools import product
+from math import ceil, comb, gcd
+from typing import NamedTuple
+
+from nwsat.core.rowsums import four_squares
+from nwsat.lean import tuning
+
+
+class Slice(NamedTuple):
+    """The rows with the absolute row sum `size`, whose first half is `part` modulo `parts`."""
+
+    size: int
+    part: int
+    parts: int
+
+
+Piece = tuple[Slice, Slice]  # of A, and of B
+
+
+def core_seconds(n: int, shape: str) -> float:
+    """An estimate for the whole search."""
+    order, seconds, growth = tuning.SEARCH_TIME[shape]
+    return float(seconds * growth ** ((n - order) / 2))
+
+
+def pieces(n: int, shape: str) -> list[Piece]:
+    rows = {(a, b): (_rows_a(n, shape, a), _symmetric_rows(n, b)) for a, b in _sizes(n, shape)}
+    pairs = sum(rows_a * rows_b for rows_a, rows_b in rows.values())
+    wanted = min(core_seconds(n, shape) / tuning.PIECE_SECONDS, tuning.PIECES_WANTED)
+    found: list[Piece] = []
+    for (a, b), (rows_a, rows_b) in rows.items():
+        share = wanted * rows_a * rows_b / (pairs or 1)
+        parts_a, parts_b = _odd(rows_a / tuning.SLICE_ROWS), _odd(rows_b / tuning.SLICE_ROWS)
+        # The rows that are not cut are listed again in each piece, so the dearer ones are cut.
+        if shape == "free":
+            parts_a = max(parts_a, _odd(share / parts_b))
+        else:
+            parts_b = max(parts_b, _odd(share / parts_a))
+        found += product(_slices(a, parts_a), _slices(b, parts_b))
+    return found
+
+
+def _sizes(n: int, shape: str) -> list[tuple[int, int]]:
+    """The absolute row sums of A and of B, where B has the largest of the last three."""
+    sizes = {
+        (a, max(case[:at] + case[at + 1 :])) for case in four_squares(n) for at, a in enumerate(case)
+    }
+    allowed = {"williamson": lambda a, b: a >= b, "good": lambda a, _: a == 1}.get(shape)
+    return sorted(size for size in sizes if not allowed or allowed(*size))
+
+
+def _slices(size: int, parts: int) -> list[Slice]:
+    return [Slice(size, part, parts) for part in range(parts)]
+
+
+def _odd(least: float) -> int:
+    """An odd modulus spreads the rows evenly."""
+    return ceil(least) | 1
+
+
+def _symmetric_rows(n: int, size: int) -> int:
+    """That start with +."""
+    return comb(n // 2, (n - size) // 4 if (n - size) % 4 == 0 else (n + size) // 4)
+
+
+def _rows_a(n: int, shape: str, size: int) -> float:
+    """About how many orbits there are."""
+    units = sum(gcd(u, n) == 1 for u in range(n))
+    return {
+        "williamson": 2 * _symmetric_rows(n, size) / units,
+        "good": 2 ** (n // 2) / units,
+        "almost-symmetric": 1.5 * _symmetric_rows(n, size),
+        "free": comb(n, (n + size) // 2) / (n * units),
+    }[shape]

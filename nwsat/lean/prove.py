@@ -1,0 +1,119 @@
+"""Has Lean prove that there are no quadruples, or that a list holds each class exactly once."""
+
+import re
+import time
+from dataclasses import dataclass, field, replace
+from math import inf
+from pathlib import Path
+from typing import Any
+
+from nwsat.lean import folder as folders
+from nwsat.lean import lake
+from nwsat.lean.pieces import core_seconds, pieces
+from nwsat.lean.project import AXIOM_MARK, NATIVE_MARK, STANDARD_AXIOMS, Project
+from nwsat.runs.lock import locked
+from nwsat.runs.progress import Progress
+from nwsat.search.classify import classify
+from nwsat.search.feasible import refuse_if_hopeless
+from nwsat.search.question import split_options
+from nwsat.search.resources import Resources, Watch
+from nwsat.support.errors import InputError
+from nwsat.support.files import make_folder
+from nwsat.support.limits import OverLimit
+
+# Past these the pieces could not keep to 2 GiB each, or would number many thousands.
+_LARGEST_ORDERS = {"free": 35, "williamson": 61, "good": 61, "almost-symmetric": 53}
+
+
+@dataclass(frozen=True)
+class Proof:
+    """The result of `prove`. `proved` is None while Lean has neither accepted nor rejected it."""
+
+    n: int
+    structure: str
+    folder: Path
+    proved: bool | None = None
+    classes: int | None = None  # in the statement; 0 if it says that there are none
+    theorem: str | None = None  # the statement, once the project is written
+    axioms: tuple[str, ...] = field(default=(), repr=False)
+    lean: str | None = None  # the version that checked
+    reason: str | None = None  # why it is not proved
+    seconds: float = 0.0
+
+    def __bool__(self) -> bool:
+        return self.proved is True
+
+
+def prove(n: int, folder: Path, options: dict[str, Any], build: bool, watch: Watch | None) -> Proof:
+    family, _, allowed = split_options(n, options)
+    resources, n, shape = Resources.of(allowed), family.n, family.base.shape
+    if n > _LARGEST_ORDERS[shape]:
+        raise InputError(f"prove takes orders up to {_LARGEST_ORDERS[shape]} for {family}, not {n}")
+    if str(folder) == "-":
+        raise InputError("prove writes a project, so -o needs the name of a folder")
+    if build:
+        if not resources.force and resources.timeout == inf:
+            refuse_if_hopeless(f"prove {n}", core_seconds(n, shape), resources.workers)
+        lake.require_lake()
+    make_folder(folder, "lakefile.toml")
+    proof = Proof(n, str(family), folder)
+    with locked(folder / "lakefile.toml"):
+        listed = classify(n, options | {"structured": True}, watch)
+        if not listed.complete:
+            reason = f"{listed.reason}, while the classes were being listed"
+            return replace(proof, reason=reason, seconds=resources.seconds)
+        lines = [" ".join(str(quadruple).split()) for quadruple in listed]
+        project = Project(n, shape, lines, pieces(n, shape))
+        folders.write(folder, project.files())
+        proof = replace(proof, classes=len(lines), theorem=project.statement, reason="not built")
+        if build:
+            proof = _built(proof, project, resources, watch)
+    return replace(proof, seconds=resources.seconds)
+
+
+def _built(proof: Proof, project: Project, resources: Resources, watch: Watch | None) -> Proof:
+    folder, meter = proof.folder, _Meter(proof.folder, len(project.pieces))
+
+    def tick() -> None:
+        resources.limits.check()
+        if watch:
+            watch(meter.read())
+
+    try:
+        proof = replace(proof, lean=lake.version(folder, tick))
+        run = lake.build(folder, resources.workers, tick)
+    except OverLimit as limit:
+        return replace(proof, reason=f"{limit}, with {meter.read().block}")
+    if run.code and not run.rejection:
+        return replace(proof, reason=f"the build failed: {run.trouble}")
+    axioms = tuple(sorted(set(re.findall(rf"{AXIOM_MARK}(\S+)", run.log))))
+    fault = run.rejection or folders.fault(folder, project.files()) or _axiom_fault(axioms, project)
+    return replace(proof, proved=not fault, axioms=axioms, reason=fault)
+
+
+def _axiom_fault(axioms: tuple[str, ...], project: Project) -> str | None:
+    """Each computation has exactly one axiom. So a log that lists none is refused too."""
+    left = set(project.computations)
+    for axiom in (axiom for axiom in axioms if axiom not in STANDARD_AXIOMS):
+        own, mark, _ = axiom.partition(NATIVE_MARK)
+        if not mark or own not in left:
+            return f"the axiom {axiom} is not expected"
+        left.remove(own)
+    return f"Lean did not report the axiom of {min(left)}" if left else None
+
+
+class _Meter:
+    """The pace is that of the pieces alone, since the library is built before any of them."""
+
+    def __init__(self, folder: Path, count: int) -> None:
+        self._folder, self._count = folder, count
+        self._earlier, self._start = lake.built(folder, "Proof/Piece*"), time.monotonic()
+
+    def read(self) -> Progress:
+        if not lake.built(self._folder, "Proof/Job"):
+            self._start = time.monotonic()
+            return Progress("the library still being built", 0, None)
+        done = min(self._count, lake.built(self._folder, "Proof/Piece*"))
+        new, elapsed = done - self._earlier, time.monotonic() - self._start
+        left = elapsed / new * (self._count - done) if new > 0 else None
+        return Progress(f"{done} of {self._count} pieces built", done / self._count, left)

@@ -1,0 +1,17 @@
+"""Tunable numbers of `prove`. They change the time that a proof takes, and never its statement.
+
+The times are fitted to the table of docs/methods/lean.md.
+"""
+
+WAVE_HEIGHT = 64  # rounding costs little, and an energy stays within Lean's small integers, 2^31
+PIECE_SECONDS = 60.0  # what a stop may lose, against a second or two to start each piece
+PIECES_WANTED = 500  # past that many, pieces get longer
+SLICE_ROWS = 2_000_000  # about a quarter pass the sieve alone, and each then takes up to 1 KiB
+
+# The search takes SECONDS * GROWTH ** ((n - ORDER) / 2) on one core: (ORDER, SECONDS, GROWTH).
+SEARCH_TIME = {
+    "williamson": (47, 600.0, 2.9),
+    "good": (47, 900.0, 2.9),
+    "almost-symmetric": (41, 900.0, 2.9),
+    "free": (27, 100.0, 5.0),
+}
