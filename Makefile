@@ -13,7 +13,7 @@ demo: .venv/installed
 	$(BIN)/nwsat find 67 --type ii --u 29
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/pytest -n auto --maxprocesses 4 -rfEs
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

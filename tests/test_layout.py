@@ -11,6 +11,7 @@ import nwsat
 LAYERS = [
     "cli",
     "api",
+    "lean",
     "referee",
     "record",
     "search",

@@ -113,6 +113,7 @@ def with_flags(*tables: Flags) -> Callable[[Command], Command]:
 
     def decorate(command: Command) -> Command:
         own = list(inspect.signature(command).parameters.values())[:-1]
+        required = sum(parameter.default is parameter.empty for parameter in own) or 1
         added = [
             inspect.Parameter(
                 name,
@@ -126,7 +127,8 @@ def with_flags(*tables: Flags) -> Callable[[Command], Command]:
             for table in tables
             for name, (kind, metavar, text) in table.items()
         ]
-        command.__signature__ = inspect.Signature([*own[:1], *added, *own[1:]])  # type: ignore[attr-defined]
+        parameters = [*own[:required], *added, *own[required:]]
+        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         return command
 
     return decorate

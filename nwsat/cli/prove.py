@@ -20,7 +20,7 @@ def command(
     order: Annotated[int, typer.Argument(metavar="N", help="An odd order.")],
     output: Annotated[
         Path, typer.Option("-o", "--output", metavar="DIR", help="The folder of the Lean project.")
-    ] = ...,  # type: ignore[assignment]  # it is required
+    ],
     no_build: Annotated[
         bool, typer.Option("--no-build", help="Only write the project. This needs no Lean.")
     ] = False,

@@ -45,10 +45,13 @@ def pieces(n: int, shape: str) -> list[Piece]:
 def _sizes(n: int, shape: str) -> list[tuple[int, int]]:
     """The absolute row sums of A and of B, where B has the largest of the last three."""
     sizes = {
-        (a, max(case[:at] + case[at + 1 :])) for case in four_squares(n) for at, a in enumerate(case)
+        (a, max(case[:at] + case[at + 1 :]))
+        for case in four_squares(n)
+        for at, a in enumerate(case)
     }
-    allowed = {"williamson": lambda a, b: a >= b, "good": lambda a, _: a == 1}.get(shape)
-    return sorted(size for size in sizes if not allowed or allowed(*size))
+    if shape == "williamson":  # any row can be A
+        return sorted((a, b) for a, b in sizes if a >= b)
+    return sorted((a, b) for a, b in sizes if shape != "good" or a == 1)
 
 
 def _slices(size: int, parts: int) -> list[Slice]:
@@ -70,7 +73,7 @@ def _rows_a(n: int, shape: str, size: int) -> float:
     units = sum(gcd(u, n) == 1 for u in range(n))
     return {
         "williamson": 2 * _symmetric_rows(n, size) / units,
-        "good": 2 ** (n // 2) / units,
+        "good": (1 << n // 2) / units,
         "almost-symmetric": 1.5 * _symmetric_rows(n, size),
         "free": comb(n, (n + size) // 2) / (n * units),
     }[shape]

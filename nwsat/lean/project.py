@@ -111,7 +111,7 @@ _AXIOMS = """\
 import Lean.Elab.Command
 import Lean.Util.CollectAxioms
 import Proof.Theorem
-/-! Lists the theorem's axioms. It fails on any but the standard ones, and one for each computation. -/
+/-! Lists the axioms. It allows only the standard ones, and one for each computation. -/
 open Lean
 
 run_cmd do
@@ -119,7 +119,7 @@ run_cmd do
   for name in ← collectAxioms ``{name} do
     logInfo s!"{axiom_mark}{{name}}"
     unless {standard}.contains name.toString do
-      let some own := computations.find? fun own => name.toString.startsWith (own ++ "{native_mark}")
+      let some own := computations.find? (name.toString.startsWith <| · ++ "{native_mark}")
         | throwError "the axiom {{name}} is not expected"
       computations := computations.erase own
 """

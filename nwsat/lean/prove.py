@@ -22,7 +22,7 @@ from nwsat.support.files import make_folder
 from nwsat.support.limits import OverLimit
 
 # Past these the pieces could not keep to 2 GiB each, or would number many thousands.
-_LARGEST_ORDERS = {"free": 35, "williamson": 61, "good": 61, "almost-symmetric": 53}
+LARGEST_ORDERS = {"free": 35, "williamson": 61, "good": 61, "almost-symmetric": 53}
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,8 @@ class Proof:
 def prove(n: int, folder: Path, options: dict[str, Any], build: bool, watch: Watch | None) -> Proof:
     family, _, allowed = split_options(n, options)
     resources, n, shape = Resources.of(allowed), family.n, family.base.shape
-    if n > _LARGEST_ORDERS[shape]:
-        raise InputError(f"prove takes orders up to {_LARGEST_ORDERS[shape]} for {family}, not {n}")
+    if n > LARGEST_ORDERS[shape]:
+        raise InputError(f"prove takes orders up to {LARGEST_ORDERS[shape]} for {family}, not {n}")
     if str(folder) == "-":
         raise InputError("prove writes a project, so -o needs the name of a folder")
     if build:

@@ -12,7 +12,8 @@ def rowSum (x : Row n) : Int := sum fun k => sign (x k)
 
 theorem sign_xor (a b : Bool) : sign (a ^^ b) = sign a * sign b := by revert a b; decide
 
-theorem add_val (i s : Fin n) : (i + s).val = if i.val + s.val < n then i.val + s.val else i.val + s.val - n := by
+theorem add_val (i s : Fin n) :
+    (i + s).val = if i.val + s.val < n then i.val + s.val else i.val + s.val - n := by
   rw [Fin.val_add]
   split
   · exact Nat.mod_eq_of_lt ‹_›

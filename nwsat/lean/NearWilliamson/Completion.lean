@@ -15,25 +15,25 @@ structure Equations where
   target : Nat
   front : Nat
 
-def column (x : Row n) (j : Nat) : Nat := front fun k => differs x (plus k k) (place j)
+@[inline] def column (x : Row n) (j : Nat) : Nat := front fun k => differs x (plus k k) (place j)
 
-def Equations.ofB (b : Row n) : Equations :=
+@[inline] def Equations.ofB (b : Row n) : Equations :=
   ⟨.ofFn fun j : Fin (n / 2) => column b j, NearWilliamson.front b, NearWilliamson.front b⟩
 
-/-- A's part has the term y(k) of each equation, and the labels. -/
-def Equations.ofRoot (a : Row n) (root : Nat) : Equations where
+/-- A's part, given the front of its root. It has the term y(k) of each equation, and the labels. -/
+@[inline] def Equations.ofRoot (a : Row n) (root : Nat) : Equations where
   columns := .ofFn fun j : Fin (n / 2) => column (rowOf root root : Row n) j ^^^ 2 ^ j.val ^^^ 2 ^ (32 + j.val)
   target := root ^^^ NearWilliamson.front fun k : Fin n =>
     rightSide n (quickPaf a (k + k)) (quickPaf (rowOf root root) (k + k)) % 2 == 1
   front := root
 
-def Equations.ofA (a : Row n) : Equations :=
+@[inline] def Equations.ofA (a : Row n) : Equations :=
   .ofRoot a <| NearWilliamson.front fun k => demand n (quickPaf a (k + k)) % 2 == 1
 
 /-- Whether the test holds for the fronts of every C and D that solve the equations. -/
-@[inline] def allCompletions (m : Nat) (a b : Equations) (test : Nat → Nat → Bool) : Bool :=
-  allSolutions (fun y => test (y ^^^ a.front) (y ^^^ b.front))
-    (.ofFn fun j : Fin m => a.columns.getD j 0 ^^^ b.columns.getD j 0) (.ofNat (a.target ^^^ b.target)) m
+@[inline] def allCompletions (a b : Equations) (test : Nat → Nat → Bool) : Bool :=
+  allSolutions (fun y => test (y ^^^ a.front) (y ^^^ b.front)) 64
+    (a.columns.mapIdx fun j w => w ^^^ b.columns.getD j 0) (.ofNat (a.target ^^^ b.target))
 
 /-- The sum of the columns that y takes. -/
 theorem exists_span {columns : Array Nat} (col : Nat → Nat) (y : Nat → Bool) (count : Nat)
@@ -54,8 +54,9 @@ theorem upTo_single (y : Nat → Bool) (k count : Nat) :
   induction count <;> grind [upTo, bit]
 
 /-- A system whose columns carry labels, and the identity, yields each y that solves it. -/
-theorem allSolutions_labelled {test m target} {col : Nat → Nat} (y : Nat → Bool) (fits : m ≤ 32)
-    (h : allSolutions test (.ofFn fun j : Fin m => col j ^^^ 2 ^ j.val ^^^ 2 ^ (32 + j.val)) (.ofNat target) m = true)
+theorem allSolutions_labelled {test fuel m target} {col : Nat → Nat} (y : Nat → Bool) (fits : m ≤ 32)
+    (h : allSolutions test fuel (.ofFn fun j : Fin m => col j ^^^ 2 ^ j.val ^^^ 2 ^ (32 + j.val))
+      (.ofNat target) = true)
     (short : ∀ k, m ≤ k → target.testBit k = false ∧ ∀ j, (col j).testBit k = false)
     (solves : ∀ k < m,
       (upTo (fun j => bit (y j && (col j).testBit k)) m + bit (y k) + bit (target.testBit k)) % 2 = 0) :
@@ -71,7 +72,8 @@ theorem allSolutions_labelled {test m target} {col : Nat → Nat} (y : Nat → B
         have : (col j ^^^ 2 ^ j ^^^ 2 ^ (32 + j)).testBit k = ((col j).testBit k ^^ j = k) := by
           simp [Nat.testBit_two_pow, show 32 + j ≠ k by omega]
         rw [upTo, upTo, upTo, Int.add_emod, ih, this]
-        cases y j <;> cases (col j).testBit k <;> cases decide (j = k) <;> simp [show bit false = 0 from rfl, show bit true = 1 from rfl] <;> omega
+        cases y j <;> cases (col j).testBit k <;> cases decide (j = k) <;>
+          simp [show bit false = 0 from rfl, show bit true = 1 from rfl] <;> omega
     have own := bits k (by omega)
     rw [apart, upTo_single] at own
     have even : (bit (target.testBit k) + bit (bitOf z k)) % 2 = 0 := by
@@ -90,13 +92,14 @@ theorem allSolutions_labelled {test m target} {col : Nat → Nat} (y : Nat → B
         simp [(short (32 + k) (by omega)).2, Nat.testBit_two_pow, show j ≠ 32 + k by omega], upTo_single] at own
       rw [bitOf_xor, bitOf_ofNat, (short _ (by omega)).1, Bool.and_false]
       revert own; cases bitOf z _ <;> cases (decide (k < m) && y k) <;> decide
-    · rw [bitOf, Nat.testBit_lt_two_pow (Nat.lt_of_lt_of_le (UInt64.toNat_lt _) (Nat.pow_le_pow_right (by omega) (by omega)))]
+    · rw [bitOf, Nat.testBit_lt_two_pow
+        (Nat.lt_of_lt_of_le (UInt64.toNat_lt _) (Nat.pow_le_pow_right (by omega) (by omega)))]
       simp; omega
   exact high ▸ allSolutions_sound h (by rwa [xor_cancel]) low
 
 theorem allCompletions_sound {a b c d : Row n} {test} (odd : n % 2 = 1) (fits : n ≤ 65) (cancel : Cancel a b c d)
     (hb : IsPlain b) (hc : IsPlain c) (hd : IsPlain d)
-    (h : allCompletions (n / 2) (.ofA a) (.ofB b) test = true) : test (front c) (front d) = true := by
+    (h : allCompletions (.ofA a) (.ofB b) test = true) : test (front c) (front d) = true := by
   generalize hroot : added (added b c) d = root
   have plain : IsPlain root := hroot ▸ (hb.added hc).added hd
   have nonzero {j} (lt : j < n / 2) : (place j : Fin n).val ≠ 0 := by rw [place_val lt]; omega
@@ -106,11 +109,14 @@ theorem allCompletions_sound {a b c d : Row n} {test} (odd : n % 2 = 1) (fits : 
       rw [← hroot, cancel.root odd hb hc hd (nonzero lt)]
   have ofA : Equations.ofA a = .ofRoot a (front root) := by rw [Equations.ofA, quickPaf_eq, bits]
   rw [Equations.ofRoot, plain.rowOf, quickPaf_eq, quickPaf_eq] at ofA
-  have columns : (Array.ofFn fun j : Fin (n / 2) => (Equations.ofA a).columns.getD j 0 ^^^ (Equations.ofB b).columns.getD j 0)
+  have columns : ((Equations.ofA a).columns.mapIdx fun j w => w ^^^ (Equations.ofB b).columns.getD j 0)
       = .ofFn fun j : Fin (n / 2) => (column root j ^^^ column b j) ^^^ 2 ^ j.val ^^^ 2 ^ (32 + j.val) := by
-    refine congrArg _ (funext fun j => ?_)
-    simp only [ofA, Equations.ofB, Array.getD_eq_getD_getElem?, Array.getElem?_ofFn, j.isLt, dite_true, Option.getD_some]
-    generalize column root j = x, column b j = y, 2 ^ j.val = z, 2 ^ (32 + j.val) = w
+    rw [ofA]
+    refine Array.ext (by simp only [Array.size_mapIdx, Array.size_ofFn]) fun j _ lt => ?_
+    rw [Array.size_ofFn] at lt
+    simp only [Equations.ofB, Array.getElem_mapIdx, Array.getElem_ofFn, Array.getD_eq_getD_getElem?,
+      Array.getElem?_ofFn, lt, dite_true, Option.getD_some]
+    generalize column root j = x, column b j = y, 2 ^ j = z, 2 ^ (32 + j) = w
     ac_rfl
   rw [allCompletions, columns, ofA] at h
   dsimp only [Equations.ofB] at h
@@ -118,10 +124,12 @@ theorem allCompletions_sound {a b c d : Row n} {test} (odd : n % 2 = 1) (fits : 
     (fun j => added c root (place j)) (by omega) h
     (fun k le => by simp [column, testBit_front, Nat.not_lt.2 le]) fun k lt => by
       have equation := cancel.equation odd hb hc hd (nonzero lt) hroot.symm rfl rfl
-      have linear (j) : (column root j ^^^ column b j).testBit k = differs (added b root) (place k + place k) (place j) := by
+      have linear (j) : (column root j ^^^ column b j).testBit k
+          = differs (added b root) (place k + place k) (place j) := by
         simp only [Nat.testBit_xor, column, testBit_front, lt, plus_eq, differs, added, decide_true, Bool.true_and]
         cases root _ <;> cases root _ <;> cases b _ <;> cases b _ <;> rfl
-      simp only [linear, Nat.testBit_xor (_ ^^^ _), Nat.testBit_xor (front _), testBit_front, lt, decide_true, Bool.true_and]
+      simp only [linear, Nat.testBit_xor (_ ^^^ _), Nat.testBit_xor (front _), testBit_front, lt,
+        decide_true, Bool.true_and]
       rw [half, added.eq_1 b root (place k)] at equation
       generalize rightSide .. = side, root (place k) = e, b (place k) = f at equation ⊢
       rcases Int.emod_two_eq side with parity | parity <;> cases e <;> cases f <;>

@@ -9,7 +9,7 @@ variable {n : Nat} [NeZero n]
 def back (x : Row n) : Nat := front fun k => x (-k)
 
 @[inline] def rowOf (front back : Nat) : Row n := fun k =>
-  k.val != 0 && if k.val ≤ n / 2 then front.testBit (k.val - 1) else back.testBit (n - k.val - 1)
+  k.val != 0 && if k.val ≤ n / 2 then hasBit front (k.val - 1) else hasBit back (n - k.val - 1)
 
 theorem testBit_front (x : Row n) (j : Nat) : (front x).testBit j = (decide (j < n / 2) && x (place j)) := by
   simp [front]
@@ -23,7 +23,7 @@ theorem rowOf_halves {x : Row n} (first : x 0 = false) : rowOf (front x) (back x
   funext k
   by_cases zero : k.val = 0
   · simp [rowOf, show k = 0 from Fin.ext zero, first]
-  simp only [rowOf, back, testBit_front, bne_iff_ne.2 zero, Bool.true_and]
+  simp only [rowOf, hasBit_eq, back, testBit_front, bne_iff_ne.2 zero, Bool.true_and]
   split
   · have lt : k.val - 1 < n / 2 := by omega
     rw [show place (k.val - 1) = k from Fin.ext (by rw [place_val lt]; omega)]; simp [lt]

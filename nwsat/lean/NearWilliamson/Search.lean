@@ -33,7 +33,7 @@ structure Member where
 def Shape.moves (shape : Shape) : List (Fin n × Fin n) :=
   ((List.finRange n).flatMap fun u => (List.finRange n).map (u, ·)).filter fun (u, t) => shape.Allows u t
 
-def rowsA (n : Nat) [NeZero n] (shape : Shape) (waves : Array Wave) (slice : Slice) : List Member :=
+@[inline] def rowsA (n : Nat) [NeZero n] (shape : Shape) (waves : Array Wave) (slice : Slice) : List Member :=
   let moves := shape.moves (n := n)
   (shape.twists n).flatMap fun twist => Array.toList <|
     collect (bound := 2 ^ (n / 2)) (part := slice.part) (parts := slice.parts) fun front =>
@@ -42,12 +42,13 @@ def rowsA (n : Nat) [NeZero n] (shape : Shape) (waves : Array Wave) (slice : Sli
         moves.all fun (u, t) => !precedes (moved u t (rowOf front back)) (rowOf front back) n
       then member (n := n) waves .ofA front back else none
 
-def rowsB (n : Nat) [NeZero n] (waves : Array Wave) (slice : Slice) : Array Member :=
+@[inline] def rowsB (n : Nat) [NeZero n] (waves : Array Wave) (slice : Slice) : Array Member :=
   collect (bound := 2 ^ (n / 2)) (part := slice.part) (parts := slice.parts) fun front =>
     if quickSize n front front == slice.size then member (n := n) waves .ofB front front else none
 
 /-- Whether the test holds for every pair that the sieve leaves. -/
-@[inline] def allPairs (waves : Nat) (as : List Member) (bs : Array Member) (test : Member → Member → Bool) : Bool :=
+@[inline] def allPairs (waves : Nat) (as : List Member) (bs : Array Member)
+    (test : Member → Member → Bool) : Bool :=
   (List.range (bs.size / 62 + 1)).all fun t =>
     let rows := bs.extract (62 * t) (62 * t + 62)
     let table := tile waves (rows.map (·.levels))
@@ -64,19 +65,22 @@ theorem allPairs_sound {waves as bs test a b} (h : allPairs waves as bs test = t
   rwa [there] at this
 
 /-- Whether the rows are not additive, or else are listed. -/
-def isSettled (table : List (Int × Quadruple n)) (a a' b c d : Nat) : Bool :=
+@[inline] def isSettled (table : List (Int × Quadruple n)) (a a' b c d : Nat) : Bool :=
   (n.any fun s lt => s != 0 &&
     quickPaf (rowOf a a') ⟨s, lt⟩ + quickPaf (rowOf b b) ⟨s, lt⟩ + quickPaf (rowOf c c) ⟨s, lt⟩
       + quickPaf (rowOf d d) ⟨s, lt⟩ != 0)
   || isListed table (four (rowOf a a') (rowOf b b) (rowOf c c) (rowOf d d))
 
-/-- Whether every quadruple that the piece meets is equivalent to one in the job's list. -/
-def search (job : Job n) (piece : Piece) : Bool :=
+/-- Whether every quadruple that the piece meets is equivalent to one in the job's list. It does not
+take `NeZero n`, because the compiler specializes no loop inside a function that takes an instance. -/
+def search {n : Nat} (job : Job n) (piece : Piece) : Bool :=
+  if zero : n = 0 then false else
+  haveI : NeZero n := ⟨zero⟩
   let waves := (job.waves.toArray.map fun w (k : Fin n) => w.getD k 0).map Wave.of
   let table := keyed job.list
   let left := 4 * n - piece.1.size * piece.1.size - piece.2.size * piece.2.size
   allPairs waves.size (rowsA n job.shape waves piece.1) (rowsB n waves piece.2) fun a b =>
-    allCompletions (n / 2) a.equations b.equations fun c d =>
+    allCompletions a.equations b.equations fun c d =>
       let sizeC := quickSize n c c
       let sizeD := quickSize n d d
       sizeC * sizeC + sizeD * sizeD != left || sizeC < sizeD || piece.2.size < sizeC
@@ -92,7 +96,7 @@ theorem search_sound {job : Job n} {a b c d : Row n} {partsA partsB} (odd : n % 
   have sized {x : Row n} (plain : IsPlain x) : quickSize n (front x) (front x) = size x := by
     simpa only [plain.1.back] using quickSize_eq odd fits plain.2
   have fit := normal.cancel.fit (job.waves.toArray.map fun w (k : Fin n) => w.getD k 0)
-  simp only [search] at h
+  simp only [search, dif_neg (NeZero.ne n)] at h
   generalize Array.map (Wave.of (n := n)) _ = waves at h fit
   have memA : ⟨front a, back a, levels waves a, slots (levels waves a), .ofA a⟩ ∈
       rowsA n job.shape waves (.of a partsA) := by
@@ -102,8 +106,8 @@ theorem search_sound {job : Job n} {a b c d : Row n} {partsA partsB} (odd : n % 
         have := normal.least u t (of_decide_eq_true (List.mem_filter.1 mem).2)
         simpa using mt precedes_sound (Nat.not_lt.2 this)
     change (if quickSize n (front a) (front a ^^^ _) == _ && _ then _ else _) = _
-    simp only [← Nat.xor_assoc, Nat.xor_self, Nat.zero_xor, member, rowOf_halves firstA, quickSize_eq odd fits firstA,
-      Slice.of, least, fit.low, beq_self_eq_true, Bool.and_self, if_true]
+    simp only [← Nat.xor_assoc, Nat.xor_self, Nat.zero_xor, member, rowOf_halves firstA,
+      quickSize_eq odd fits firstA, Slice.of, least, fit.low, beq_self_eq_true, Bool.and_self, if_true]
   have memB : ⟨front b, front b, levels waves b, slots (levels waves b), .ofB b⟩ ∈ rowsB n waves (.of b partsB) :=
     mem_collect (x := front b) (packed_lt ..) <| by
       simp only [member, hb.rowOf, sized hb, Slice.of, fit.symm.low, beq_self_eq_true, if_true]

@@ -17,8 +17,9 @@ structure Wave where
 
 def Wave.of (w : Fin n → Int) : Wave := ⟨.ofFn (correlation w), (4 * n * correlation w 0).toNat / 128 + 1⟩
 
-def levels (waves : Array Wave) (x : Row n) : Array Nat :=
-  let pafs := Array.ofFn (quickPaf x)
+@[inline] def levels (waves : Array Wave) (x : Row n) : Array Nat :=
+  let signs := Array.ofFn fun k => sign (x k)
+  let pafs := Array.ofFn fun s : Fin n => total fun k : Fin n => signs.getD k 0 * signs.getD (plus k s) 0
   waves.map fun wave =>
     (total fun s : Fin n => pafs.getD s 0 * wave.correlations.getD s 0).toNat / wave.step
 
@@ -30,7 +31,7 @@ theorem Cancel.fit {a b c d : Row n} (h : Cancel a b c d) (ws : Array (Fin n →
   by_cases lt : f < ws.size
   case neg => simp [levels, lt]
   have level (x : Row n) : (levels (ws.map .of) x).getD f 0 = (energy ws[f] x).toNat / (Wave.of ws[f]).step := by
-    simp [levels, lt, Wave.of, energy]
+    simp [levels, lt, Wave.of, energy, paf, sign_xor]
   have room : (energy ws[f] a).toNat + (energy ws[f] b).toNat < 128 * (Wave.of ws[f]).step := by
     have := h.energies ws[f]
     have := energy_nonneg ws[f] a

@@ -43,10 +43,12 @@ theorem complete {job : Job n} (searched : List (Searched job)) (odd : n % 2 = 1
     have : size x < 17 := Nat.mul_self_lt_mul_self_iff.1 (by omega)
     simp only [List.mem_cons, List.not_mem_nil, or_false]; omega
   have cut := of_decide_eq_true covered _ (listed a (by omega)) _ (listed b (by omega)) _ (listed c (by omega))
-    _ (listed d (by omega)) squares normal.falling fun skew => IsOdd.size_one odd (by simpa only [skew, Shape.Has] using normal.shaped)
+    _ (listed d (by omega)) squares normal.falling
+    fun skew => IsOdd.size_one odd (by simpa only [skew, Shape.Has] using normal.shaped)
   obtain ⟨⟨⟨_, _, partsA⟩, ⟨_, _, partsB⟩⟩, _, all⟩ := List.any_eq_true.1 cut
   obtain ⟨positiveA, positiveB, all⟩ := of_decide_eq_true all
-  obtain ⟨⟨_, proof⟩, _, rfl⟩ := List.mem_map.1 (all _ (Nat.mod_lt (front a) positiveA) _ (Nat.mod_lt (front b) positiveB))
+  obtain ⟨⟨_, proof⟩, _, rfl⟩ :=
+    List.mem_map.1 (all _ (Nat.mod_lt (front a) positiveA) _ (Nat.mod_lt (front b) positiveB))
   exact search_sound odd fits normal proof
 
 theorem none_of_complete {P : Quadruple n → Prop} (h : ∀ q, P q → ∃ r ∈ [], Equivalent q r) : ¬ ∃ q, P q :=

@@ -1,5 +1,6 @@
 import NearWilliamson.Autocorrelation
-/-! A check of one quadruple that is quick in the kernel, which computes well only with natural numbers. -/
+/-! A check of one quadruple that is quick in the kernel, which computes well only with natural
+numbers. -/
 namespace NearWilliamson
 variable {n : Nat} [NeZero n]
 

@@ -23,6 +23,11 @@ namespace NearWilliamson
 theorem packed_lt (f : Nat → Bool) (count : Nat) : packed f count < 2 ^ count :=
   Nat.lt_pow_two_of_testBit _ fun j le => by simp [Nat.not_lt.2 le]
 
+/-- `Nat.testBit`, which the compiler would not inline. -/
+@[inline] def hasBit (x j : Nat) : Bool := 1 &&& (x >>> j) != 0
+
+@[simp] theorem hasBit_eq (x j : Nat) : hasBit x j = x.testBit j := rfl
+
 def bitOf (w : UInt64) (j : Nat) : Bool := w.toNat.testBit j
 
 @[simp] theorem bitOf_zero (j : Nat) : bitOf 0 j = false := by simp [bitOf]
@@ -46,7 +51,7 @@ theorem pick_eq (w j : UInt64) : pick w j = if bitOf w (j.toNat % 64) then 1 els
   split <;> simp <;> omega
 
 /-- The place of the lowest set bit, by de Bruijn's multiplication. No proof relies on that. -/
-def lowestBit (w : UInt64) : UInt64 :=
+@[inline, irreducible] def lowestBit (w : UInt64) : UInt64 :=
   (places.get! (hash (w &&& (0 - w))).toNat).toUInt64
 where
   @[inline] hash (single : UInt64) : UInt64 := (single * 0x03f79d71b4cb0a89) >>> 58
@@ -76,7 +81,8 @@ theorem allBits_sound {test w fuel j} (h : allBits test w fuel = true) (set : bi
         Nat.one_shiftLeft, Nat.testBit_two_pow_of_ne eq, Bool.and_false]
     simp [set, this]
 
-/-- What `f` makes of the numbers below `bound` that are `part` modulo `parts`, and perhaps of one more. -/
+/-- What `f` makes of the numbers below `bound` that are `part` modulo `parts`, and perhaps of one
+more. -/
 @[specialize] def collect {α} (f : Nat → Option α) (bound part parts : Nat) : Array α :=
   go (bound / parts + 1) part #[]
 where

@@ -1,0 +1,202 @@
+"""Lean itself: it accepts the true theorems, and rejects each way to cheat."""
+
+import fcntl
+import os
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from truth import published
+
+import nwsat
+from nwsat.formats.lean import theorems
+from nwsat.lean import folder as folders
+from nwsat.lean.pieces import pieces
+from nwsat.lean.project import STANDARD_AXIOMS, Project
+
+pytestmark = pytest.mark.skipif(
+    not shutil.which("lake") and not os.environ.get("NWSAT_NEEDS_LEAN"),
+    reason="Lean is not installed, so no theorem is checked",
+)
+
+
+def lake(folder):
+    run = subprocess.run(["lake", "build"], cwd=folder, capture_output=True, text=True)
+    return run.returncode, run.stdout + run.stderr
+
+
+@pytest.fixture(scope="session")
+def library(tmp_path_factory):
+    """The folder of a built theorem. All the workers of a test run share it."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "good-13"
+    with folder.with_suffix(".turn").open("w") as turn:
+        fcntl.flock(turn, fcntl.LOCK_EX)
+        proof = nwsat.prove(13, folder, good=True)
+    assert proof, proof.reason
+    return folder
+
+
+@pytest.fixture
+def folder(library, tmp_path):
+    """Finished work, and no source. Lake builds again whatever differs."""
+    shutil.copytree(library / ".lake", tmp_path / "p/.lake")
+    return tmp_path / "p"
+
+
+def project(n, shape):
+    listed = nwsat.classify(n, structured=True, **{shape: True} if shape != "free" else {})
+    return Project(n, shape, [" ".join(str(each).split()) for each in listed], pieces(n, shape))
+
+
+def build(folder, claimed, name=None, old="", new=""):
+    files = claimed.files()
+    if name:
+        assert re.search(old, files[name])
+        files[name] = re.sub(old, new, files[name], count=1)
+    folders.write(folder, files)
+    return lake(folder)
+
+
+@pytest.mark.parametrize(
+    ("line", "classes"),
+    [
+        ("1", 1),
+        ("15", published(15)[0]),
+        ("25 --williamson", published(25)[1]),
+        ("27 --good", published(27)[2]),
+        ("21 --almost-symmetric", None),
+        ("35 --williamson", 0),
+    ],
+)
+def test_the_classes_are_those_of_the_join(cli, folder, line, classes):
+    classes = cli(f"classify {line} --json").json["classes"] if classes is None else classes
+    outcome = cli(f"prove {line} -o {folder} --json")
+    result = outcome.json
+    assert (outcome.code, result["proved"], result["classes"]) == (0, True, classes), result
+    assert result["theorem"].endswith(
+        f"classes.length = {classes}" if classes else "IsWilliamson q"
+    )
+    assert set(STANDARD_AXIOMS) < set(result["axioms"])
+    assert result["lean"].startswith("4.")
+
+
+def test_a_search_that_is_cut_finely_still_meets_each_class(folder, monkeypatch):
+    monkeypatch.setattr("nwsat.lean.tuning.SLICE_ROWS", 10)
+    whole = project(13, "good")
+    assert max(a.parts for a, _ in whole.pieces + [(b, a) for a, b in whole.pieces]) > 1
+    assert build(folder, whole)[0] == 0
+
+
+@pytest.mark.parametrize("shape", ["free", "good"])
+def test_no_class_can_be_dropped(folder, shape):
+    """One piece alone may meet a class, so each is dropped in turn, in one run of Lean."""
+    whole = project(13, shape)
+    claim = """
+theorem each_is_needed : ∀ i < classes.length,
+    searched.any fun done => !search { job with list := classes.eraseIdx i } done.piece := by
+  native_decide
+"""
+    code, log = build(folder, whole, "Proof/Theorem.lean", r"\Z", claim)
+    assert code == 0, log
+
+
+def shifted(line):
+    a, *others = line.split()
+    return " ".join([a[1:] + a[0], *others[::-1]])
+
+
+CHEATS = {
+    "a class dropped": (lambda p: replace(p, classes=p.classes[1:]), "Piece"),
+    "a class repeated": (
+        lambda p: replace(p, classes=[*p.classes, shifted(p.classes[0])]),
+        "Theorem",
+    ),
+    "a false class": (
+        lambda p: replace(p, classes=[*p.classes, " ".join(["+" * 9] * 4)]),
+        "Theorem",
+    ),
+    "a piece dropped": (lambda p: replace(p, pieces=p.pieces[1:]), "Theorem"),
+    "none at 37": (lambda _: Project(37, "williamson", [], pieces(37, "williamson")), "Piece"),
+}
+
+
+@pytest.mark.parametrize("cheat", CHEATS)
+def test_a_false_claim_is_rejected(cli, folder, monkeypatch, cheat):
+    change, module = CHEATS[cheat]
+    claimed = change(project(9, "free"))
+    monkeypatch.setattr("nwsat.lean.prove.Project", lambda *_: claimed)
+    outcome = cli(f"prove 9 -o {folder}")
+    assert outcome.code == 1
+    assert outcome.out.startswith(f"NOT PROVED: Proof/{module}")
+    assert "native_decide" in outcome.out
+
+
+def test_other_weights_only_cost_time(folder):
+    code, log = build(folder, project(13, "good"), "Proof/Job.lean", r"\[64, 57,", "[-900, 3, 7,")
+    assert code == 0, log
+
+
+@pytest.mark.parametrize(
+    ("proof", "complaint"),
+    [(r"\1sorry", "sorry"), (r"axiom granted : False\n\1granted.elim", "granted is not expected")],
+)
+def test_a_plain_build_fails_on_a_gap(folder, proof, complaint):
+    old = "(theorem .* := )by native_decide"
+    code, log = build(folder, project(13, "good"), "Proof/Piece0.lean", old, proof)
+    assert code
+    assert complaint in log
+
+
+def test_an_axiom_with_an_expected_name_passes_lake_and_not_prove(cli, folder):
+    name = "piece0._native.native_decide.ax_1_1"
+    old, forged = "(theorem .* := )by native_decide", rf"axiom {name} : False\n\1{name}.elim"
+    assert build(folder, project(13, "good"), "Proof/Piece0.lean", old, forged)[0] == 0
+    assert cli(f"prove 13 --good -o {folder}").refused("Piece0.lean")
+    (folder / "Proof/Piece0.lean").unlink()
+    stale = (folder / ".lake/build/lib/lean/Proof/Piece0.olean").read_bytes()
+    assert cli(f"prove 13 --good -o {folder}").code == 0
+    assert (folder / ".lake/build/lib/lean/Proof/Piece0.olean").read_bytes() != stale
+
+
+def test_a_stopped_build_goes_on_unless_a_definition_was_edited(cli, folder, monkeypatch):
+    line, built = f"prove 15 --williamson -o {folder} --workers 1", folder / ".lake/build/lib/lean"
+    for path in built.glob("Proof/*"):
+        path.unlink()
+    with monkeypatch.context() as patch:
+        is_over = property(lambda _: any(built.glob("Proof/Piece*.trace")))
+        patch.setattr("nwsat.support.limits.Limits.is_over", is_over)
+        assert cli(line).code == 3
+    done = {path: path.stat().st_mtime_ns for path in built.glob("Proof/Piece*.trace")}
+    definitions = folder / "NearWilliamson/Definitions.lean"
+    honest = definitions.read_text()
+    definitions.write_text(honest.replace("4 * n * identity", "5 * n * identity"))
+    assert cli(line).refused("Definitions.lean")
+    definitions.write_text(honest)
+    assert cli(line).out.startswith("proved: theorem williamson_15")
+    assert done == {path: path.stat().st_mtime_ns for path in done} != {}
+
+
+def lean(path):
+    run = subprocess.run(["lean", path], capture_output=True, text=True)
+    return run.returncode, run.stdout
+
+
+def test_the_kernel_alone_checks_a_quadruple(cli, tmp_path):
+    assert cli("known 71 -o q.lean").code == 0
+    code, log = lean("q.lean")
+    assert code == 0, log
+    assert set(re.findall(r"[\w.]+", log.partition("axioms:")[2])) == set(STANDARD_AXIOMS)
+
+
+@pytest.mark.parametrize("row", [0, 1])
+def test_the_kernel_rejects_wrong_rows(tmp_path, row):
+    rows = (nwsat.known(13).quadruple.rows < 0).astype("uint8")
+    rows[row] = np.roll(rows[row], 1) if row else 0  # B is no longer symmetric, or A not additive
+    (tmp_path / "q.lean").write_text("".join(theorems([rows[None]], single=True)))
+    code, log = lean(tmp_path / "q.lean")
+    assert code
+    assert "decide" in log
