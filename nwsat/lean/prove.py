@@ -107,13 +107,16 @@ class _Meter:
 
     def __init__(self, folder: Path, count: int) -> None:
         self._folder, self._count = folder, count
-        self._earlier, self._start = lake.built(folder, "Proof/Piece*"), time.monotonic()
+        self._earlier = self._done = lake.built(folder, "Proof/Piece*")
+        self._start = time.monotonic()
+        self._left: float | None = None
 
     def read(self) -> Progress:
         if not lake.built(self._folder, "Proof/Job"):
             self._start = time.monotonic()
             return Progress("the library still being built", 0, None)
         done = min(self._count, lake.built(self._folder, "Proof/Piece*"))
-        new, elapsed = done - self._earlier, time.monotonic() - self._start
-        left = elapsed / new * (self._count - done) if new > 0 else None
-        return Progress(f"{done} of {self._count} pieces built", done / self._count, left)
+        if done > self._done:
+            pace = (time.monotonic() - self._start) / (done - self._earlier)
+            self._done, self._left = done, pace * (self._count - done)
+        return Progress(f"{done} of {self._count} pieces built", done / self._count, self._left)
