@@ -10,8 +10,8 @@ SLICE_ROWS = 2_000_000  # about a quarter pass the sieve alone, and each then ta
 
 # The search takes SECONDS * GROWTH ** ((n - ORDER) / 2) on one core: (ORDER, SECONDS, GROWTH).
 SEARCH_TIME = {
-    "williamson": (47, 1200.0, 2.9),
-    "good": (47, 1400.0, 2.9),
+    "williamson": (47, 1110.0, 2.9),
+    "good": (41, 62.0, 2.9),
     "almost-symmetric": (41, 900.0, 2.9),
-    "free": (27, 100.0, 5.0),
+    "free": (23, 34.0, 4.0),
 }

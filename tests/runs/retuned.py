@@ -25,24 +25,29 @@ def retune(module):
             setattr(module, name, changed(value))
 
 
-# Before anything can import a number from them.
-root = Path(nwsat.__path__[0])
-for path in root.rglob("tuning.py"):
-    name = ".".join(path.relative_to(root.parent).with_suffix("").parts)
-    spec = spec_from_file_location(name, path)
-    sys.modules[name] = module_from_spec(spec)
-    spec.loader.exec_module(sys.modules[name])
-    retune(sys.modules[name])
+def main():
+    # Before anything can import a number from them.
+    root = Path(nwsat.__path__[0])
+    for path in root.rglob("tuning.py"):
+        name = ".".join(path.relative_to(root.parent).with_suffix("").parts)
+        spec = spec_from_file_location(name, path)
+        sys.modules[name] = module_from_spec(spec)
+        spec.loader.exec_module(sys.modules[name])
+        retune(sys.modules[name])
 
-from nwsat.cli.main import run  # noqa: E402
-from nwsat.core import folds, obstructions  # noqa: E402
-from nwsat.search import feasible, layout, plan  # noqa: E402
+    from nwsat.cli.main import run
+    from nwsat.core import folds, obstructions
+    from nwsat.search import feasible, layout, plan
 
-for module in (folds, obstructions, feasible, layout, plan):
-    retune(module)
-results = []
-for line in sys.argv[1:]:
-    with contextlib.redirect_stdout(io.StringIO()) as out:
-        code = run([*line.split(), "--json"])
-    results.append([code, json.loads(out.getvalue() or "null")])
-print(json.dumps(results))
+    for module in (folds, obstructions, feasible, layout, plan):
+        retune(module)
+    results = []
+    for line in sys.argv[1:]:
+        with contextlib.redirect_stdout(io.StringIO()) as out:
+            code = run([*line.split(), "--json"])
+        results.append([code, json.loads(out.getvalue() or "null")])
+    print(json.dumps(results))
+
+
+if __name__ == "__main__":  # pytest imports this file too, in search of doctests
+    main()
