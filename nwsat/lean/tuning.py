@@ -1,6 +1,7 @@
 """Tunable numbers of `prove`. They change the time that a proof takes, and never its statement.
 
-The times are fitted to the table of docs/methods/lean.md.
+The times come from the table of docs/methods/lean.md. That for almost-symmetric rows is a guess
+from their number, and the growth with no shape is that of the rows A alone.
 """
 
 WAVE_HEIGHT = 64  # rounding costs little, and an energy stays within Lean's small integers, 2^31
