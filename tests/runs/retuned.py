@@ -27,7 +27,7 @@ def retune(module):
 
 def main():
     # Before anything can import a number from them.
-    root = Path(nwsat.__path__[0])
+    root = Path(nwsat.__file__).parent  # an editable install has a second folder, with no source
     for path in root.rglob("tuning.py"):
         name = ".".join(path.relative_to(root.parent).with_suffix("").parts)
         spec = spec_from_file_location(name, path)
