@@ -6,10 +6,6 @@ variable {n l : Nat}
 theorem sum_succ (f : Fin (n + 1) → Int) : sum f = sum (fun i => f i.castSucc) + f (Fin.last n) := by
   simp [sum, List.finRange_succ_last, Function.comp_def]
 
-theorem sum_four (f : Fin 4 → Int) : sum f = f 0 + f 1 + f 2 + f 3 := by
-  show f 0 + (f 1 + (f 2 + (f 3 + 0))) = _
-  omega
-
 theorem sum_congr {f g : Fin n → Int} (h : ∀ i, f i = g i) : sum f = sum g := by rw [funext h]
 
 theorem sum_const (c : Int) : sum (fun _ : Fin n => c) = n * c := by
