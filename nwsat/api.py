@@ -249,6 +249,7 @@ def prove(
     build: bool = True,
     timeout: float | str | None = None,
     workers: int | None = None,
+    memory: int | str | None = None,
     force: bool = False,
     progress: bool = False,
 ) -> Proof:
@@ -299,10 +300,15 @@ def verify(
 
 
 def equivalent(
-    *given: Checkable, order: int | None = None, notation: str | None = None
+    *given: Checkable,
+    order: int | None = None,
+    notation: str | None = None,
+    timeout: float | str | None = None,
+    memory: int | str | None = None,
 ) -> Equivalence:
     """Compare two quadruples, or two or more whole matrices. They are given as to `verify`."""
-    return compare(_items(given, Hints(order, notation)))
+    limits = Resources.of({"timeout": timeout, "memory": memory}).limits
+    return compare(_items(given, Hints(order, notation)), limits)
 
 
 def _items(given: tuple[Checkable, ...], hints: Hints) -> Iterator[Quadruples | WholeMatrix]:

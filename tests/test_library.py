@@ -38,7 +38,7 @@ def test_a_quadruple_shows_its_parts():
         False,
     )
     assert not q.is_equivalent(nwsat.Quadruple(ROWS[65]))
-    assert q.hadamard().dtype == np.int8
+    assert (q.hadamard().dtype, q.hadamard(np.int8).dtype) == (np.int64, np.int8)
     assert np.array_equal(q.hadamard(int) @ q.hadamard(int).T, 268 * np.eye(268))
     assert len(ElementTree.fromstring(q._repr_svg_())) == 8
     for call in (lambda: q.hadamard(np.uint8), lambda: q.quaternary(int)):
@@ -110,3 +110,16 @@ def test_verify_and_equivalent_take_files_and_values(cli, tmp_path):
     for bad in ([[1, 0], [1, 1]], ["++", "+"], [[1] * 6] * 4, None, ["ab", "cd"], []):
         with pytest.raises(nwsat.InputError, match="argument 1"):
             nwsat.verify(bad)
+
+
+def test_no_array_overflows_in_the_products_of_the_definition(cli):
+    q = nwsat.known(255).quadruple
+    assert cli("known 255 -o rows.npy").code == cli("build rows.npy -o H.npy").code == 0
+    assert cli("build rows.npy --kind williamson-type -o four.npy").code == 0
+    good = nwsat.find(33, good=True)
+    for matrix in (q.hadamard(), np.load("H.npy"), good.quadruple.skew()):
+        assert np.array_equal(matrix[:2] @ matrix.T, len(matrix) * np.eye(2, len(matrix)))
+    for rows in (q.rows, q.canonical(), np.load("rows.npy"), good.rows):
+        assert sum(row @ row for row in rows) == rows.size
+    for four in (q.williamson_type(), np.load("four.npy")):
+        assert sum(each[0] @ each[0] for each in four) == 4 * 255

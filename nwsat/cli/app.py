@@ -1,5 +1,6 @@
 """Assembles the commands. Each is the function `command` of the module that bears its name."""
 
+import inspect
 from collections.abc import Callable
 from functools import wraps
 from importlib import import_module
@@ -7,7 +8,10 @@ from typing import Annotated, Any
 
 import typer
 
-from nwsat.cli.console import guarded
+from nwsat.cli.console import Exit, guarded, print_json, say
+from nwsat.cli.options import LIMITS, parameters_of, search_options
+from nwsat.search.resources import Resources
+from nwsat.support.limits import OverLimit
 from nwsat.support.version import VERSION
 
 COMMANDS = (
@@ -42,6 +46,29 @@ def _exiting(command: Callable[..., int]) -> Callable[..., None]:
     return wrapper
 
 
+def _limited(command: Callable[..., int]) -> Callable[..., int]:
+    """A command that has no --timeout of its own is held to the limits as a whole."""
+    own = inspect.signature(command)
+    if "timeout" in own.parameters:
+        return command
+    added = {name: LIMITS[name] for name in ("timeout", "memory") if name not in own.parameters}
+
+    @wraps(command)
+    def limited(**values: Any) -> int:
+        given: Any = search_options({name: values.pop(name) for name in added})
+        try:
+            return Resources.of(given).limits.hold(lambda: command(**values))
+        except OverLimit as limit:
+            if values["as_json"]:
+                print_json({"status": "undecided", "reason": str(limit)})
+            say(f"nwsat: undecided: {limit}")
+            return Exit.UNDECIDED
+
+    parameters = [*own.parameters.values(), *parameters_of(added)]
+    limited.__signature__ = own.replace(parameters=parameters)  # type: ignore[attr-defined]
+    return limited
+
+
 def application(arguments: list[str]) -> typer.Typer:
     """Only the command that is asked for is loaded."""
     app = typer.Typer(
@@ -53,5 +80,5 @@ def application(arguments: list[str]) -> typer.Typer:
     )
     app.callback()(_root)
     for name in [name for name in COMMANDS if arguments[:1] == [name]] or COMMANDS:
-        app.command(name)(_exiting(import_module(f"nwsat.cli.{name}").command))
+        app.command(name)(_exiting(_limited(import_module(f"nwsat.cli.{name}").command)))
     return app

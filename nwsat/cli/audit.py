@@ -19,7 +19,15 @@ from nwsat.support.measures import counted, duration_text
 _LIMITS = {name: options.LIMITS[name] for name in ("timeout", "workers", "memory")}
 _VERDICTS = {True: "valid", False: "NOT VALID", None: "undecided"}
 _KEYS = ("valid", "claim", "n", "structure", "pins", "ties", "classes", "reason")
-_KEYS_OF_A_LIST = ("duplicates", "missing", "recomputed", "williamson", "good", "automorphisms")
+_KEYS_OF_A_LIST = (
+    "duplicates",
+    "missing",
+    "recomputed",
+    "basis",
+    "williamson",
+    "good",
+    "automorphisms",
+)
 
 
 @options.with_flags(options.STRUCTURE, _LIMITS)
@@ -85,11 +93,14 @@ def _record(result: Audit) -> dict[str, Any]:
 
 def _lines(result: Audit) -> list[str]:
     lines = [f"{_VERDICTS[result.valid]}: {result.reason or result.claim}"]
-    lines += [f"Not shown: {result.claim}"] * (not result.valid and result.recomputed is not False)
+    if not result.valid and result.recomputed is not False:
+        lines.append(f"Not shown: {result.claim}")
     if result.cubes is not None and result.valid:
         cubes, time = counted(result.cubes, "cube"), duration_text(result.seconds)
         lines.append(f"Checked in {time}: the proofs and solutions of {cubes}, and their cover.")
         lines += _section("Taken on trust:", result.assumes)
+    if result.basis and not result.recomputed:
+        lines.append(f"Its classes are valid, distinct, and as many as were {result.basis}.")
     if result.recomputed is not None:
         extent = "It was recomputed whole:" if result.recomputed else "It was only sampled:"
         lines += _section(extent, result.checks or ["no part of it could be recomputed in time"])

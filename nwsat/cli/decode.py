@@ -53,6 +53,7 @@ def command(
                 "pins": structure.pins_by_letter,
                 "ties": structure.ties or None,
                 "rows": reports.words(quadruple),
+                "reason": None if quadruple else _VERDICTS[verdict.status],
             }
         )
     else:

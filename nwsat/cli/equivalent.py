@@ -1,18 +1,20 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from nwsat.cli import options
-from nwsat.cli.console import Exit, print_json, printable, say
+from nwsat.cli import options, reports
+from nwsat.cli.console import print_json, printable, say
 from nwsat.formats.reading import Hints, read_items
 from nwsat.referee.equivalent import Equivalence, Map, compare
+from nwsat.search.resources import Resources
 from nwsat.support.measures import counted
 
 _UNITS: dict[complex, str] = {1: "1", -1: "-1", 1j: "i", -1j: "-i"}
 _MEANING = "y[i][j] = row_factors[i] * column_factors[j] * x[rows[i]][columns[j]], counting from 0"
 
 
+@options.with_flags({name: options.LIMITS[name] for name in ("timeout", "memory")})
 def command(
     paths: Annotated[
         list[Path],
@@ -21,15 +23,18 @@ def command(
     as_json: options.Json = False,
     order: options.FileOrder = None,
     notation: options.Notation = None,
+    **flags: Any,
 ) -> int:
     """Say whether two quadruples are equivalent, or which of some matrices are; and give maps."""
-    found = compare(
-        item for path in paths for item in read_items(path, say, Hints(order, notation))
-    )
+    limits: Any = options.search_options(flags)
+    items = (item for path in paths for item in read_items(path, say, Hints(order, notation)))
+    found = compare(items, Resources.of(limits).limits)
     if as_json:
         maps = {number: _spelt(each) for number, each in found.maps.items()}
         keys = {"equivalent": found.equivalent, "map": found.map and maps[2]}
-        print_json(keys | {"classes": found.classes, "maps": maps})
+        print_json(keys | {"classes": found.classes, "maps": maps, "reason": found.reason})
+    elif found.reason:
+        print(f"undecided: {found.reason}")
     elif len(found.names) > 2:
         _show_classes(found)
     elif found.map:
@@ -37,7 +42,7 @@ def command(
     else:
         first, second = found.orders
         print("not equivalent" + f": the orders are {first} and {second}" * (first != second))
-    return Exit.OK if found else Exit.NO
+    return reports.EXIT_CODES[found.equivalent]
 
 
 def _spelt(found: Map) -> Map:

@@ -113,26 +113,29 @@ Notation = Annotated[
 STDOUT = Path("-")
 
 
+def parameters_of(*tables: Flags) -> list[inspect.Parameter]:
+    return [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.POSITIONAL_OR_KEYWORD,
+            default=None,
+            annotation=Annotated[
+                kind | None,
+                typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=text),
+            ],
+        )
+        for table in tables
+        for name, (kind, metavar, text) in table.items()
+    ]
+
+
 def with_flags(*tables: Flags) -> Callable[[Command], Command]:
     """Show Typer these flags in place of the command's `**flags`."""
 
     def decorate(command: Command) -> Command:
         own = list(inspect.signature(command).parameters.values())[:-1]
         required = sum(parameter.default is parameter.empty for parameter in own) or 1
-        added = [
-            inspect.Parameter(
-                name,
-                inspect.Parameter.POSITIONAL_OR_KEYWORD,
-                default=None,
-                annotation=Annotated[
-                    kind | None,
-                    typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=text),
-                ],
-            )
-            for table in tables
-            for name, (kind, metavar, text) in table.items()
-        ]
-        parameters = [*own[:required], *added, *own[required:]]
+        parameters = [*own[:required], *parameters_of(*tables), *own[required:]]
         command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         return command
 

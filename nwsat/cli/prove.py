@@ -11,11 +11,10 @@ from nwsat.lean.prove import Proof, prove
 from nwsat.support.measures import counted, duration_text
 
 _SHAPES = {name: options.STRUCTURE[name] for name in ("williamson", "good", "almost_symmetric")}
-_LIMITS = {name: options.LIMITS[name] for name in ("timeout", "workers", "force")}
 _KEYS = ("n", "structure", "proved", "classes", "theorem", "axioms", "lean", "reason")
 
 
-@options.with_flags(_SHAPES, _LIMITS)
+@options.with_flags(_SHAPES, options.LIMITS)
 def command(
     order: Annotated[int, typer.Argument(metavar="N", help="An odd order.")],
     output: Annotated[
@@ -33,6 +32,8 @@ def command(
     is_written = no_build and proof.theorem is not None
     if as_json:
         record = {key: getattr(proof, key) for key in _KEYS}
+        record |= {"pieces": proof.pieces, "pieces_before": proof.pieces_before}
+        record |= {"cache": proof.cache and str(proof.cache)}
         print_json(record | {"folder": str(proof.folder), "seconds": round(proof.seconds, 3)})
     elif is_written:
         show(f"not yet proved: {proof.theorem}")
@@ -49,9 +50,12 @@ def _lines(proof: Proof) -> list[str]:
         return [f"NOT PROVED: {proof.reason}", f"Not shown: {proof.theorem}"]
     standard = [axiom for axiom in STANDARD_AXIOMS if axiom in proof.axioms]
     native = counted(len(proof.axioms) - len(standard), "axiom")
+    before = f"; {proof.pieces_before} of its {proof.pieces} pieces had been built before"
     return [
         f"proved: {proof.theorem}",
         f"Axioms: {', '.join(standard)}; and {native} of native_decide, which trust the compiler.",
-        f"Checked by Lean {proof.lean} in {duration_text(proof.seconds)}.",
+        f"Checked by Lean {proof.lean} in {duration_text(proof.seconds)}"
+        f"{before if proof.pieces_before else ''}.",
         f"The definitions are in {proof.folder / 'NearWilliamson' / 'Definitions.lean'}.",
+        f"Lean's work is cached in {proof.cache}, which may be deleted.",
     ]

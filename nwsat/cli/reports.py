@@ -72,9 +72,7 @@ def record(result: Result, seed: int | None = None) -> dict[str, Any]:
 def stored_record(run: RunStatus) -> dict[str, Any]:
     """The keys that the run's own command would give."""
     result, is_list = run.result, run.job.settings.count > 1
-    pins = [f"--pin '{name}={pin}'" for name, pin in (result.pins or {}).items()]
-    command = " ".join(["nwsat", str(run.job).replace(" pinned", ""), *pins])
-    keys = record(result, run.job.seed) | {"command": command}
+    keys = record(result, run.job.seed) | {"command": f"nwsat {run.job}"}
     return keys | (several(result) if is_list and isinstance(result, Finding) else {})
 
 

@@ -10,6 +10,8 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from nwsat.support.limits import checkpoint
+
 Bits = NDArray[np.uint8]
 Packed = NDArray[np.bytes_]
 _Key = TypeVar("_Key", np.bytes_, np.uint64)
@@ -62,6 +64,7 @@ def batches(packed: Packed, n: int) -> Iterator[Bits]:
     """Unpack a long list a cache-sized piece at a time."""
     step = 1 + 500_000 // n // 4
     for start in range(0, len(packed), step):
+        checkpoint()
         yield unpack(packed[start : start + step], n)
 
 

@@ -62,6 +62,13 @@ class Family:
         flags = f"--type {self.type}" + (f" --u {self.u}" if self.u else "")
         return flags if self.base.is_unconstrained else f"{flags} {self.base}"
 
+    @property
+    def flags(self) -> str:
+        """Those that ask for this family, with its pins."""
+        pins = [f"--pin '{name}={pin}'" for name, pin in (self.base.pins_by_letter or {}).items()]
+        unpinned = replace(self, base=replace(self.base, pins=(None,) * 4))
+        return " ".join(pins if unpinned.is_bare else [str(unpinned), *pins])
+
     @cached_property
     def structures(self) -> list[Structure]:
         """Those to search: between them they have a member of each of the family's classes."""

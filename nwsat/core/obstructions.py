@@ -6,8 +6,6 @@ rows of a quadruple are again additive: their autocorrelations add up to 4n at s
 the condition on row sums.
 """
 
-from bisect import bisect_left
-from dataclasses import replace
 from functools import lru_cache
 from math import isqrt, prod
 
@@ -16,8 +14,10 @@ from numpy.typing import NDArray
 
 from nwsat.core import folds
 from nwsat.core.arithmetic import Group, generators
+from nwsat.core.contradiction import contradiction
 from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
+from nwsat.support.limits import checkpoint
 
 Vectors = NDArray[np.int64]
 
@@ -28,8 +28,9 @@ _MOST_ROWS, _MOST_SUMS = 60_000, 1_500_000
 @lru_cache(maxsize=4096)
 def obstruction(structure: Structure) -> str | None:
     """Why the structure is empty, if a cheap exact test shows that it is."""
+    checkpoint()
     if not structure.is_consistent:
-        return _contradiction(structure)
+        return contradiction(structure)
     if not cases(structure):
         return "no row sums fit it"
     for d in range(3, structure.n // 3 + 1, 2):
@@ -39,26 +40,6 @@ def obstruction(structure: Structure) -> str | None:
         if _is_too_periodic(structure, int(shift)):
             return f"too many entries are equal at shift {shift}"
     return None
-
-
-def _contradiction(structure: Structure) -> str:
-    """It names ties that contradict each other, and of which none can be left out."""
-
-    def clash(ties: list[str]) -> bool:
-        return not replace(structure, ties=tuple(ties)).is_consistent
-
-    needed: list[str] = []
-    rest = list(structure.ties)
-    while not clash(needed):  # the shortest run of the rest that clashes ends in a needed tie
-        last = bisect_left(range(len(rest)), True, key=lambda at: clash(needed + rest[: at + 1]))
-        needed, rest = [rest[last], *needed], rest[:last]
-    if not needed:
-        return "its conditions on the entries contradict each other"
-    *others, final = (f"'{tie}'" for tie in needed)
-    which = f"ties {', '.join(others)} and {final} contradict each other"
-    is_possible_alone = Structure(structure.n, ties=tuple(needed)).is_consistent
-    beside = ", given the rest of the structure" * is_possible_alone
-    return f"the {which if others else f'tie {final} cannot hold'}{beside}"
 
 
 def _is_too_periodic(structure: Structure, shift: int) -> bool:

@@ -41,19 +41,18 @@ class Quadruple:
         return int(self._bits.shape[1])
 
     @property
-    def rows(self) -> NDArray[np.int8]:
+    def rows(self) -> NDArray[np.int64]:
         """A, B, C and D as an array of 1 and -1 with shape (4, n)."""
-        return signs_of(self._bits)
+        return signs_of(self._bits).astype(np.int64)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        """The rows in NumPy's default integers, so that products do not overflow."""
         if copy is False:
             raise ValueError("a quadruple's array is always a copy")
         return self.rows.astype(int if dtype is None else dtype)
 
     def __iter__(self) -> Iterator[NDArray[np.int64]]:
         """The four rows, so that `a, b, c, d = quadruple`."""
-        return iter(self.rows.astype(np.int64))
+        return iter(self.rows)
 
     @property
     def a(self) -> NDArray[np.int64]:
@@ -94,23 +93,23 @@ class Quadruple:
     def is_equivalent(self, other: "Quadruple") -> bool:
         return self.class_key == other.class_key
 
-    def canonical(self) -> NDArray[np.int8]:
+    def canonical(self) -> NDArray[np.int64]:
         """The rows of the canonical form, which equivalent quadruples share."""
-        return signs_of(equivalence.canonical(self._bits))
+        return signs_of(equivalence.canonical(self._bits)).astype(np.int64)
 
-    def hadamard(self, dtype: DTypeLike = np.int8) -> NDArray[Any]:
-        """The Hadamard matrix of order 4n. H @ H.T overflows int8, so ask for `int` then."""
+    def hadamard(self, dtype: DTypeLike = np.int64) -> NDArray[Any]:
+        """The Hadamard matrix of order 4n."""
         return hadamard.hadamard(self._bits).astype(_signed(dtype, "ifcO"))
 
     def quaternary(self, dtype: DTypeLike = np.complex128) -> NDArray[Any]:
         """The quaternary Hadamard matrix of order 2n."""
         return hadamard.quaternary(self._bits).astype(_signed(dtype, "cO"))
 
-    def skew(self, dtype: DTypeLike = np.int8) -> NDArray[Any]:
+    def skew(self, dtype: DTypeLike = np.int64) -> NDArray[Any]:
         """The skew-Hadamard matrix of order 4n. The quadruple must be equivalent to good ones."""
         return hadamard.skew_hadamard(self._bits).astype(_signed(dtype, "ifcO"))
 
-    def williamson_type(self, dtype: DTypeLike = np.int8) -> NDArray[Any]:
+    def williamson_type(self, dtype: DTypeLike = np.int64) -> NDArray[Any]:
         """Four amicable matrices of order n, in an array of shape (4, n, n)."""
         return hadamard.williamson_type(self._bits).astype(_signed(dtype, "ifcO"))
 

@@ -11,6 +11,7 @@ from nwsat.core.arithmetic import all_multipliers
 from nwsat.core.bits import Bits, row_sums
 from nwsat.core.equivalence import centres
 from nwsat.core.structure import BY_PATTERNS, Structure
+from nwsat.support.limits import checkpoint
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,7 @@ def members(rows: Bits, structure: Structure) -> Iterator[list[Bits]]:
         ]
     every_shift, seen = np.add.outer(range(n), range(n)) % n, set()
     for g in all_multipliers(n):
+        checkpoint()
         image = centred[:, np.arange(n) * g % n]
         signed = np.stack([image, 1 - image], axis=1)
         fitting = [[pattern.fitting(both) for both in signed] for pattern in of_rest]

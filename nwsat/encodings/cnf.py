@@ -8,6 +8,7 @@ from nwsat.encodings.gates import Formula
 from nwsat.encodings.model import FALSE, Balance, Model, Sum
 from nwsat.encodings.trie import table_clauses
 from nwsat.support.errors import InputError, shorten
+from nwsat.support.limits import checkpoint
 from nwsat.support.released import LARGEST_TOTALIZER_DEFAULT
 
 DEFAULT_ENCODING = "adder"
@@ -69,8 +70,10 @@ def to_cnf(model: Model, encoding: str) -> Formula:
     for clause in model.clauses:
         translation.formula.clause(clause)
     for parts, value in model.equalities:
+        checkpoint()
         translation.equality(parts, value)
     for balance in model.balances:
+        checkpoint()
         translation.balance(balance)
     for table in model.tables:
         for clause in table_clauses(table, translation.value_literals):

@@ -8,11 +8,13 @@ from nwsat.core.structure import Structure
 from nwsat.engines import tuning
 from nwsat.engines.protocol import Block, Engine, Estimate, Settings, Task
 from nwsat.sieve.counts import expected_classes
+from nwsat.support.limits import checkpoint
 
 
 @lru_cache(maxsize=4096)
 def _estimate(engine: Engine, structure: Structure, settings: Settings) -> Estimate:
     """`auto`, the join and the test of feasibility all ask for the same ones."""
+    checkpoint()
     return engine.estimate(structure, settings)
 
 

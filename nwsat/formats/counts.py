@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +12,14 @@ from nwsat.support.files import form_suffix
 
 TABLE_FORMS = ("text", "csv", "markdown", "latex")
 _SUFFIXES = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
-_LATEX_ESCAPES = str.maketrans({char: f"\\{char}" for char in "&%#_"})
+# A plain article has no Đ, and none of the signs that a tie may be typed with.
+_LATEX_SPELLINGS = str.maketrans(
+    {char: f"\\{char}" for char in "&%#_"}
+    | {"Đ": "Dj", "≠": "!=", "≥": ">=", **dict.fromkeys("−–—", "-"), **dict.fromkeys("·×", "*")}
+)
+_LATEX_ROWS = 40  # that fit on a page, which a tabular cannot leave
+_LATEX_WORDY_ROWS = 8  # the same, of rows whose words may take five lines
+_LATEX_WORDS_WIDTH = 0.38  # of a line, for the columns of long words together
 
 # An order, and its three counts unless it is undecided.
 Entry = tuple[int, tuple[int, int, int] | None]
@@ -77,18 +85,36 @@ def _markdown(table: PrintedTable, rows: list[list[str]]) -> list[str]:
 
 
 def _latex(table: PrintedTable, rows: list[list[str]]) -> list[str]:
-    def line(cells: list[str]) -> str:
-        texts = (cell.translate(_LATEX_ESCAPES).replace("--", "-{}-") for cell in cells)
-        return " & ".join(texts).replace("Đ", r"{\DJ}") + r" \\"
+    """Long words wrap, and a long table is cut into several."""
 
-    title = rf"\multicolumn{{{len(table.headings)}}}{{c}}{{With \texttt{{{table.scope}}}}}"
-    return [
-        rf"\begin{{tabular}}{{{'r' * table.numbers}{'l' * table.words}}}",
-        *([line([title])] if table.scope else []),
-        r"\hline",
-        line(_titles(table, "${}$")),
-        r"\hline",
-        *map(line, rows),
-        r"\hline",
-        r"\end{tabular}",
+    def spelt(text: str) -> str:
+        return re.sub("-(?=-)", "-{}", text.translate(_LATEX_SPELLINGS))
+
+    def line(cells: list[str]) -> str:
+        texts = (
+            rf"\raggedright {spelt(cell)}" if wrap else spelt(cell)
+            for cell, wrap in zip(cells, [False] * table.numbers + wraps, strict=True)
+        )
+        return " & ".join(texts) + (r" \tabularnewline" if any(wraps) else r" \\")
+
+    wraps = [
+        any(" " in row[at] for row in rows) for at in range(table.numbers, len(table.headings))
     ]
+    wrapping = rf"p{{{_LATEX_WORDS_WIDTH / max(1, sum(wraps)):.2f}\linewidth}}"
+    columns = "r" * table.numbers + "".join(wrapping if wrap else "l" for wrap in wraps)
+    step, lines = _LATEX_WORDY_ROWS if any(wraps) else _LATEX_ROWS, []
+    if table.scope:
+        breakable = re.sub(r"([-+?]{8})(?=[-+?])", r"\1 ", table.scope)  # a pin is one long word
+        lines += [rf"{{\raggedright With \texttt{{{spelt(breakable)}}}:\par}}", ""]
+    for start in range(0, max(1, len(rows)), step):
+        lines += [
+            *([""] if start else []),
+            rf"\noindent\begin{{tabular}}{{{columns}}}",
+            r"\hline",
+            line(_titles(table, "${}$")),
+            r"\hline",
+            *map(line, rows[start : start + step]),
+            r"\hline",
+            r"\end{tabular}",
+        ]
+    return lines

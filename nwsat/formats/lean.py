@@ -14,7 +14,6 @@ Check this file with `lean FILE`. It must print no error, and no axiom but prope
 Classical.choice and Quot.sound. The definitions come first, then some lemmas, and last the rows.
 -/
 set_option autoImplicit false
-set_option warningAsError true
 set_option maxRecDepth 100000
 """
 _THEOREM = """

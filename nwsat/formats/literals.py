@@ -10,7 +10,7 @@ from nwsat.core.bits import ROW_NAMES, Bits, signs_of, word_of
 # The assignment, and the end of a statement.
 _LANGUAGES = {"sage": ("=", ""), "gap": (":=", ";"), "magma": (":=", ";")}
 FORMS = ("latex", "sets", "orbits", "orbits-latex", "script", *_LANGUAGES)
-_TABULAR, _BREAK = r"\begin{tabular}{lp{0.85\linewidth}}", r",\allowbreak "
+_TABULAR, _BREAK = r"\noindent\begin{tabular}{lp{0.85\linewidth}}", r",\allowbreak "
 _SCRIPT_HEAD = """\
 # Checks near-Williamson matrices, given by their first rows A, B, C and D. It needs only Python 3.
 quadruples = [
@@ -116,4 +116,9 @@ def bibtex(key: str, fields: dict[str, str]) -> str:
     """A title is in double braces, which keep the capitals of its names."""
     values = {name: f"{{{text}}}" if name == "title" else text for name, text in fields.items()}
     kind = values.pop("type")
+    # The standard styles print neither `eprint` nor `url`.
+    if "eprint" in fields:
+        values["note"] = f"arXiv:{fields['eprint']}"
+    if "url" in fields:
+        values["howpublished"] = rf"\texttt{{{fields['url']}}}".replace("/", r"/\allowbreak{}")
     return f"@{kind}{{{key},\n" + "".join(f"  {k} = {{{v}}},\n" for k, v in values.items()) + "}\n"

@@ -10,6 +10,8 @@ from nwsat.support import strict
 from nwsat.support.errors import shorten
 from nwsat.support.released import MODEL_FORMAT
 
+_HEADER_BYTES = 1 << 20  # the most ties that a structure may have take a fifth of this
+
 
 @dataclass(frozen=True)
 class Header:
@@ -20,7 +22,7 @@ class Header:
 def read_header(path: Path, tell: Tell) -> Header:
     """The header leads every form: as comments, or as the name of a text or binary proto."""
     with opened(path, tell) as source:
-        text = source.head.decode("latin-1").replace("\0", "")
+        text = source.look_ahead(_HEADER_BYTES).decode("latin-1").replace("\0", "")
     if text.lstrip().startswith("name:"):
         text = text.replace("\\n", "\n").replace('\\"', '"')
     version = re.search(r"nwsat model (\d{1,9}):", text)

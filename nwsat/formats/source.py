@@ -13,6 +13,7 @@ from typing import Any, BinaryIO
 
 from nwsat.support.errors import InputError
 from nwsat.support.files import form_suffix
+from nwsat.support.limits import checkpoint
 from nwsat.support.measures import GIB, MIB, size_text
 
 MAX_FILE_BYTES = 16 * GIB
@@ -56,6 +57,7 @@ class _Replayed(io.RawIOBase):
         return True
 
     def readinto(self, buffer: Any) -> int:
+        checkpoint()
         data = self._head.read(len(buffer)) or self._rest.read(len(buffer))
         self._size += len(data)
         if self._size > MAX_FILE_BYTES:

@@ -29,6 +29,7 @@ MATRIX_FORMS = tuple(dict.fromkeys(_MATRIX_SUFFIXES.values()))
 _ROW_SUFFIXES = ("csv", "json", "npy", "sage", "gap", "magma", "lean")
 ROW_FORMS = ("txt", "authors", *_ROW_SUFFIXES, "latex", "sets", "orbits", "orbits-latex", "script")
 _BINARY_FORMS = ("npy", "png")
+_NPY_TYPE = "<i8"  # in a narrower one, products of the matrices could overflow
 _SPOOL_BYTES = 1 << 24  # in memory; more goes to a temporary file
 
 
@@ -125,11 +126,13 @@ def write_rows(
         file.writelines(map(str.encode, lean.theorems(batches, single=single)))
         return
     if form == "npy":
-        npy.write_array_header_1_0(file, {"descr": "|i1", "fortran_order": False, "shape": shape})
+        npy.write_array_header_1_0(
+            file, {"descr": _NPY_TYPE, "fortran_order": False, "shape": shape}
+        )
     before = "" if single else "[\n"
     for batch in batches:
         if form == "npy":
-            file.write(signs_of(batch).tobytes())
+            file.write(signs_of(batch).astype(_NPY_TYPE).tobytes())
         elif form == "csv":
             rows = np.array(["1", "-1"])[batch.reshape(-1, batch.shape[2])]
             file.write("".join(",".join(row) + "\n" for row in rows.tolist()).encode())
@@ -161,10 +164,9 @@ def write_matrix(file: BinaryIO, matrix: Matrix, form: str, block: int) -> None:
 
         picture(matrix, block).save(file, "PNG", optimize=True)
     elif form == "npy":
-        npy.write_array_header_1_0(
-            file, npy.header_data_from_array_1_0(np.ascontiguousarray(matrix))
-        )
-        file.write(matrix.tobytes())
+        wide = np.ascontiguousarray(matrix, None if np.iscomplexobj(matrix) else _NPY_TYPE)
+        npy.write_array_header_1_0(file, npy.header_data_from_array_1_0(wide))
+        file.write(wide.tobytes())
     elif matrix.ndim == 3:
         file.write(_several(matrix, form).encode())
     else:

@@ -1,4 +1,4 @@
-"""A project's folder: it must hold what nwsat would write, and no other source."""
+"""Writes a project into a folder, and keeps whatever else the user has there."""
 
 import os
 from pathlib import Path
@@ -7,31 +7,32 @@ from nwsat.support.errors import InputError
 from nwsat.support.files import make_folder, replacing
 
 _SOURCES = (".lean", ".toml")
-_NOT_BUILT = "README.md"
 
 
-def fault(folder: Path, files: dict[str, str], *, may_lack: bool = False) -> str | None:
-    """How the folder differs from these files, if it does. An axiom's name proves nothing alone."""
+def require_only(folder: Path, files: dict[str, str]) -> None:
+    """The folder is for a referee, so it may not state or build anything but these files."""
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if Path(parent, name) != folder / ".lake"]
-        for path in sorted(Path(parent, name) for name in names):
-            if path.suffix in _SOURCES and path.relative_to(folder).as_posix() not in files:
-                return f"{path} is no part of this proof"
-    for name, text in files.items():
-        path = folder / name
-        if name == _NOT_BUILT or (may_lack and not os.path.lexists(path)):
-            continue
-        if not path.is_file() or path.read_bytes().replace(b"\r\n", b"\n") != text.encode():
-            return f"{path} is not what nwsat would write for this theorem"
-    return None
+        for path in sorted(Path(parent, name) for name in (*folders, *names)):
+            text = files.get(path.relative_to(folder).as_posix())
+            if path.is_symlink():
+                fault = "is a link"
+            elif text is None:
+                fault = "is no part of this proof" if path.suffix in _SOURCES else None
+            else:
+                fault = None if _holds(path, text) else "is not what nwsat would write for it"
+            if fault:
+                raise InputError(f"{path} {fault}; remove it, or choose another folder")
 
 
 def write(folder: Path, files: dict[str, str]) -> None:
-    """Adds the files that are missing. It changes none, so finished work stays."""
-    if found := fault(folder, files, may_lack=True):
-        raise InputError(f"{found}; remove it, or choose another folder")
+    """Afterwards the folder holds these files, whatever it had under their names."""
     for name, text in files.items():
-        if not (path := folder / name).exists():
+        if not _holds(path := folder / name, text):
             make_folder(path.parent, path.name)
             with replacing(path) as file:
                 file.write(text.encode())
+
+
+def _holds(path: Path, text: str) -> bool:
+    return path.is_file() and path.read_bytes().replace(b"\r\n", b"\n") == text.encode()

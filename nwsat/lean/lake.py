@@ -3,18 +3,28 @@
 import os
 import re
 import shutil
-import signal
 import subprocess
 import tempfile
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from nwsat.lean.project import TOOLCHAIN
 from nwsat.support.errors import InputError
+from nwsat.support.processes import Child
 
-_POLL_SECONDS = 0.1
-_REJECTION = re.compile(r"^error: (\S+\.lean:\d+:\d+: .*)\n", re.MULTILINE)
+Tick = Callable[[], None]  # is called often, and may raise
+
+_POLL_SECONDS = (
+    0.5  # a look at the memory goes through all processes, which takes some milliseconds
+)
+_ERROR_IN_A_SOURCE = re.compile(r"^error: (\S+\.lean:\d+:\d+: .*)\n", re.MULTILINE)
+# Lean also gives a source position when it cannot read a file, or runs out of memory. So only
+# these words, of a computation that came out false and of Axioms.lean, say that a proof is wrong.
+_REJECTIONS = ("evaluated that the proposition", "proved that the proposition", "is not expected")
+# These would let Lean or Lake take work or sources from somewhere else.
+_FOREIGN_SETTINGS = ("LEAN_PATH", "LEAN_SRC_PATH", "LAKE_")
 _HOW_TO_GET = (
     "install it with elan (https://lean-lang.org/install) or as conda-forge's lean4, "
     "or give --no-build to only write the project"
@@ -23,14 +33,14 @@ _HOW_TO_GET = (
 
 @dataclass(frozen=True)
 class Run:
-    code: int | None  # None if it was stopped at a rejection
+    code: int | None  # None if it was stopped at an error
     log: str
 
     @property
     def rejection(self) -> str | None:
-        """What Lean objects to in a source. A full disk or a killed process is no rejection."""
-        match = _REJECTION.search(self.log)
-        return match and match[1]
+        """Why Lean holds the proof to be wrong. A damaged or failed build is no rejection."""
+        errors = _ERROR_IN_A_SOURCE.findall(self.log)
+        return next((each for each in errors if any(word in each for word in _REJECTIONS)), None)
 
     @property
     def trouble(self) -> str:
@@ -43,16 +53,18 @@ def require_lake() -> None:
         raise InputError(f"prove needs Lean 4, and `lake` is not on the PATH; {_HOW_TO_GET}")
 
 
-def version(folder: Path, tick: Callable[[], None]) -> str:
-    """Of the Lean that builds this folder. With elan that is the one that the folder names."""
-    run = _lake(folder, ["--version"], 1, tick)
-    if run.code or not (match := re.search(r"Lean version ([^\s)]+)", run.log)):
-        raise InputError(f"`lake --version` failed in {folder} ({run.trouble}); {_HOW_TO_GET}")
-    return match[1]
+def version(within: Path, tick: Tick) -> tuple[str, str]:
+    """Of the Lean that builds a project: its number, and the whole line that names its build."""
+    with tempfile.TemporaryDirectory(dir=within) as folder:
+        Path(folder, "lean-toolchain").write_text(TOOLCHAIN)  # elan chooses by this
+        run = _lake(Path(folder), ["--version"], 1, tick)
+    if run.code or not (match := re.search(r".*Lean version ([^\s)]+).*", run.log)):
+        raise InputError(f"`lake --version` failed ({run.trouble}); {_HOW_TO_GET}")
+    return match[1], match[0]
 
 
-def build(folder: Path, workers: int, tick: Callable[[], None]) -> Run:
-    return _lake(folder, ["build", "--wfail", "--no-ansi"], workers, tick)
+def build(folder: Path, targets: list[str], workers: int, tick: Tick) -> Run:
+    return _lake(folder, ["build", "--no-ansi", *targets], workers, tick)
 
 
 def built(folder: Path, pattern: str) -> int:
@@ -60,29 +72,23 @@ def built(folder: Path, pattern: str) -> int:
     return len(list(folder.glob(f".lake/build/lib/lean/{pattern}.olean")))
 
 
-def _lake(folder: Path, arguments: list[str], workers: int, tick: Callable[[], None]) -> Run:
-    """`tick` is called often, and may raise. No process is then left behind."""
-    environment = {key: value for key, value in os.environ.items() if key != "LEAN_PATH"}
-    with tempfile.TemporaryFile() as log:
-        process = subprocess.Popen(
+def _lake(folder: Path, arguments: list[str], workers: int, tick: Tick) -> Run:
+    environment = {k: v for k, v in os.environ.items() if not k.startswith(_FOREIGN_SETTINGS)}
+    with tempfile.TemporaryFile(dir=folder) as log:
+        lake = Child(
             [os.path.abspath(shutil.which("lake") or "lake"), *arguments],
             cwd=folder,
             env=environment | {"LEAN_NUM_THREADS": str(workers)},
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,
-            start_new_session=True,
         )
-        try:
+        with closing(lake):
             while True:
                 with suppress(subprocess.TimeoutExpired):
-                    process.wait(_POLL_SECONDS)
+                    lake.process.wait(_POLL_SECONDS)
                 text = os.pread(log.fileno(), os.fstat(log.fileno()).st_size, 0)
-                run = Run(process.returncode, text.decode(errors="replace"))
-                if run.code is not None or run.rejection:
+                run = Run(lake.process.returncode, text.decode(errors="replace"))
+                if run.code is not None or _ERROR_IN_A_SOURCE.search(run.log):
                     return run
                 tick()
-        finally:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, signal.SIGKILL)
-            process.wait()

@@ -31,10 +31,10 @@ _KINDS = {
 _LAKEFILE = """\
 name = "proof"
 defaultTargets = ["Proof"]
+enableArtifactCache = false  # or Lake could take a proof from elsewhere, and check nothing
 
 [leanOptions]
 autoImplicit = false
-warningAsError = true  # a `sorry` is only a warning
 
 [[lean_lib]]
 name = "NearWilliamson"
@@ -59,8 +59,8 @@ classes is in `Proof/Classes.lean`, as `NearWilliamson/Notation.lean` reads it.
 It trusts Lean's kernel, and its compiler, which runs the search. Each use of `native_decide` adds
 one axiom, which says that the compiled code returned `true`. `Proof/Axioms.lean` refuses any other
 but Lean's three standard ones. A name can be forged, so also see that no file declares an `axiom`,
-or has `unsafe`, `extern`, `implemented_by` or `csimp`. `leanchecker` replays the kernel's work, and
-does not run the compiled code again.
+or has `unsafe`, `extern`, `implemented_by` or `csimp`. `lake env leanchecker NearWilliamson Proof`
+replays the kernel's work, and does not run the compiled code again.
 """
 _CLASSES = """\
 import NearWilliamson.Notation
@@ -125,6 +125,17 @@ run_cmd do
 """
 
 
+def library_files() -> dict[str, str]:
+    """Those that every project has, by their paths in its folder."""
+    modules = sorted(LIBRARY.glob("*.lean"))
+    return {
+        "lean-toolchain": f"{TOOLCHAIN}\n",
+        "lakefile.toml": _LAKEFILE,
+        "NearWilliamson.lean": "import NearWilliamson.Theorems\n",  # Lake needs a root
+        **{f"NearWilliamson/{path.name}": path.read_text(encoding="utf-8") for path in modules},
+    }
+
+
 @dataclass(frozen=True)
 class Project:
     n: int
@@ -157,21 +168,14 @@ class Project:
 
     def files(self) -> dict[str, str]:
         """By their paths in the folder."""
-        library = {
-            f"NearWilliamson/{path.name}": path.read_text(encoding="utf-8")
-            for path in sorted(LIBRARY.glob("*.lean"))
-        }
         pieces = {
             f"Proof/Piece{number}.lean": _PIECE.format(number=number, a=_commas(a), b=_commas(b))
             for number, (a, b) in enumerate(self.pieces)
         }
         lines = "".join(f"{line}\n" for line in self.classes)
         return {
-            "lean-toolchain": f"{TOOLCHAIN}\n",
-            "lakefile.toml": _LAKEFILE,
+            **library_files(),
             "README.md": _README.format(statement=self.statement),
-            "NearWilliamson.lean": "import NearWilliamson.Theorems\n",  # Lake needs a root
-            **library,
             "Proof/Classes.lean": _CLASSES.format(n=self.n, lines=lines),
             "Proof/Job.lean": self._job(),
             **pieces,

@@ -7,11 +7,10 @@ from math import inf
 from pathlib import Path
 from typing import Any
 
+from nwsat.lean import cache, lake, tuning
 from nwsat.lean import folder as folders
-from nwsat.lean import lake
 from nwsat.lean.pieces import core_seconds, pieces
 from nwsat.lean.project import AXIOM_MARK, NATIVE_MARK, STANDARD_AXIOMS, Project
-from nwsat.runs.lock import locked
 from nwsat.runs.progress import Progress
 from nwsat.search.classify import classify
 from nwsat.search.feasible import refuse_if_hopeless
@@ -19,7 +18,7 @@ from nwsat.search.question import split_options
 from nwsat.search.resources import Resources, Watch
 from nwsat.support.errors import InputError
 from nwsat.support.files import make_folder
-from nwsat.support.limits import OverLimit
+from nwsat.support.limits import OverLimit, OverMemory
 
 # Past these the pieces could not keep to 2 GiB each, or would number many thousands.
 LARGEST_ORDERS = {"free": 35, "williamson": 61, "good": 61, "almost-symmetric": 53}
@@ -39,6 +38,9 @@ class Proof:
     lean: str | None = None  # the version that checked
     reason: str | None = None  # why it is not proved
     seconds: float = 0.0
+    pieces: int | None = None  # into which the search is cut
+    pieces_before: int = 0  # that the cache held, from an earlier call
+    cache: Path | None = None  # the folder in which Lean built
 
     def __bool__(self) -> bool:
         return self.proved is True
@@ -57,38 +59,82 @@ def prove(n: int, folder: Path, options: dict[str, Any], build: bool, watch: Wat
         lake.require_lake()
     make_folder(folder, "lakefile.toml")
     proof = Proof(n, str(family), folder)
-    with locked(folder / "lakefile.toml"):
-        listed = classify(n, options | {"structured": True}, watch)
-        if not listed.complete:
-            reason = f"{listed.reason}, while the classes were being listed"
-            return replace(proof, reason=reason, seconds=resources.seconds)
-        lines = [" ".join(str(quadruple).split()) for quadruple in listed]
-        project = Project(n, shape, lines, pieces(n, shape))
-        folders.write(folder, project.files())
-        proof = replace(proof, classes=len(lines), theorem=project.statement, reason="not built")
-        if build:
-            proof = _built(proof, project, resources, watch)
+    listed = classify(n, options | {"structured": True}, watch)
+    if not listed.complete:
+        reason = f"{listed.reason}, while the classes were being listed"
+        return replace(proof, reason=reason, seconds=resources.seconds)
+    lines = [" ".join(str(quadruple).split()) for quadruple in listed]
+    project = Project(n, shape, lines, pieces(n, shape))
+    folders.require_only(folder, project.files())
+    folders.write(folder, project.files())
+    proof = replace(proof, classes=len(lines), theorem=project.statement, reason="not built")
+    proof = replace(proof, pieces=len(project.pieces))
+    if build:
+        proof = _built(proof, project, resources, watch)
     return replace(proof, seconds=resources.seconds)
 
 
 def _built(proof: Proof, project: Project, resources: Resources, watch: Watch | None) -> Proof:
-    folder, meter = proof.folder, _Meter(proof.folder, len(project.pieces))
-
-    def tick() -> None:
-        resources.limits.check()
-        if watch:
-            watch(meter.read())
-
     try:
-        proof = replace(proof, lean=lake.version(folder, tick))
-        run = lake.build(folder, resources.workers, tick)
+        number, exact_version = lake.version(cache.root(), resources.limits.check)
     except OverLimit as limit:
-        return replace(proof, reason=f"{limit}, with {meter.read().block}")
-    if run.code and not run.rejection:
-        return replace(proof, reason=f"the build failed: {run.trouble}")
+        return replace(proof, reason=str(limit))
+    with cache.workspace(project, exact_version) as folder:
+        meter = _Meter(folder, len(project.pieces))
+        proof = replace(proof, lean=number, cache=folder, pieces_before=meter.earlier)
+
+        def tick() -> None:
+            resources.limits.check()
+            if watch:
+                watch(meter.read())
+
+        try:
+            run = _Builder(folder, resources, tick).build_theorem()
+        except OverLimit as limit:
+            return replace(proof, reason=f"{limit}, with {meter.read().block}")
+    if run.code != 0 and not run.rejection:
+        return replace(proof, reason=f"the build in {folder} failed: {run.trouble}")
     axioms = tuple(sorted(set(re.findall(rf"{AXIOM_MARK}(\S+)", run.log))))
-    fault = run.rejection or folders.fault(folder, project.files()) or _axiom_fault(axioms, project)
+    fault = run.rejection or _axiom_fault(axioms, project)
     return replace(proof, proved=not fault, axioms=axioms, reason=fault)
+
+
+class _Builder:
+    """Has Lake build in the cache, on as many cores as the memory allows."""
+
+    def __init__(self, folder: Path, resources: Resources, tick: lake.Tick) -> None:
+        self._folder, self._tick = folder, tick
+        self._workers = max(
+            1, min(resources.workers, resources.limits.budget // tuning.BUILD_BYTES)
+        )
+        self._repaired: set[str] = set()
+
+    def build_theorem(self) -> lake.Run:
+        run = self._build(["NearWilliamson", "NearWilliamson:shared"])
+        if run.code != 0:
+            return run
+        cache.share_library(self._folder)
+        # Lake believes its own notes of finished work. So Lean takes the last two steps every
+        # time, in which it reads every piece and lists the axioms.
+        cache.forget(self._folder, "Proof/Theorem")
+        cache.forget(self._folder, "Proof/Axioms")
+        return self._build(["Proof"])
+
+    def _build(self, targets: list[str]) -> lake.Run:
+        while True:
+            try:
+                run = lake.build(self._folder, targets, self._workers, self._tick)
+            except OverMemory:
+                if self._workers == 1:
+                    raise
+                self._workers = self._workers * 2 // 3
+                continue
+            damaged = cache.damaged_modules(run.log) - self._repaired
+            if run.code == 0 or not damaged:
+                return run
+            for module in damaged:
+                cache.forget(self._folder, module)
+            self._repaired |= damaged
 
 
 def _axiom_fault(axioms: tuple[str, ...], project: Project) -> str | None:
@@ -107,7 +153,7 @@ class _Meter:
 
     def __init__(self, folder: Path, count: int) -> None:
         self._folder, self._count = folder, count
-        self._earlier = self._done = lake.built(folder, "Proof/Piece*")
+        self.earlier = self._done = lake.built(folder, "Proof/Piece*")
         self._start = time.monotonic()
         self._left: float | None = None
 
@@ -117,6 +163,9 @@ class _Meter:
             return Progress("the library still being built", 0, None)
         done = min(self._count, lake.built(self._folder, "Proof/Piece*"))
         if done > self._done:
-            pace = (time.monotonic() - self._start) / (done - self._earlier)
+            pace = (time.monotonic() - self._start) / (done - self.earlier)
             self._done, self._left = done, pace * (self._count - done)
-        return Progress(f"{done} of {self._count} pieces built", done / self._count, self._left)
+        before = f", {self.earlier} of them before" if self.earlier else ""
+        return Progress(
+            f"{done} of {self._count} pieces built{before}", done / self._count, self._left
+        )

@@ -17,3 +17,5 @@ SEARCH_TIME = {
     "almost-symmetric": (31, 10.0, 2.6),
     "free": (29, 310.0, 3.0),
 }
+
+BUILD_BYTES = 1 << 30  # of one process of Lean; none in that table took more than 950 MiB

@@ -11,7 +11,6 @@ try:
         add_profiles,
         automorphisms,
         canonicalise,
-        exit_with_parent,
         use_path,
     )
 except ModuleNotFoundError:
@@ -23,7 +22,6 @@ __all__ = [
     "add_profiles",
     "automorphisms",
     "canonicalise",
-    "exit_with_parent",
     "select_simd",
 ]
 

@@ -1,10 +1,5 @@
 #include "bindings.hpp"
 
-#include <unistd.h>
-
-#include <chrono>
-#include <thread>
-
 #include "canonical.hpp"
 #include "profiles.hpp"
 
@@ -56,11 +51,4 @@ NB_MODULE(_kernel, m) {
         add_profiles(rows.data(), rows.shape(0), rows.shape(2), first, sums.data());
       },
       nb::arg(), nb::arg(), nb::arg().noconvert());
-  // A native thread, because some solvers never release the GIL.
-  m.def("exit_with_parent", [](int parent) {
-    std::thread([parent] {
-      while (getppid() == parent) std::this_thread::sleep_for(std::chrono::milliseconds(100));
-      _exit(1);
-    }).detach();
-  });
 }

@@ -5,6 +5,7 @@ from threading import Lock, Thread
 from typing import TypeVar
 
 from nwsat.native import Stop
+from nwsat.support.limits import checkpoint
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -27,6 +28,7 @@ class Threads:
 
     def check(self) -> None:
         """Call this after native work and before its result is believed."""
+        checkpoint()
         if self.stop.is_set():
             raise Stopped
 

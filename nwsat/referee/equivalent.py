@@ -1,7 +1,10 @@
 """Which of some quadruples, or of some whole matrices, are equivalent; and by which maps."""
 
 from collections.abc import Iterable
+from contextlib import closing
 from dataclasses import asdict, dataclass
+from functools import partial
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -13,6 +16,8 @@ from nwsat.core.symmetry import equivalence_map
 from nwsat.formats.reading import Quadruples, WholeMatrix
 from nwsat.referee.labelling import Labelling, labelling
 from nwsat.support.errors import EngineError, InputError
+from nwsat.support.limits import Limits, OverLimit, checkpoint
+from nwsat.support.processes import Worker
 
 LARGEST_ORDER = 1024  # the profiles take time as its fifth power
 Map = dict[str, Any]
@@ -26,10 +31,11 @@ class Equivalence:
     maps: dict[int, Map]  # to each that is not the first of its class, from that first
     names: list[str]
     orders: list[int]
+    reason: str | None = None  # why it is undecided; the lists are then empty
 
     @property
-    def equivalent(self) -> bool:
-        return len(self.classes) == 1
+    def equivalent(self) -> bool | None:
+        return None if self.reason else len(self.classes) == 1
 
     @property
     def map(self) -> Map | None:
@@ -37,11 +43,18 @@ class Equivalence:
         return self.maps.get(2) if len(self.names) == 2 else None
 
     def __bool__(self) -> bool:
-        return self.equivalent
+        return bool(self.equivalent)
 
 
-def compare(items: Iterable[Quadruples | WholeMatrix]) -> Equivalence:
+def compare(items: Iterable[Quadruples | WholeMatrix], limits: Limits) -> Equivalence:
     """What is not valid is bad input, and never "not equivalent"."""
+    try:
+        return limits.hold(lambda: _compared(items))
+    except OverLimit as limit:
+        return Equivalence([], {}, [], [], str(limit))
+
+
+def _compared(items: Iterable[Quadruples | WholeMatrix]) -> Equivalence:
     matrices: list[WholeMatrix] = []
     quadruples: list[Bits] = []
     names: list[str] = []
@@ -64,7 +77,11 @@ def compare(items: Iterable[Quadruples | WholeMatrix]) -> Equivalence:
     if len(names) < 2:
         raise InputError("a comparison needs two quadruples, or two or more matrices")
     if matrices:
-        return _of_matrices([each.entries for each in matrices], names)
+        if not find_spec("igraph"):
+            raise InputError("comparing matrices needs igraph: pip install 'nwsat[graphs]'")
+        # Bliss holds the GIL, and cannot be interrupted cleanly.
+        with closing(Worker("the comparison")) as worker:
+            return _of_matrices([each.entries for each in matrices], names, worker)
     found, orders = equivalence_map(*quadruples), [rows.shape[1] for rows in quadruples]
     if not found:
         return Equivalence([[1], [2]], {}, names, orders)
@@ -79,7 +96,7 @@ def _checked(item: WholeMatrix) -> WholeMatrix:
     return item
 
 
-def _of_matrices(matrices: list[Matrix], names: list[str]) -> Equivalence:
+def _of_matrices(matrices: list[Matrix], names: list[str], worker: Worker) -> Equivalence:
     units, orders = 4 if any(map(np.iscomplexobj, matrices)) else 2, list(map(len, matrices))
     classes: dict[object, list[int]] = {}
     labels, maps = {}, {}
@@ -87,7 +104,7 @@ def _of_matrices(matrices: list[Matrix], names: list[str]) -> Equivalence:
         if orders.count(len(matrix)) == 1:
             classes[number] = [number]
             continue
-        labels[number] = labelling(matrix, units)
+        labels[number] = worker.call(partial(labelling, matrix, units), checkpoint)
         first = classes.setdefault(labels[number].form, [])[:1]
         classes[labels[number].form].append(number)
         if first:

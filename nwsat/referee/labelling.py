@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 
 from nwsat.core.hadamard import Matrix, entry_numbers, limbs_of
 from nwsat.native import add_profiles
-from nwsat.support.errors import InputError
 
 Integers = NDArray[np.intp]
 
@@ -32,10 +31,8 @@ class Labelling:
 
 def labelling(matrix: Matrix, units: int) -> Labelling:
     """`units` is 2 or 4. Equivalent matrices, and no others, get the same form."""
-    try:
-        import igraph
-    except ImportError:
-        raise InputError("comparing matrices needs igraph: pip install 'nwsat[graphs]'") from None
+    import igraph
+
     n, step = len(matrix), 4 // units
     exponents = np.array([0, 2, 1, 3])[entry_numbers(matrix)]
     copies = np.arange(2 * n * units).reshape(2, n, units)  # of the rows, and of the columns

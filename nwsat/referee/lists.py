@@ -23,7 +23,7 @@ from nwsat.search.resources import Resources, Watch
 from nwsat.search.results import Classification, tally
 from nwsat.search.stored import status
 from nwsat.support.errors import InputError, NothingToRead, located
-from nwsat.support.limits import OUT_OF_TIME_TEXT, OverLimit
+from nwsat.support.limits import OverLimit
 from nwsat.support.measures import counted
 
 
@@ -127,13 +127,18 @@ class ListAudit:
         lacks = f"{len(missing)} missing from the list" * bool(missing)
         fault = "; ".join(filter(None, [result.reason, lacks]))
         others = list(_other_counts(wanted, result))
-        doubt = None
-        if not found.is_whole and any(own != theirs for _, own, theirs, _ in others):
-            doubt = "a count differs from the record's, and the job was not recomputed"
-        elif not found.is_whole and not len(classes):
+        record = _own_count(wanted)
+        basis = doubt = None
+        if found.is_whole:
+            basis = "recomputed"
+        elif not len(classes):
             doubt = "an empty list claims none, and the job was not recomputed"
-        elif found.is_out_of_time:
-            doubt = OUT_OF_TIME_TEXT
+        elif any(own != theirs for _, own, theirs, _ in others):
+            doubt = "a count differs from the record's, and the job was not recomputed"
+        elif record:
+            basis = f"counted by `{record.command}`"
+        else:
+            doubt = "no fault was seen, but nwsat has neither recomputed nor counted this job"
         sampled = (
             f"The list has {counted(len(classes), 'inequivalent quadruple')} of "
             f"{scope_of(wanted)}; that it has all is NOT shown, since it was only sampled."
@@ -141,7 +146,8 @@ class ListAudit:
         return replace(
             result,
             valid=False if fault else None if doubt else True,
-            claim=claim_of_whole(wanted, len(classes)) if found.is_whole else sampled,
+            claim=claim_of_whole(wanted, len(classes)) if basis else sampled,
+            basis=None if fault else basis,
             reason=fault or doubt,
             seconds=self._resources.seconds,
             missing=len(missing),
@@ -164,6 +170,11 @@ def _items(path: Path, tell: Tell, hints: Hints) -> Iterator[Quadruples]:
         yield from read_quadruples(path, tell, hints)
     except NothingToRead:
         return
+
+
+def _own_count(wanted: Family) -> facts.Search | None:
+    """The recorded search of exactly this job. The record has none with pins."""
+    return next((each for each in facts.searches(wanted.n) if each.structure == str(wanted)), None)
 
 
 def _other_counts(wanted: Family, result: Audit) -> Iterator[tuple[str, int, int, object]]:

@@ -40,7 +40,6 @@ class Recheck:
     missing: Packed
     checks: list[str] = field(default_factory=list)  # what was done, in words
     is_whole: bool = False
-    is_out_of_time: bool = False  # before anything at all was recomputed
 
 
 class Rechecker:
@@ -86,7 +85,6 @@ class Rechecker:
             ):
                 self._recomputed(part, seconds, str(part))
         self._complete_some_rows()
-        result.is_out_of_time = self._has_timeout and not result.checks
         if len(examples):
             self._note("looked for the examples of `nwsat known`", examples)
         return result

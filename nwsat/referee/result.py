@@ -9,7 +9,7 @@ from nwsat.core.quadruple import Quadruple
 class Audit:
     """The result of `audit`. It is true only if every check passed."""
 
-    valid: bool | None  # None if the work is unfinished, or time ran out
+    valid: bool | None  # None if no fault was seen, but the claim is not shown
     claim: str  # what is shown if it is valid, in one sentence
     n: int
     structure: str
@@ -32,6 +32,7 @@ class Audit:
     published: tuple[str, ...] = field(default=(), repr=False)  # other counts, beside these
     missing_classes: tuple[Quadruple, ...] = field(default=(), repr=False)
     ties: tuple[str, ...] | None = None  # of the structure, in their normal spelling
+    basis: str | None = None  # why a list passes: "recomputed", or "counted by `COMMAND`"
 
     def __bool__(self) -> bool:
         return bool(self.valid)

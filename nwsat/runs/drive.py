@@ -13,8 +13,9 @@ from nwsat.runs.local import Assignment, Executor
 from nwsat.runs.progress import Meter, Progress
 from nwsat.runs.shortfall import OUT_OF_TIME, Shortfall, out_of_memory
 from nwsat.runs.units import Portion, Unit
+from nwsat.support.limits import TICK_SECONDS, Limits, OverMemory
 
-_TICK_SECONDS = 0.1
+_READING_SECONDS = 0.1  # between two readings of the progress, at least
 _GRACE_SECONDS = 0.7
 
 
@@ -26,7 +27,7 @@ def drive(
     threads: Threads,
     *,
     enough: int | None,
-    deadline: float,
+    limits: Limits,
     store: Callable[..., None],
     watch: Callable[[Progress], None] | None,
 ) -> Shortfall | None:
@@ -43,7 +44,7 @@ def drive(
             events.put(failure)
         events.put(None)
 
-    thread, next_reading = Thread(target=work, daemon=True), 0.0
+    thread, next_reading, deadline = Thread(target=work, daemon=True), 0.0, limits.deadline
     thread.start()
     try:
         # Past the deadline nothing more is begun, but the units that have arrived are kept.
@@ -52,10 +53,11 @@ def drive(
                 threads.stop.set()
             elif watch and meter and now > next_reading:
                 progress = meter.read()
-                next_reading = now + _TICK_SECONDS + 20 * (time.monotonic() - now)
+                next_reading = now + _READING_SECONDS + 20 * (time.monotonic() - now)
                 watch(progress)
+            limits.check_memory()
             try:
-                event = events.get(timeout=max(0, min(_TICK_SECONDS, deadline - now)))
+                event = events.get(timeout=max(0, min(TICK_SECONDS, deadline - now)))
             except Empty:
                 store()
                 continue
@@ -70,6 +72,8 @@ def drive(
             if meter:
                 meter.changed.add(event.block)
         return OUT_OF_TIME
+    except OverMemory as limit:
+        return Shortfall(str(limit))
     finally:
         threads.stop.set()
         thread.join(_GRACE_SECONDS)

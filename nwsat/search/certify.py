@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from nwsat.core.bits import Packed
+from nwsat.core.claims import scope_of
 from nwsat.encodings.cubes import Cutting, cubes_of
 from nwsat.engines.protocol import Block
 from nwsat.native.threads import Threads
@@ -34,7 +35,7 @@ def as_certified(path: Path, job: Job) -> Job:
         len(structures),
     ):
         raise InputError(
-            f"{path} belongs to another job, of order {stored.family.n}, {stored.family}, "
+            f"{path} belongs to another job, of {scope_of(stored.family)}, "
             f"with --encoding {stored.encoding}; choose another folder"
         )
     cuttings = []

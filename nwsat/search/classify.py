@@ -4,7 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from nwsat.core.bits import no_quadruples, pack
-from nwsat.core.obstructions import obstruction
+from nwsat.core.contradiction import contradiction
+from nwsat.core.family import Family
 from nwsat.runs.shortfall import Shortfall
 from nwsat.search.choose import foregone_engine, jobs_for
 from nwsat.search.layout import methods_used
@@ -40,7 +41,7 @@ def classify(n: int, options: dict[str, Any], watch: Watch | None = None) -> Cla
 
 
 def classification(outcome: Outcome, resources: Resources) -> Classification:
-    job, ledger, base = outcome.job, outcome.ledger, outcome.job.family.base
+    job, ledger = outcome.job, outcome.ledger
     packed, shortfall = ledger.found(), None if ledger.complete else outcome.shortfall
     williamson, good, table = tally(packed, ledger.n, resources.limits if shortfall else NO_LIMITS)
     return replace(
@@ -55,8 +56,14 @@ def classification(outcome: Outcome, resources: Resources) -> Classification:
         method=methods_used(job, ledger),
         _packed=packed,
         _shortfall=shortfall,
-        _contradiction=obstruction(base) if base.ties and not base.is_consistent else None,
+        _contradiction=_contradiction(job.family),
     )
+
+
+def _contradiction(family: Family) -> str | None:
+    if any(each.is_consistent for each in family.structures):
+        return None
+    return " or ".join(sorted(set(map(contradiction, family.structures))))
 
 
 def not_begun(question: Question, reason: str, seconds: float) -> Classification:

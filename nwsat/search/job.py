@@ -51,7 +51,8 @@ class Job(Question):
 
     def __str__(self) -> str:
         settings, words = self.settings, [self.task, str(self.family.n)]
-        words += ["" if self.family.is_bare else str(self.family), f"--engine {self.engine}"]
+        words += [self.family.flags, f"--engine {self.engine}"]
+        words += [f"--count {settings.count}"] if "count" in self.record() else []
         words += [f"--seed {settings.seed}"] if settings.seed else []
         words += ["--no-plan"] if self.has_a_plan and not self.may_plan else []
         return " ".join(filter(None, [*words, "" if settings.sieve else "--no-sieve"]))

@@ -15,7 +15,7 @@ from nwsat.native.threads import Threads
 from nwsat.runs.progress import Progress
 from nwsat.runs.shortfall import out_of_memory
 from nwsat.support.errors import InputError, shorten
-from nwsat.support.limits import Limits, OverLimit, table_memory
+from nwsat.support.limits import Limits, OverLimit, foreign_bytes, table_memory
 from nwsat.support.machine import usable_cores, usable_memory
 from nwsat.support.measures import GIB, MIB, parse_duration, parse_size, size_text
 
@@ -51,6 +51,7 @@ class Resources:
     shard: tuple[int, int]
     scheduler: Any
     start: float = field(default_factory=time.monotonic)  # from which the timeout counts
+    foreign: int = field(default_factory=foreign_bytes)
 
     @staticmethod
     def of(options: ResourceOptions, *, is_kept: bool = False) -> "Resources":
@@ -75,7 +76,7 @@ class Resources:
 
     @property
     def limits(self) -> Limits:
-        return Limits(self.start + self.timeout, self.budget or default_budget())
+        return Limits(self.start + self.timeout, self.budget or default_budget(), self.foreign)
 
     def on_threads(
         self, work: Callable[[Threads], Result], tick: Callable[[], None] = lambda: None

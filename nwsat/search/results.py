@@ -43,7 +43,7 @@ class Finding:
         return self.quadruple is not None
 
     @property
-    def rows(self) -> NDArray[np.int8] | None:
+    def rows(self) -> NDArray[np.int64] | None:
         return self.quadruple.rows if self.quadruple else None
 
 
@@ -72,7 +72,7 @@ class Classification:
     method: str = field(default="", kw_only=True)  # that did the work, or several joined by +
     ties: tuple[str, ...] | None = field(default=None, kw_only=True)  # in their normal spelling
     _members: Packed | None = field(default=None, repr=False, kw_only=True)
-    _contradiction: str | None = field(default=None, repr=False, kw_only=True)  # of its ties
+    _contradiction: str | None = field(default=None, repr=False, kw_only=True)  # in the structure
     _shortfall: Shortfall | None = field(default=None, repr=False, kw_only=True)
 
     def __contains__(self, quadruple: object) -> bool:

@@ -64,7 +64,7 @@ def carry_out(
                 ledger,
                 Threads(resources.workers, resources.memory),
                 enough=enough,
-                deadline=limits.deadline,
+                limits=limits,
                 store=keeper.store,
                 watch=watch,
             )

@@ -1,6 +1,6 @@
 """Fills the native hash table with sieved triples, and reads its hits back as quadruples."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 from math import inf
 
@@ -18,6 +18,7 @@ BYTES_PER_TRIPLE = 7 / tuning.TABLE_LOAD
 # A slot numbers its pair (B, C) in 40 bits, and a hash chooses its bucket with 32.
 MOST_PAIRS = (1 << 40) - 1
 MOST_TRIPLES = 0.99 * tuning.TABLE_LOAD * _kernel.BUCKET_SLOTS * 2**32
+_HITS_TOGETHER = 4096
 
 
 def fans_in_one_table(fans: Fans) -> int:
@@ -107,20 +108,29 @@ class TripleTable:
             done = wave
         return table
 
-    def complete(
+    def completions(
         self, walk: RowWalk, prefixes: Iterable[Bits], row_sum: int, threads: Threads
-    ) -> Bits:
-        """The quadruples of a stored triple and a multiple of a row under one of the prefixes."""
+    ) -> Iterator[Bits]:
+        """The quadruples of a stored triple and a multiple of a row under one of the prefixes.
+
+        They come a few at a time, since a structure with little symmetry has millions.
+        """
         structure = self._rows.structure
         queue_bytes = int(threads.memory * tuning.QUEUE_SHARE) // threads.count
-        found = [no_quadruples(structure.n)]
         for batch in prefixes:
-            hits = self._table.stream(
+            every = self._table.stream(
                 walk.native, batch, walk.weight(row_sum), queue_bytes, threads.stop
             )
             threads.check()
-            if len(hits):
+            for start in range(0, len(every), _HITS_TOGETHER):
+                hits = every[start : start + _HITS_TOGETHER]
                 a = walk.pattern.rows(walk.assignments(batch, hits))
                 a = multiples(a, structure.multipliers, hits[:, 2])
-                found.append(np.concatenate([a[:, None], self._rows.rows(hits[:, 3:])], axis=1))
-        return np.concatenate(found)
+                yield np.concatenate([a[:, None], self._rows.rows(hits[:, 3:])], axis=1)
+
+    def complete(
+        self, walk: RowWalk, prefixes: Iterable[Bits], row_sum: int, threads: Threads
+    ) -> Bits:
+        """The same, all together."""
+        found = self.completions(walk, prefixes, row_sum, threads)
+        return np.concatenate([no_quadruples(self._rows.structure.n), *found])

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from nwsat.support.errors import InputError, StorageError
+from nwsat.support.limits import checkpoint
 from nwsat.support.machine import is_alive, process_tag
 from nwsat.support.released import CERTIFICATE_FILES, CERTIFICATE_KEY, MANIFEST, RUN_APPLICATION_ID
 
@@ -154,6 +155,7 @@ def staged(path: Path) -> Iterator[Path]:
     scratch = _scratch(path)
     try:
         yield scratch
+        checkpoint()
         with suppress(FileNotFoundError):
             scratch.chmod(path.stat().st_mode & 0o7777)
         scratch.replace(path.resolve())

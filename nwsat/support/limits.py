@@ -1,30 +1,31 @@
 """Holds any computation to --timeout and --memory, whether or not it ever looks at them.
 
-A search keeps its own limits while it runs. Everything around it goes through `Limits.hold`:
-choosing and laying out a job, reading stored work, and working on a list afterwards.
+The work runs in a thread of its own, or in a child process, while the caller waits and calls
+`Limits.check`. At a limit the caller goes on at once, and the work is *abandoned*. Nothing is done
+to its thread from outside: it ends itself at its next `checkpoint`.
 """
 
-import ctypes
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from math import ceil, inf
-from queue import Empty, SimpleQueue
-from threading import Thread
+from threading import Event, Thread, local
 from typing import TypeVar
 
 from nwsat.support.machine import resident_bytes
 from nwsat.support.measures import MIB
+from nwsat.support.processes import children_bytes
 
 Result = TypeVar("Result")
 
 OUT_OF_TIME_TEXT = "out of time"
 GRACE_SECONDS = 0.6  # past the timeout, so that even a short one can report what is stored
-_TICK_SECONDS = 0.02
+TICK_SECONDS = 0.01
+_CLEAN_UP_SECONDS = 0.5  # for abandoned work to reach a checkpoint, and remove its scratch files
 _INTERPRETER_BYTES = 96 * MIB
 _SMALL_BYTES = 24 * MIB
-_LEAST_GROWTH = 48 * MIB  # that `hold` allows: a budget too small for it limits the tables alone
+_LEAST_BUDGET = 192 * MIB  # of two interpreters; a smaller budget limits the tables alone
 _TABLE_SHARE = 0.93
 
 
@@ -32,8 +33,27 @@ class OverLimit(Exception):
     """The work was given up, so the result is undecided. The message names the limit."""
 
 
+class OverMemory(OverLimit):
+    def __init__(self) -> None:
+        super().__init__("out of memory; raise --memory")
+
+
 class _Abandoned(BaseException):
     """Ends a thread that nobody waits for any more, as Ctrl-C ends the main one."""
+
+
+_this_thread = local()
+
+
+def checkpoint() -> None:
+    """Long loops call this, so that they end once they are abandoned."""
+    if (abandoned := getattr(_this_thread, "abandoned", None)) and abandoned.is_set():
+        raise _Abandoned
+
+
+def foreign_bytes() -> int:
+    """What the process holds now beside the interpreter. In a notebook that is the user's own."""
+    return max(0, resident_bytes() - _INTERPRETER_BYTES)
 
 
 @dataclass(frozen=True)
@@ -42,6 +62,7 @@ class Limits:
 
     deadline: float  # by time.monotonic
     budget: int  # bytes, for the whole process
+    foreign: int = 0  # bytes that the process held before, and that do not count
 
     @property
     def last_moment(self) -> float:
@@ -52,44 +73,36 @@ class Limits:
         return time.monotonic() > self.last_moment
 
     def check(self) -> None:
+        checkpoint()  # the caller may be held work itself
         if self.is_over:
             raise OverLimit(OUT_OF_TIME_TEXT)
+        self.check_memory()
+
+    def check_memory(self) -> None:
+        if resident_bytes() - self.foreign + children_bytes() > max(self.budget, _LEAST_BUDGET):
+            raise OverMemory
 
     def hold(self, work: Callable[[], Result], tick: Callable[[], None] = lambda: None) -> Result:
-        """The result of `work`, or else OverLimit. It may be cut off, so it must not write.
-
-        It runs in the background, since a long call of NumPy would not let this thread go on.
-        """
+        """The result of `work`, or else OverLimit. It may be cut off, so it writes atomically."""
         self.check()
-        before = resident_bytes()  # in a notebook, most of that is not ours
-        growth = _TABLE_SHARE * self.budget - min(before, _INTERPRETER_BYTES)
-        ends: SimpleQueue[list[Result] | BaseException] = SimpleQueue()
+        abandoned, outcome = Event(), Future[Result]()
 
         def attempt() -> None:
-            with suppress(_Abandoned):
-                try:
-                    ends.put([work()])
-                except BaseException as failure:
-                    ends.put(failure)
+            _this_thread.abandoned = abandoned
+            try:
+                outcome.set_result(work())
+            except BaseException as failure:
+                outcome.set_exception(failure)
 
-        thread, end = Thread(target=attempt, daemon=True), None
-        thread.start()
+        Thread(target=attempt, daemon=True).start()
         try:
-            while end is None:
-                try:
-                    end = ends.get(timeout=_TICK_SECONDS)
-                except Empty:
-                    self.check()
-                    if resident_bytes() - before > max(growth, _LEAST_GROWTH):
-                        raise OverLimit("out of memory; raise --memory") from None
-                    tick()
+            while not wait([outcome], TICK_SECONDS).done:
+                self.check()
+                tick()
         finally:
-            if end is None and thread.ident and thread.is_alive():
-                stop = ctypes.pythonapi.PyThreadState_SetAsyncExc
-                stop(ctypes.c_ulong(thread.ident), ctypes.py_object(_Abandoned))
-        if isinstance(end, BaseException):
-            raise end
-        return end[0]
+            abandoned.set()
+            wait([outcome], _CLEAN_UP_SECONDS)
+        return outcome.result()
 
 
 NO_LIMITS = Limits(inf, 1 << 62)

@@ -1,42 +1,70 @@
 """The memory and the cores that this process may use, and whether another process still lives."""
 
 import os
+import re
 import socket
 from contextlib import suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
+import psutil
+
 CGROUP_ROOT = Path("/sys/fs/cgroup")
 OWN_CGROUPS = Path("/proc/self/cgroup")
 
 
 def usable_memory() -> int:
-    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    """The tasks of a SLURM job on one node share that node's memory, and their control group's."""
+    shared = [
+        psutil.virtual_memory().total,
+        *(mib << 20 for mib in _variables("SLURM_MEM_PER_NODE")),
+    ]
     for folder in _control_groups("memory"):
-        limits += _numbers(folder / "memory.max") + _numbers(folder / "memory.limit_in_bytes")
-    return min(limits + _slurm_memory())
+        shared += _numbers(folder / "memory.max") + _numbers(folder / "memory.limit_in_bytes")
+    own = [(mib << 20) * (_slurm_cores() or [1])[0] for mib in _variables("SLURM_MEM_PER_CPU")]
+    return min([min(shared) // _slurm_tasks(), *own])
 
 
-def _slurm_memory() -> list[int]:
-    """Without control groups, only SLURM's variables tell a job its share. They count MiB."""
-    if per_node := _variables("SLURM_MEM_PER_NODE"):
-        return [per_node[0] << 20]
-    cores = _variables("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE") or [1]
-    return [per_core * cores[0] << 20 for per_core in _variables("SLURM_MEM_PER_CPU")]
+def _slurm_tasks() -> int:
+    """The most that this step has on a node. SLURM writes them as in 4(x2),3.
+
+    A batch script is in no step, and is the only task until it starts one.
+    """
+    counts = re.sub(r"\(x\d+\)", "", os.environ.get("SLURM_STEP_TASKS_PER_NODE", ""))
+    return max(_positive(counts.split(",")), default=1)
 
 
-def resident_bytes(process: int | str = "self") -> int:
-    """The memory that a process holds now, or 0 where there is no /proc to tell."""
-    with suppress(OSError):
-        pages = Path(f"/proc/{process}/statm").read_text().split()[1]
-        return int(pages) * os.sysconf("SC_PAGE_SIZE")
+def _slurm_cores() -> list[int]:
+    """Those of this task, if SLURM says."""
+    shares = [max(1, cores // _slurm_tasks()) for cores in _variables("SLURM_CPUS_ON_NODE")]
+    return _variables("SLURM_CPUS_PER_TASK") + shares
+
+
+def resident_bytes(process: int | None = None) -> int:
+    """The memory that a process, or this one, holds now."""
+    with suppress(psutil.Error):
+        return int((psutil.Process(process) if process else _itself(os.getpid())).memory_info().rss)
+    return 0
+
+
+@cache
+def _itself(pid: int) -> psutil.Process:
+    """Making one takes longer than asking it. A fork has another number."""
+    return psutil.Process(pid)
+
+
+def family_bytes(process: int) -> int:
+    """The same of a process and all that it has started."""
+    with suppress(psutil.Error):
+        children = psutil.Process(process).children(recursive=True)
+        return resident_bytes(process) + sum(resident_bytes(child.pid) for child in children)
     return 0
 
 
 def usable_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    limits = [cores or 1, *_variables("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE")]
+    limits = [cores or 1, *_slurm_cores()]
     for folder in _control_groups("cpu"):
         share = _numbers(
             folder / "cpu.max", folder / "cpu.cfs_quota_us", folder / "cpu.cfs_period_us"
@@ -102,12 +130,9 @@ def is_alive(tag: str) -> bool | None:
     host, _, pid = tag.partition("-")
     if host != _host() or not pid.isdecimal() or len(pid) > 9:
         return None
-    try:
-        os.kill(int(pid), 0)
-    except ProcessLookupError:
+    try:  # a zombie has ended, though its parent has not noticed
+        return bool(psutil.Process(int(pid)).status() != psutil.STATUS_ZOMBIE)
+    except psutil.NoSuchProcess:
         return False
-    except PermissionError:
-        pass
-    with suppress(OSError):  # a zombie has ended, though its parent has not noticed
-        return Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].split()[0] != b"Z"
-    return True
+    except psutil.AccessDenied:
+        return True

@@ -1,3 +1,3 @@
 """The version of this release. Run files record it, and Dask workers must share it."""
 
-VERSION = "0.4.0"
+VERSION = "0.5.0"

@@ -1,4 +1,4 @@
-import time
+from types import SimpleNamespace
 
 import pytest
 
@@ -14,10 +14,21 @@ def test_a_log_gets_plain_lines(cli, monkeypatch):
     assert ("chances spent" in log, "\x1b" in log, "\r" in log) == (True, False, False)
 
 
-def test_a_slow_first_drawing_does_not_hold_the_bar_still():
-    seen = []
-    classify(35, {"workers": 1}, lambda now: (seen or time.sleep(0.3), seen.append(now.fraction)))
-    assert any(0.3 < fraction < 0.9 for fraction in seen)
+def test_a_slow_first_drawing_does_not_hold_the_bar_still(monkeypatch):
+    clock, seen = SimpleNamespace(now=0.0), []
+
+    def monotonic():
+        clock.now += 0.001
+        return clock.now
+
+    def draw(progress):
+        clock.now += 0 if seen else 1000
+        seen.append(progress.fraction)
+
+    monkeypatch.setattr("nwsat.runs.drive.time", SimpleNamespace(monotonic=monotonic))
+    monkeypatch.setattr("nwsat.runs.drive._READING_SECONDS", -1)
+    classify(21, {"workers": 1}, draw)
+    assert len(seen) > 2
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,7 +19,7 @@ from nwsat.lean.pieces import pieces
 from nwsat.lean.project import STANDARD_AXIOMS, Project
 
 pytestmark = pytest.mark.skipif(
-    not shutil.which("lake") and not os.environ.get("NWSAT_NEEDS_LEAN"),
+    not shutil.which("lake") and not os.environ.get("NWSAT_NEEDS_TOOLS"),
     reason="Lean is not installed, so no theorem is checked",
 )
 
@@ -30,20 +31,23 @@ def lake(folder):
 
 @pytest.fixture(scope="session")
 def library(tmp_path_factory):
-    """The folder of a built theorem. All the workers of a test run share it."""
+    """The library as `prove` built it, in a cache that all the workers of a test run share."""
     base = tmp_path_factory.getbasetemp()
-    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "good-13"
-    with folder.with_suffix(".turn").open("w") as turn:
+    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    with (base / "lean.turn").open("w") as turn, pytest.MonkeyPatch.context() as patch:
         fcntl.flock(turn, fcntl.LOCK_EX)
-        proof = nwsat.prove(13, folder, good=True)
+        patch.setenv("XDG_CACHE_HOME", str(base / "cache"))
+        proof = nwsat.prove(13, base / "good-13", good=True)
     assert proof, proof.reason
-    return folder
+    return proof.cache.parent / "library"
 
 
 @pytest.fixture
-def folder(library, tmp_path):
-    """Finished work, and no source. Lake builds again whatever differs."""
-    shutil.copytree(library / ".lake", tmp_path / "p/.lake")
+def folder(library, tmp_path, monkeypatch):
+    """It has finished work, and no source; and so has a cache of the test's own."""
+    shutil.copytree(library, tmp_path / "p/.lake")
+    shutil.copytree(library, tmp_path / "cache/nwsat/lean" / library.parent.name / "library")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     return tmp_path / "p"
 
 
@@ -178,26 +182,55 @@ def test_an_axiom_with_an_expected_name_passes_lake_and_not_prove(cli, folder):
     assert build(folder, project(13, "good"), "Proof/Piece0.lean", old, forged)[0] == 0
     assert cli(f"prove 13 --good -o {folder}").refused("Piece0.lean")
     (folder / "Proof/Piece0.lean").unlink()
-    stale = (folder / ".lake/build/lib/lean/Proof/Piece0.olean").read_bytes()
-    assert cli(f"prove 13 --good -o {folder}").code == 0
-    assert (folder / ".lake/build/lib/lean/Proof/Piece0.olean").read_bytes() != stale
+    assert cli(f"prove 13 --good -o {folder} --json").json["pieces_before"] == 0
 
 
-def test_a_stopped_build_goes_on_unless_a_definition_was_edited(cli, folder, monkeypatch):
-    line, built = f"prove 15 --williamson -o {folder} --workers 1", folder / ".lake/build/lib/lean"
-    for path in built.glob("Proof/*"):
-        path.unlink()
+def test_finished_work_in_the_folder_is_neither_believed_nor_touched(cli, folder):
+    assert build(folder, project(13, "good"))[0] == 0
+    junk = list(folder.glob(".lake/**/*.olean"))
+    for path in junk:
+        path.write_text("junk")
+    result = cli(f"prove 13 --good -o {folder} --json").json
+    assert (result["proved"], result["pieces_before"]) == (True, 0)
+    assert {path.read_text() for path in junk} == {"junk"}
+
+
+def test_damaged_work_in_the_cache_is_built_again(cli, folder):
+    line = f"prove 15 --williamson -o {folder} --json"
+    piece = Path(cli(line).json["cache"], ".lake/build/lib/lean/Proof/Piece0.olean")
+    whole = piece.read_bytes()
+    piece.write_text("junk")
+    assert (cli(line).json["proved"], piece.read_bytes()) == (True, whole)
+
+
+def test_a_warning_rejects_no_theorem(folder):
+    deprecated = '@[deprecated "old" (since := "")] def old := 1\nexample := old\n'
+    code, log = build(folder, project(13, "good"), "Proof/Theorem.lean", r"\Z", deprecated)
+    assert (code, "deprecated" in log) == (0, True), log
+    nwsat_lean = "".join(theorems([np.zeros((1, 4, 1), "uint8")], single=True))
+    (folder / "q.lean").write_text(nwsat_lean + deprecated)
+    assert lean(folder / "q.lean")[0] == 0
+
+
+def test_the_readme_has_the_kernel_replay_the_library_too(folder):
+    assert build(folder, project(13, "good"))[0] == 0
+    command = re.search(r"`(lake env leanchecker .*)`", (folder / "README.md").read_text())[1]
+    run = subprocess.run([*command.split(), "-v"], cwd=folder, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    assert {"NearWilliamson.Sieve", "Proof.Theorem"} <= set(run.stdout.split())
+
+
+def test_a_stopped_build_goes_on_and_says_how_much_was_done(cli, folder, monkeypatch):
+    line, cache = f"prove 15 --williamson -o {folder} --workers 1", folder.parent / "cache"
     with monkeypatch.context() as patch:
-        is_over = property(lambda _: any(built.glob("Proof/Piece*.trace")))
+        is_over = property(lambda _: any(cache.rglob("Piece*.trace")))
         patch.setattr("nwsat.support.limits.Limits.is_over", is_over)
         assert cli(line).code == 3
-    done = {path: path.stat().st_mtime_ns for path in built.glob("Proof/Piece*.trace")}
-    definitions = folder / "NearWilliamson/Definitions.lean"
-    honest = definitions.read_text()
-    definitions.write_text(honest.replace("4 * n * identity", "5 * n * identity"))
-    assert cli(line).refused("Definitions.lean")
-    definitions.write_text(honest)
-    assert cli(line).out.startswith("proved: theorem williamson_15")
+    done = {path: path.stat().st_mtime_ns for path in cache.rglob("Piece*.trace")}
+    done |= {path: path.stat().st_mtime_ns for path in cache.rglob("Sieve.olean")}
+    out = cli(line).out
+    assert out.startswith("proved: theorem williamson_15")
+    assert re.search(r"[12] of its 2 pieces had been built before", out)
     assert done == {path: path.stat().st_mtime_ns for path in done} != {}
 
 

@@ -108,8 +108,8 @@ def test_a_conjugate_is_another_matrix(cli):
 
 
 def test_a_wrong_map_is_never_shown(monkeypatch):
-    real = equivalent.labelling
-    monkeypatch.setattr(equivalent, "labelling", lambda *given: replace(real(*given), form=b""))
+    real = equivalent.Worker.call
+    monkeypatch.setattr(equivalent.Worker, "call", lambda *given: replace(real(*given), form=b""))
     with pytest.raises(nwsat.EngineError, match="exact check"):
         nwsat.equivalent(paley_one(19), paley_two_of_order_20())
 

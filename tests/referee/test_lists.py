@@ -85,7 +85,7 @@ def test_beyond_its_time_it_samples_and_says_so(tmp_path, monkeypatch):
         lambda self, family, seconds: [] if family.is_bare else whole(self, family, seconds),
     )
     result = audited(tmp_path, lines)
-    assert (result.valid, result.recomputed, "NOT shown" in result.claim) == (True, False, True)
+    assert (result.valid, result.recomputed, "counted by" in result.basis) == (True, False, True)
     assert "200 random rows A" in result.checks[-2]
     lines.remove(lines_of(19, williamson=True)[0])
     assert audited(tmp_path, lines).missing == 1
@@ -160,3 +160,18 @@ def test_a_count_that_differs_from_the_records_is_undecided(
     assert (result.valid, "1 here, BUT 827" in result.published[0]) == (None, True)
     assert "1 inequivalent quadruple of" in result.claim
     assert "1 class, 0 missing" in result.checks[-1]
+
+
+def test_a_list_that_was_only_sampled_passes_only_by_nwsats_own_count(cli, monkeypatch):
+    monkeypatch.setattr("nwsat.referee.recheck.Rechecker._recomputed", lambda *_: None)
+    monkeypatch.setattr("nwsat.referee.recheck.Rechecker._complete_some_rows", lambda _: None)
+    monkeypatch.setattr("nwsat.referee.recheck.Rechecker._narrower_families", lambda _: iter(()))
+    assert cli("known 71 -o one.txt").code == cli("classify 21 -o all.txt").code == 0
+    outcome = cli("audit one.txt --json")
+    assert (outcome.code, outcome.json["valid"], outcome.json["basis"]) == (3, None, None)
+    outcome = cli("audit all.txt --json")
+    assert (outcome.code, outcome.json["recomputed"]) == (0, False)
+    assert outcome.json["basis"].startswith("counted by `nwsat classify 21")
+    assert "as many as were counted" in cli("audit all.txt").out
+    assert cli("classify 21 --pin A=+???????????????????? -o pinned.txt").code == 0
+    assert cli("audit pinned.txt --pin A=+????????????????????").code == 3

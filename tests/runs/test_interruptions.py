@@ -7,6 +7,7 @@ import resource
 import signal
 import time
 
+import psutil
 import pytest
 from processes import session_members, start, units_in, wait_until
 
@@ -73,11 +74,16 @@ def test_a_full_disk_leaves_a_run_that_resumes(tmp_path, undisturbed):
     assert finish(path) == undisturbed
 
 
+def solvers_of(process):
+    children = psutil.Process(process.pid).children()
+    return [child.pid for child in children if "serve()" in " ".join(child.cmdline())]
+
+
 @pytest.mark.parametrize("engine", ["sat", "cpsat"])
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_no_solver_process_is_left_behind(engine, number):
     process = start(f"find 47 --williamson --engine {engine} --no-sieve --workers 2 --force")
-    wait_until(lambda: len(session_members(process.pid)) == 3)
+    wait_until(lambda: len(solvers_of(process)) == 2)
     time.sleep(1)
     os.killpg(process.pid, number)  # as a terminal does
     errors = process.communicate()[1]
@@ -89,7 +95,7 @@ def test_no_solver_process_is_left_behind(engine, number):
 
 def test_a_killed_solver_is_undecided_not_none():
     process = start("find 47 --williamson --engine sat --no-sieve --workers 1 --force")
-    (solver,) = wait_until(lambda: set(session_members(process.pid)) - {process.pid})
+    (solver,) = wait_until(lambda: solvers_of(process))
     time.sleep(0.2)
     os.kill(solver, signal.SIGKILL)
     assert "undecided" in process.communicate()[1]

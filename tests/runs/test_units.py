@@ -149,7 +149,7 @@ KINDS = {
     "parity": (31, {}, {"engine": "parity"}, "a=3", 8, 7, PARITY),
     "parity, composite": (33, {}, {"engine": "parity"}, "a=1", 8, 7, PARITY),
     "moments": (33, {}, {"engine": "moments"}, "a=1", 8, 7, MOMENTS),
-    "moments, fixed": (57, {"fix": 7}, {"engine": "moments"}, "a=1", 2, 3, MOMENTS),
+    "moments, fixed": (63, {"fix": 4}, {"engine": "moments"}, "a=1", 2, 3, MOMENTS),
     "completion": (35, {"rows": {"A": ROW_35}}, {"engine": "completion"}, "", 1, 3, [PREFIXES]),
     "pairs": (31, {"almost_symmetric": True}, JOINED, "", 1, 3, PAIRS),
     "pairs, unordered": (
@@ -164,31 +164,33 @@ KINDS = {
     "pairs, good": (31, {"good": True}, JOINED, "", 1, 3, PAIRS),
     "folds": (33, {"almost_symmetric": True}, JOINED, "", 2, 3, GROUPS),
     "folds, two divisors": (35, {"good": True}, JOINED, "", 2, 3, GROUPS),
-    "folds, wide": (65, {"williamson": True}, JOINED, "", 64, 255, GROUPS),
+    "folds, wide": (69, {"williamson": True}, JOINED, "a=11, b=11", 1024, 4095, GROUPS),
     "paper": (23, {}, {"engine": "paper"}, "", 1, 7, PAPER),
     "paper, fixed": (31, {"fix": 5}, {"engine": "paper"}, "", 1, 3, PAPER),
     "solver": (17, {}, {"engine": "sat"}, "unconstrained", 3, 4, SOLVER),
     "solver, no sieve": (11, {}, {"engine": "sat", "sieve": False}, "unconstrained", 1, 4, SOLVER),
 }
+# The slice and the piece that are pinned, where slice 1 and piece 1 would find nothing.
+UNITS = {"triples, long walk": (1, 33), "pairs, good": (0, 0), "folds, wide": (599, 375)}
 # The pieces of the norms are held in tests/engines/norms.
 SAMPLES = {
     "triples, sample": (43, {"row_sums": [1, 1, 1, 13]}, JOINED, "sample", 64, 63, JOIN),
     "solver, sample": (61, {"type": "ii"}, {"engine": "sat"}, "sample", 1, 12, SOLVER),
     "lifts": (117, {"fix": 16}, JOINED, "lifts", 2, 63, JOIN),
 }
-# Taken with 0.2.0, or later with a new method: the block, what its unit covers, and what it finds.
+# Taken with a released nwsat: the block, what its unit covers, and what it finds.
 DIGESTS = {
     "triples": ("unconstrained, a=3", "397116138d53", "26 f8ded3c2"),
-    "triples, long walk": ("unconstrained, a=11", "9b1a0211cc50", "0 e3b0c442"),
+    "triples, long walk": ("unconstrained, a=11", "b13a05d21112", "1 8f0b6e11"),
     "triples, fixed": ("--fix 18, a=5", "4e11ed4956ba", "3 22ee34e0"),
     "triples, type ii": ("--type ii --u 13, a=1", "01956ad5c8a4", "1 013a3500"),
     "triples, pinned": ("pinned, a=1", "3da5ba650c9d", "89 71765daa"),
     "pairs": ("almost-symmetric pairs, a=5, b=7", "b613fe5fa515", "5 6b888ce6"),
     "pairs, unordered": ("williamson pairs, a=3, b=3", "5bb17c9eb76f", "2 8fad5392"),
-    "pairs, good": ("good pairs, a=1, b=7", "422d943e1141", "0 e3b0c442"),
+    "pairs, good": ("good pairs, a=1, b=7", "4081d59eeb57", "1 41dd70d9"),
     "folds": ("almost-symmetric pairs by folds to 11, a=1, b=9", "83175a86e163", "4 62812f42"),
     "folds, two divisors": ("good pairs by folds to 7, a=1, b=3", "8ceda80fa303", "1 574c04fc"),
-    "folds, wide": ("williamson pairs by folds to 13, a=9, b=3", "d48eac9c364e", "0 e3b0c442"),
+    "folds, wide": ("williamson pairs by folds to 23, a=11, b=11", "e91471206b5e", "1 955e3b4d"),
     "paper": ("unconstrained, a=1, b=-9", "c8d817819948", "76 18ec4cda"),
     "paper, fixed": ("--fix 5, a=1, b=7", "1e90654e9ca1", "15 bdf8f65d"),
     "solver": ("unconstrained", "19c3ac3ccf2d", "16 b00da7dd"),
@@ -197,7 +199,7 @@ DIGESTS = {
     "solver, sample": ("--type ii --u 13, sample 0.5", "b11661a9e519", None),
     "lifts": ("--fix 16, lifts, 3 solid", "41b613c5a9b9", None),
     "moments": ("a=1", "ca201798d420", "449 9cc09a4c"),
-    "moments, fixed": ("a=1", "a9a44b88d11c", "0 e3b0c442"),
+    "moments, fixed": ("a=1", "e7257013079f", "2 c747fcd5"),
     "completion": ("pinned, completion, b=9", "755afe02e627", "1 bcee41bf"),
     "parity": ("unconstrained, parity, a=3", "95156735b749", "36 4b38bb77"),
     "parity, composite": ("unconstrained, parity, a=1", "a4917129d98f", "355 5570a7eb"),
@@ -205,7 +207,7 @@ DIGESTS = {
 
 
 def digests(kind, monkeypatch):
-    """Of what the unit (slice 1, piece 1) covers, and of what it finds."""
+    """Of what one unit covers, and of what it finds."""
     n, options, method, name, slices, pieces, watchers = (KINDS | SAMPLES)[kind]
     job = job_of("classify" if kind in KINDS else "find", family(n, **options), method)
     recorder = Recorder()
@@ -217,11 +219,11 @@ def digests(kind, monkeypatch):
             block = replace(block, name=name, terms=block.terms | {"p": 3})
         for watch in watchers:
             watch(recorder, monkeypatch)
-        loaded = workload.open(
-            replace(block, slices=slices, pieces=pieces), [1 % slices], threads()
-        )
-        found = harvest(loaded.run(1), classes=True)
+        slice_, piece = UNITS.get(kind, (1 % slices, 1))
+        loaded = workload.open(replace(block, slices=slices, pieces=pieces), [slice_], threads())
+        found = harvest(loaded.run(piece), classes=True)
     assert recorder.arrays
+    assert len(found) or kind in SAMPLES
     finds = f"{len(found)} {sha256(found.tobytes()).hexdigest()[:8]}" if kind in KINDS else None
     return block.name, recorder.digest.hexdigest()[:12], finds
 

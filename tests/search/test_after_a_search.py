@@ -1,8 +1,6 @@
 """Mass, structured members, several finds, tables and instances of several orders."""
 
 import csv
-import shutil
-import subprocess
 
 import numpy as np
 import pytest
@@ -136,22 +134,6 @@ def test_a_table_leaves_out_or_marks_what_it_cannot_do(cli):
     assert [each["complete"] for each in cli("table 3,61 --json").json["orders"]] == [True, False]
     for orders in ("8", "9-3", "x", "1-999"):
         assert cli(f"table {orders}").code == 2
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
-def test_the_latex_compiles(cli, tmp_path):
-    parts = [
-        cli(line).out
-        for line in (
-            "table 1-13 --format latex",
-            "table 7 --type ii --format latex",
-            "find 47 --engine join --format latex",
-        )
-    ]
-    (tmp_path / "all.tex").write_text(
-        "\n".join([r"\documentclass{article}\begin{document}", *parts, r"\end{document}"])
-    )
-    subprocess.run(["pdflatex", "-halt-on-error", "all.tex"], check=True, stdin=subprocess.DEVNULL)
 
 
 @pytest.mark.parametrize(

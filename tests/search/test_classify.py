@@ -156,10 +156,12 @@ def test_crosscheck_compares_sets_not_counts(cli, monkeypatch):
 
 
 def test_an_invalid_answer_is_never_shown(cli, monkeypatch):
-    real = join.TripleTable.complete
-    monkeypatch.setattr(
-        join.TripleTable, "complete", lambda *arguments: real(*arguments)[:, [0, 1, 1, 1]]
-    )
+    real = join.TripleTable.completions
+
+    def spoilt(*arguments):
+        return (batch[:, [0, 1, 1, 1]].copy() for batch in real(*arguments))
+
+    monkeypatch.setattr(join.TripleTable, "completions", spoilt)
     for line in ("classify 15 --engine triples", "find 15 --engine join --row-sums 1,3,5,5"):
         outcome = cli(line)
         assert (outcome.code, outcome.out) == (3, "")

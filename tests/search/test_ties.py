@@ -187,10 +187,8 @@ def test_tied_entries_share_a_variable(cli):
 def test_a_contradiction_is_none_at_once_and_is_named(cli, command):
     outcome = cli(f"{command} 101 --tie a[3]=+ --tie c[1]=-d[100] --tie b[2]=a[5] --tie C=D")
     assert outcome.code == int(command != "classify")
-    assert "the ties 'c[1] = -d[100]' and 'c[k] = d[k]' contradict each other (" in outcome.err
-    assert (
-        "tie 'a[1] = a[6]' cannot hold, given the rest" in cli("find 7 --good --tie a[1]=a[-1]").err
-    )
+    assert "the tie 'c[k] = d[k]' contradicts the tie 'c[1] = -d[100]', given" in outcome.err
+    assert "'a[1] = a[6]' contradicts --good" in cli("find 7 --good --tie a[1]=a[-1]").err
 
 
 @pytest.mark.parametrize(
@@ -242,3 +240,45 @@ def test_files_carry_the_ties_and_belong_to_them(cli):
         assert cli(f"classify 9 {other} --no-sieve --run r.db").refused("another job")
         assert cli(f"classify 9 {other} --certificate proof").code == 2
     assert '"ties"' not in cli("encode 9").out
+
+
+@pytest.mark.parametrize(
+    ("flags", "sides"),
+    [
+        (["--good", "--tie", "b[k] = -b[-k] for k > 0"], ["B is always symmetric", "the tie 'b["]),
+        (["--good", "--pin", "A=-????????????"], ["the pin of A contradicts --good"]),
+        (["--fix", "3", "--tie", "a[1] = -a[3]"], ["a[3]' contradicts --fix 3"]),
+        (["--type", "ii", "--u", "3", "--tie", "b[3] = -c[1]"], ["contradicts --type ii --u 3"]),
+        (["--pin", "B=-+-++++++++++"], ["B is always symmetric", "2 and 11", "left by 1"]),
+    ],
+)
+def test_a_contradiction_names_its_two_sides(cli, flags, sides):
+    for task in ("find", "classify"):
+        message = cli(f"{task} 13", *flags).err
+        assert all(side in message for side in sides), message
+
+
+def test_jobs_with_other_ties_or_pins_keep_their_own_proofs(cli, tmp_path):
+    line, free = "find 11 --engine sat --no-sieve --proof pf", "?" * 6
+    jobs = [
+        "--tie C=D --tie B=C",
+        "--tie C=D --tie B=-C",
+        f"--pin A=+++++{free} --pin B=+++++{free}",
+    ]
+    jobs.append(jobs[-1].replace("A=+++++", "A=-----"))
+    assert [cli(f"{line} {job}").code for job in jobs] == [1] * 4
+    assert len(list(tmp_path.glob("pf/*.drat"))) == len(list(tmp_path.glob("pf/*.cnf"))) == 4
+
+
+def test_a_model_with_the_most_ties_is_decoded(cli, tmp_path):
+    ties = [f"a[{i}k+{j}] = b[{j}k+{i}] for k > 0" for i in range(2, 47) for j in range(2, 42)]
+    assert cli("encode 47 -o m.cnf --tie", ";".join(ties)).code == 0
+    (tmp_path / "answer").write_text("s UNSATISFIABLE\n")
+    outcome = cli("decode m.cnf answer --json")
+    assert (outcome.code, len(outcome.json["ties"])) == (1, 1800)
+    assert "the solver's word" in outcome.json["reason"]
+
+
+def test_a_run_file_with_other_pins_is_refused_by_its_pins(cli):
+    assert cli("classify 7 --pin A=+?????? --run r.db").code == 0
+    assert cli("classify 7 --pin A=?+????? --run r.db").refused("A=+??????", "A=?+?????")

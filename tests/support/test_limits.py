@@ -12,15 +12,18 @@ import sys
 import time
 from math import inf
 from pathlib import Path
+from queue import SimpleQueue
 from threading import Event
 from types import SimpleNamespace
 
 import pytest
+from processes import wait_until
 from truth import ROOT, published
 
 import nwsat
-from nwsat.support.limits import Limits, OverLimit
+from nwsat.support.limits import Limits, OverLimit, checkpoint, foreign_bytes
 from nwsat.support.measures import MIB
+from nwsat.support.processes import Worker
 
 ENGINES = {
     "find": [
@@ -58,10 +61,23 @@ PHASES = [(line, phase) for line in SEARCHES for phase in SET_UP] + [
     ("audit list.txt", "referee.lists.read_quadruples"),
     ("audit list.txt --good", "search.orbits.members"),
     ("audit list.txt", "referee.lists.tally"),
-    ("audit list.txt", "referee.recheck.witness"),
+    ("audit list.txt --pin A=+??????", "referee.recheck.witness"),
     ("audit empty.txt --order 35 --williamson", "referee.recheck.witness"),
     ("audit empty.txt --order 167", "referee.recheck.multiplier_structures"),
     ("audit whole.db", "referee.lists.status"),
+]
+PHASES = [(f"{line} --workers 1", phase) for line, phase in PHASES] + [
+    ("equivalent list.txt", "cli.equivalent.read_items"),
+    ("verify list.txt --json", "cli.verify.read_items"),
+    ("canon list.txt -o out.txt", "cli.canon.canonicalise"),
+    ("build list.txt -o out.txt", "formats.write.write_matrix"),
+    ("encode 13 -o out.txt", "cli.encode.to_cnf"),
+    ("decode list.txt empty.txt", "cli.decode.read_header"),
+    ("status whole.db", "cli.status.status"),
+    ("export whole.db -o out.txt", "cli.export.status"),
+    ("merge whole.db -o out.txt", "search.stored.remove_journals"),
+    ("plan 13", "cli.plan.structures_of"),
+    ("known 13", "cli.known.known"),
 ]
 
 
@@ -91,12 +107,13 @@ def test_no_phase_outlasts_the_timeout(cli, files, clock, monkeypatch, line, pha
         try:
             for _ in range(3000):  # only so that a broken test does not hang
                 time.sleep(0.01)
+                checkpoint()
             outlasted.append(phase)
         finally:
             ended.set()
 
     monkeypatch.setattr(f"nwsat.{phase}", endless)
-    outcome = cli(f"{line} --timeout 1h --workers 1")
+    outcome = cli(f"{line} --timeout 1h")
     assert (outcome.code, "internal" in outcome.err, ended.wait(60), outlasted) == (
         3,
         False,
@@ -104,6 +121,34 @@ def test_no_phase_outlasts_the_timeout(cli, files, clock, monkeypatch, line, pha
         [],
     )
     assert not Path("out.txt").exists()
+
+
+def test_abandoned_work_is_not_disturbed_from_outside(clock):
+    go_on, ends = Event(), SimpleQueue()
+
+    def work():
+        clock.monotonic = lambda: inf
+        go_on.wait()
+        ends.put(sum(range(10**6)))
+
+    with pytest.raises(OverLimit):
+        Limits(time.monotonic() + 3600, 1 << 40).hold(work)
+    go_on.set()
+    assert ends.get(timeout=60)
+
+
+def test_a_comparison_of_matrices_ends_at_the_timeout_with_its_process(clock, monkeypatch):
+    matrix, call, workers = nwsat.known(255).quadruple.hadamard(), Worker.call, []
+
+    def late(worker, *given):
+        workers.append(worker)
+        clock.monotonic = lambda: inf
+        return call(worker, *given)
+
+    monkeypatch.setattr(Worker, "call", late)
+    result = nwsat.equivalent(matrix, matrix, timeout="1h")
+    assert (result.equivalent, result.reason, bool(result)) == (None, "out of time", False)
+    wait_until(lambda: workers[0].process.returncode is not None)
 
 
 @pytest.mark.parametrize("line", SEARCHES)
@@ -139,7 +184,6 @@ def test_a_long_list_of_finds_is_cut_off_at_the_timeout(clock, monkeypatch):
 needs_proc = pytest.mark.skipif(not os.path.exists("/proc/self/statm"), reason="no /proc")
 
 
-@needs_proc
 def test_work_that_outgrows_the_budget_is_given_up():
     held = []
 
@@ -147,9 +191,10 @@ def test_work_that_outgrows_the_budget_is_given_up():
         for _ in range(1000):
             held.append(b"x" * MIB)
             time.sleep(0.002)
+            checkpoint()
 
     with pytest.raises(OverLimit, match="out of memory"):
-        Limits(inf, 200 * MIB).hold(hoard)
+        Limits(inf, 200 * MIB, foreign_bytes()).hold(hoard)
 
 
 def peak_and_outcome(line, folder):
@@ -178,6 +223,33 @@ def test_a_long_list_is_audited_within_the_budget(cli, tmp_path):
     (tmp_path / "long.txt").write_text(cli("classify 21 -o -").out * 400)
     peak, code, out = peak_and_outcome("audit long.txt --memory 130M", tmp_path)
     assert (peak < 130, code, f"and {399 * published(21)[0] - 10} more" in out) == (True, 1, True)
+
+
+@needs_proc
+def test_many_completions_stay_within_the_budget(tmp_path):
+    a, _, c, _ = str(nwsat.known(255).quadruple).split()
+    peak, code, _ = peak_and_outcome(
+        f"classify 255 --pin A={a} --pin C={c} --memory 200M", tmp_path
+    )
+    assert (peak < 200, code) == (True, 0)
+
+
+@needs_proc
+def test_a_unit_with_very_many_solutions_stays_within_the_budget(tmp_path):
+    line = "classify 31 --tie a[1]=b[2] --memory 200M --run r.db --shard 1/300"
+    peak, code, _ = peak_and_outcome(line, tmp_path)
+    assert (peak < 200, code) == (True, 0)
+
+
+def test_a_search_that_outgrows_the_budget_is_undecided(monkeypatch):
+    held = []
+
+    def hoard(assignment):
+        held.append(b"x" * (300 * MIB))
+        wait_until(assignment.threads.stop.is_set)
+
+    monkeypatch.setattr("nwsat.search.session.run_locally", hoard)
+    assert nwsat.classify(13, memory="200M").reason.startswith("out of memory")
 
 
 @pytest.mark.parametrize("line", ["37", "35 --engine triples", "45 --good", "43"])

@@ -36,6 +36,7 @@ def test_control_groups_limit_memory_and_cores(tmp_path, monkeypatch, groups):
         ({"CPUS_PER_TASK": "3", "MEM_PER_NODE": "100"}, 100, 3),
         ({"CPUS_PER_TASK": "3", "MEM_PER_CPU": "100"}, 300, 3),
         ({"CPUS_ON_NODE": "2", "MEM_PER_NODE": "0", "MEM_PER_CPU": "50"}, 100, 2),
+        ({"CPUS_ON_NODE": "8", "MEM_PER_NODE": "100", "STEP_TASKS_PER_NODE": "4(x9),3"}, 25, 2),
         ({"CPUS_PER_TASK": "many", "MEM_PER_NODE": "64"}, 64, 64),
     ],
 )

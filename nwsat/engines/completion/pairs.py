@@ -12,8 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nwsat.core.bits import Bits
+from nwsat.engines.completion import tuning
 from nwsat.native.hashing import Uint64s
 from nwsat.sieve.codes import changes
+from nwsat.sieve.walks import low_bits
 
 
 def doubled_shifts(n: int) -> NDArray[np.intp]:
@@ -30,19 +32,25 @@ def pairs_with(totals: NDArray[np.integer], n: int) -> tuple[NDArray[np.intp], B
     )
     columns[halves - 1, halves - 1] ^= 1
     right_sides = ((totals - changes(s, shifts)) >> 1 & 1).astype(np.uint8)
-    lines, solutions = _solutions(columns, right_sides.T)
-    c = _mirrored(solutions)
-    d = c ^ s[lines]
-    are_right = (changes(c, shifts) + changes(d, shifts) == totals[lines]).all(axis=1)
-    return lines[are_right], c[are_right], d[are_right]
+    systems, solutions = _solutions(columns, right_sides.T)
+    found = [(systems[:0], s[:0], s[:0])]
+    together = 1 + tuning.BATCH_BYTES // (n * n)  # one system can have 2^17 solutions at order 255
+    for start in range(0, len(systems), together):
+        lines, halves_of_c = systems[start : start + together], solutions[start : start + together]
+        c = _mirrored(low_bits(halves_of_c, n // 2))
+        d = c ^ s[lines]
+        are_right = (changes(c, shifts) + changes(d, shifts) == totals[lines]).all(axis=1)
+        found.append((lines[are_right], c[are_right], d[are_right]))
+    lines, c, d = map(np.concatenate, zip(*found, strict=True))
+    return lines, c, d
 
 
 def _mirrored(halves: Bits) -> Bits:
     return np.hstack([np.zeros((len(halves), 1), np.uint8), halves, halves[:, ::-1]])
 
 
-def _solutions(columns: Bits, right_sides: Bits) -> tuple[NDArray[np.intp], Bits]:
-    """Gaussian elimination of many square systems at once: every solution, with its system.
+def _solutions(columns: Bits, right_sides: Bits) -> tuple[NDArray[np.intp], Uint64s]:
+    """Gaussian elimination of many square systems at once: each solution as limbs, and its system.
 
     `columns` is indexed [unknown, equation, system]. Each column carries a label, which says of
     which columns it is the sum. One that becomes 0 may be added to any solution.
@@ -63,8 +71,7 @@ def _solutions(columns: Bits, right_sides: Bits) -> tuple[NDArray[np.intp], Bits
         free = np.flatnonzero(is_zero[at, systems])
         found = np.hstack([found, found[:, free] ^ labels[at][:, systems[free]]])
         systems = np.append(systems, systems[free])
-    octets = np.ascontiguousarray(found.T, "<u8").view(np.uint8)
-    return systems, np.unpackbits(octets, axis=1, count=m, bitorder="little")
+    return systems, found.T
 
 
 def _packed(bits: Bits) -> Uint64s:

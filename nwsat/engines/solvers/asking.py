@@ -27,7 +27,7 @@ class Asker:
         self.block, self.threads, self.bench = block, threads, bench
         self.every = wants_every(bench.task, bench.settings)
         self._pool = bench.kept(SolverPool)
-        self._pool.warm(min(threads.count, block.pieces))
+        self._pool.warm(threads, block.pieces)
 
     def ask(self, request: Request) -> SolverReply:
         return self._pool.ask(request, self.threads)

@@ -1,104 +1,72 @@
-"""Solver processes. Several solvers hold the GIL and ignore signals; a process can be killed.
+"""The processes in which solvers run. Several solvers cannot be interrupted otherwise."""
 
-They are started directly, not by multiprocessing, which Dask's daemonic workers may not use.
-"""
-
-import os
-import pickle
-import select
-import signal
-import subprocess
-import sys
-from contextlib import suppress
-from threading import Lock
+from threading import Condition
 
 from nwsat.engines.solvers.request import Request, SolverReply
 from nwsat.native.threads import Threads
-from nwsat.support.errors import EngineError
-from nwsat.support.machine import resident_bytes
 from nwsat.support.measures import MIB, size_text
+from nwsat.support.processes import Worker
 
-_POLL_SECONDS = 0.05
-_INTERPRETER_BYTES = 128 * MIB
+_PROCESS_BYTES = 128 * MIB  # of an interpreter with OR-Tools and a small model
 # PySAT never closes the C stream of a proof, which keeps 4.5 KiB. So a process retires in time.
 _MOST_PROOFS = 2000
-_PROGRAM = "import sys; from nwsat.engines.solvers.request import serve; serve(int(sys.argv[1]))"
 
 
-class SolverProcess:
-    """A child process that answers requests, and can be killed in the middle of one."""
+def _process_count(threads: Threads) -> int:
+    return max(1, min(threads.count, threads.memory // _PROCESS_BYTES))
 
+
+class SolverProcess(Worker):
     def __init__(self) -> None:
+        super().__init__("a solver")
         self.proofs = 0  # that it has sent
-        paths = os.pathsep.join(filter(None, sys.path))
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _PROGRAM, str(os.getpid())],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
-            process_group=0,  # Ctrl-C goes to the parent alone
-        )
 
     def ask(self, request: Request, threads: Threads) -> SolverReply:
-        requests, answers = self._process.stdin, self._process.stdout
-        assert requests
-        assert answers
-        poller, limit = select.poll(), threads.memory // threads.count + _INTERPRETER_BYTES
-        poller.register(answers, select.POLLIN)
-        try:
-            pickle.dump(request, requests)
-            requests.flush()
-            while not poller.poll(1000 * _POLL_SECONDS):
-                threads.check()
-                if resident_bytes(self._process.pid) > limit:
-                    raise MemoryError(f"a solver needs over {size_text(limit)}; raise --memory")
-            reply: SolverReply | Exception = pickle.load(answers)
-        except (BrokenPipeError, EOFError, pickle.UnpicklingError):
+        limit = max(_PROCESS_BYTES, threads.memory // _process_count(threads))
+
+        def tick() -> None:
             threads.check()
-            if (code := self._process.wait()) == -signal.SIGKILL:
-                raise MemoryError("the system killed a solver") from None
-            raise EngineError(f"a solver process ended with status {code}") from None
-        if isinstance(reply, Exception):
-            raise reply
+            if self.resident_bytes() > limit:
+                raise MemoryError(f"a solver needs over {size_text(limit)}; raise --memory")
+
+        reply = self.call(request.answer, tick)
         self.proofs += bool(reply.record)
         return reply
 
-    def kill(self) -> None:
-        self._process.kill()
-        with suppress(BrokenPipeError), self._process:
-            pass  # leaving the block closes the pipes and reaps the process
-
 
 class SolverPool:
-    """One process for each thread that asks at the same time."""
+    """One process for each thread that asks at the same time, as far as the memory allows."""
 
     def __init__(self) -> None:
         self._idle: list[SolverProcess] = []
-        self._lock, self._is_closed = Lock(), False
+        self._busy, self._turn, self._is_closed = 0, Condition(), False
 
-    def warm(self, count: int) -> None:
+    def warm(self, threads: Threads, most: int) -> None:
         """Start processes now, so that they load while the sieve runs."""
-        with self._lock:
-            self._idle += [SolverProcess() for _ in range(count - len(self._idle))]
+        with self._turn:
+            missing = min(most, _process_count(threads)) - len(self._idle)
+            self._idle += [SolverProcess() for _ in range(missing)]
 
     def ask(self, request: Request, threads: Threads) -> SolverReply:
-        with self._lock:
+        with self._turn:
+            self._turn.wait_for(lambda: self._busy < _process_count(threads))
+            threads.check()
             process = self._idle.pop() if self._idle else SolverProcess()
+            self._busy += 1
+        answer = None
         try:
-            answer = process.ask(request, threads)
-        except BaseException:
-            process.kill()
-            raise
-        with self._lock:
-            if self._is_closed or process.proofs >= _MOST_PROOFS:
-                process.kill()
-            else:
-                self._idle.append(process)
-        return answer
+            return (answer := process.ask(request, threads))
+        finally:
+            with self._turn:
+                if answer is None or self._is_closed or process.proofs >= _MOST_PROOFS:
+                    process.close()
+                else:
+                    self._idle.append(process)
+                self._busy -= 1
+                self._turn.notify_all()
 
     def close(self) -> None:
-        with self._lock:
+        with self._turn:
             self._is_closed = True
             while self._idle:
-                self._idle.pop().kill()
+                self._idle.pop().close()

@@ -1,7 +1,5 @@
-"""A request to a solver, and the program that answers requests in a process of its own."""
+"""A request to a solver, which a process of its own answers."""
 
-import os
-import pickle
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -21,9 +19,7 @@ from nwsat.encodings.model import TRUE, Model, decode_rows
 from nwsat.encodings.strong import Cube, StrongModel
 from nwsat.engines.protocol import Settings
 from nwsat.engines.solvers import sat
-from nwsat.native import exit_with_parent
 from nwsat.proofs.folder import CubeRecord, job_of_cubes
-from nwsat.support.errors import EngineError, StorageError
 
 
 @dataclass(frozen=True)
@@ -130,24 +126,3 @@ def _prepared(request: CubeRequest) -> tuple[StrongModel, Conqueror]:
 
 
 Request = SolverRequest | CubeRequest
-
-
-def serve(parent: int) -> None:
-    """Pickles in on stdin, pickles out on stdout. What a solver prints goes to stderr."""
-    exit_with_parent(parent)
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-    requests = os.fdopen(0, "rb")
-    while requests.peek(1):
-        request: Request = pickle.load(requests)
-        reply: SolverReply | Exception
-        try:
-            reply = request.answer()
-        except MemoryError:
-            reply = MemoryError("the solver could not allocate more")
-        except StorageError as error:
-            reply = error
-        except Exception as error:
-            reply = EngineError(f"the engine {request.engine} failed: {error}")
-        pickle.dump(reply, answers)
-        answers.flush()

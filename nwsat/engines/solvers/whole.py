@@ -1,6 +1,9 @@
 """The plain model over all four rows: for `--proof`, and for run files from before the cubes."""
 
+import json
 import re
+from dataclasses import replace
+from hashlib import sha256
 from pathlib import Path
 
 from nwsat.core.bits import Bits
@@ -9,8 +12,6 @@ from nwsat.engines.protocol import Block, Pass
 from nwsat.engines.solvers.asking import Asker
 from nwsat.engines.solvers.costs import solver_costs
 from nwsat.support.files import replacing
-
-_LONGEST_NAME = 200  # a file's may have 255 bytes
 
 
 def block_of(engine: str, structure: Structure) -> Block:
@@ -42,9 +43,13 @@ def open_whole(asker: Asker, slices: list[int]) -> Pass:
 
 
 def proof_files(folder: Path, structure: Structure) -> tuple[Path, Path]:
-    """
+    """Ties and pins do not fit in a name, so a digest stands for them.
+
     >>> proof_files(Path("out"), Structure(27, fix=(10,)))[1].name
     '27-fix-10.drat'
     """
-    stem = re.sub(r"\W+", "-", f"{structure.n} {structure}").strip("-")[:_LONGEST_NAME]
+    plain = replace(structure, pins=(None,) * 4, ties=())
+    stem = re.sub(r"\W+", "-", f"{structure.n} {plain}").strip("-")
+    if plain != structure:
+        stem += "-with-" + sha256(json.dumps(structure.record()).encode()).hexdigest()[:16]
     return folder / f"{stem}.cnf", folder / f"{stem}.drat"

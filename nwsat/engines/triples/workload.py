@@ -6,11 +6,12 @@ from math import ceil, log2
 
 import numpy as np
 
-from nwsat.core.bits import Bits
+from nwsat.core.bits import Bits, distinct, no_quadruples, pack, unpack
 from nwsat.core.rowsums import cases_by_a, signed_sums
 from nwsat.engines.protocol import Bench, Block, Pass
 from nwsat.engines.triples import tuning
 from nwsat.engines.triples.blocks import TripleSearch
+from nwsat.native import canonicalise
 from nwsat.native.threads import Threads
 from nwsat.sieve.listing import SymmetricRows, require_memory
 from nwsat.sieve.rows import Orbits
@@ -53,16 +54,19 @@ def _stream(
     seed = bench.settings.seed
 
     def run(piece: int) -> Bits:
-        found = []
+        found = [pack(no_quadruples(structure.n))]
         for total in sums:
             if sampled:
                 rows, key = wanted / block.pieces / len(sums), (seed, block.name, piece)
                 prefixes = walk.flat_prefixes(total, rows, log2(cost.counts.rows_a / wanted), key)
             else:
                 prefixes = walk.prefixes(bench.turned(piece, block), block.pieces)
-            found.append(table.complete(walk, prefixes, total, threads))
-        quadruples = np.concatenate(found)
-        return quadruples[structure.is_linked(quadruples)]
+            for quadruples in table.completions(walk, prefixes, total, threads):
+                linked = quadruples[structure.is_linked(quadruples)]
+                if bench.task == "classify":  # without symmetries, a class is met very often
+                    canonicalise(linked)
+                found.append(distinct(pack(linked)))
+        return unpack(distinct(np.concatenate(found)), structure.n)
 
     return run
 
