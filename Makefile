@@ -1,7 +1,7 @@
 # `make demo` and `make test` set everything up in .venv. They need Python 3.11+ and a C++ compiler.
 PYTHON ?= python3
 BIN := .venv/bin
-NATIVE := CMakeLists.txt $(shell find nwsat -name '*.[ch]pp')
+NATIVE := CMakeLists.txt $(shell find nwsat -name '*.[ch]pp' -o -name '*.cuh')
 # mypy reads the types of each compiled module from a stub, generated from the module itself.
 KERNELS := $(patsubst %/bindings.cpp,%/_kernel,$(filter %/bindings.cpp,$(NATIVE)))
 WERROR ?= OFF

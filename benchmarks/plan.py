@@ -12,6 +12,7 @@ from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
 from nwsat.record import facts
 from nwsat.search.plan import plan
+from nwsat.search.resources import Resources
 from nwsat.sieve.counts import expected_classes
 
 ORDERS = (
@@ -40,7 +41,7 @@ def calibration(last: int = 99) -> None:
     """Every structure from order 21 on that takes under a second to exhaust."""
     pairs = []
     for n in range(21, last + 1, 2):
-        for each in plan(n):
+        for each in plan(n, Resources.of({"device": "cpu"})):
             structure = each.structure
             if not each.obstruction and each.seconds_to_exhaust < 1 and each.solutions > 0.01:
                 kind = "ii" if structure.twist else None

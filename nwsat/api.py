@@ -89,6 +89,7 @@ _SHARED_OPTIONS = """
         run: a run file, which records the work and resumes it.
         shard: "I/M" or (I, M), a share of the work. It needs `run`.
         scheduler: the address of a Dask scheduler, or a Client.
+        device: "auto", "cpu", or "cuda" for an NVIDIA card, which only the engine "norm" can use.
         progress: print a line of progress to stderr every few seconds.
     """
 
@@ -139,6 +140,7 @@ def find(
     run: StrPath | None = None,
     shard: str | tuple[int, int] | None = None,
     scheduler: Any = None,
+    device: str | None = None,
     progress: bool = False,
 ) -> Finding:
     """Search for one quadruple of odd order n, or for `count` inequivalent ones.
@@ -181,6 +183,7 @@ def classify(
     run: StrPath | None = None,
     shard: str | tuple[int, int] | None = None,
     scheduler: Any = None,
+    device: str | None = None,
     progress: bool = False,
 ) -> Classification:
     """List the equivalence classes of order n that contain a quadruple of the given structure.
@@ -327,14 +330,16 @@ def plan(
     *,
     memory: int | str | None = None,
     workers: int | None = None,
+    device: str | None = None,
 ) -> list[dict[str, Any]]:
     """The `structures` of one order or the open `jobs` of several, as in the JSON of `plan`.
 
     >>> plan(67)[0]["engine"]
     'join'
     """
+    limits: Any = {"memory": memory, "workers": 1 if workers is None else workers, "device": device}
+    resources = Resources.of(limits)
     if isinstance(orders, Integral) and memory is None and workers is None:
-        return structures_of(odd_order(orders))
-    resources = Resources.of({"memory": memory, "workers": 1 if workers is None else workers})
+        return structures_of(odd_order(orders), resources)
     listed = orders if isinstance(orders, str) or not isinstance(orders, Iterable) else list(orders)
     return open_jobs(None if orders is None else odd_orders(listed), resources)

@@ -56,7 +56,15 @@ LIMITS: Flags = {
     "memory": (str, "SIZE", "The memory budget, such as 2G. Default: up to 12G."),
     "force": (bool, None, "Start even a job that is estimated at over a day."),
 }
+DEVICE: Flags = {
+    "device": (
+        str,
+        "NAME",
+        "auto (the default), cpu, or cuda: an NVIDIA card, for --engine norm.",
+    )
+}
 RUN: Flags = {
+    **DEVICE,
     "run": (Path, "FILE", "Record the work in this run file, and resume from it."),
     "shard": (str, "I/M", "Do share I of M, for `nwsat merge` to join."),
     "scheduler": (str, "ADDRESS", "Run on the Dask cluster of this scheduler."),

@@ -13,6 +13,7 @@ from nwsat.support.measures import counted, duration_text, size_text
 _FLAGS: options.Flags = {
     "memory": options.LIMITS["memory"],
     "workers": (int, "W", "Give the times on so many cores. Default: one."),
+    **options.DEVICE,
 }
 Orders = Annotated[
     list[str] | None,
@@ -24,10 +25,11 @@ Orders = Annotated[
 def command(orders: Orders = None, as_json: options.Json = False, **flags: Any) -> int:
     """Rank the structures of one order, or the open jobs of several, by the time to a find."""
     limits: Any = options.search_options(flags)
-    if orders and len(orders) == 1 and not options.instance_path(orders[0]) and not limits:
-        _show_structures(odd_order(int(orders[0])), as_json)
+    resources = Resources.of({"workers": 1} | limits)
+    is_one_order = orders and len(orders) == 1 and not options.instance_path(orders[0])
+    if orders and is_one_order and limits.keys() <= {"device"}:
+        _show_structures(odd_order(int(orders[0])), resources, as_json)
     else:
-        resources = Resources.of({"workers": 1} | limits)
         _show_jobs(
             open_jobs(odd_orders(" ".join(orders)) if orders else None, resources),
             resources,
@@ -44,11 +46,11 @@ def _show_jobs(jobs: list[Record], resources: Resources, as_json: bool) -> None:
         [
             f"{job['hours']:.3g}"
             if resources.workers > 1
-            else duration_text(job["core_seconds_to_find"]),
+            else duration_text(job["seconds_to_find"]),
             f"{job['solutions']:.2g}",
             f"{job['chances_spent']:.2g}" if job["chances_spent"] else "",
             ", ".join(job["new_as"] or ["only near-Williamson"]) if job["open"] else "nothing",
-            job["command"],
+            job["command"] + (" --device cuda" if job["device"] == "cuda" else ""),
         ]
         for job in jobs
     ]
@@ -60,13 +62,14 @@ def _show_jobs(jobs: list[Record], resources: Resources, as_json: bool) -> None:
     say(
         f"The figures are estimates, for {counted(resources.workers, 'core')} "
         f"and {size_text(resources.limits.budget)}.",
+        *_on_card(jobs),
         "A structure with less than one solution to expect may well be empty.",
         "spent: the finds that were to be expected from the work in hunts/.",
     )
 
 
-def _show_structures(n: int, as_json: bool) -> None:
-    structures = structures_of(n)
+def _show_structures(n: int, resources: Resources, as_json: bool) -> None:
+    structures = structures_of(n, resources)
     if as_json:
         print_json({"n": n, "structures": structures})
         return
@@ -77,8 +80,14 @@ def _show_structures(n: int, as_json: bool) -> None:
         print(f"{label:{width}}  {_figures(each)}")
     say(
         "The figures are estimates, for one core. The time to exhaust is the join's, in 12 GiB.",
+        *_on_card(structures),
         "An empty structure says nothing about the order.",
     )
+
+
+def _on_card(records: list[Record]) -> list[str]:
+    has_one = any(each["device"] == "cuda" for each in records)
+    return ["The times marked cuda are for one card, as fast as an H100."] if has_one else []
 
 
 def _figures(each: Record) -> str:
@@ -87,7 +96,8 @@ def _figures(each: Record) -> str:
     search, solutions = each["searched"], each["solutions"]
     if search and not search["classes"]:
         return f"empty: searched in full by `{search['command']}`"
-    find = duration_text(each["core_seconds_to_find"]) if solutions >= 1 else "may be empty"
+    find = duration_text(each["seconds_to_find"]) if solutions >= 1 else "may be empty"
+    find = f"cuda: {find}" if each["device"] == "cuda" else find
     exhaust = duration_text(each["core_seconds_to_exhaust"])
     searched = f"  searched: {counted(search['classes'], 'class', 'classes')}" if search else ""
     return f"{solutions:9.2g}  {find:>14}  {each['engine']:4}  {exhaust:>14}{searched}"

@@ -62,6 +62,7 @@ def record(result: Result, seed: int | None = None) -> dict[str, Any]:
         "ties": result.ties,
         **{key: getattr(result, key) for key in keys},
         **extra,
+        "device": result.device if isinstance(result, Finding) else "cpu",
         "seconds": round(result.seconds, 3),
         "version": VERSION,
         "command": shlex.join(["nwsat", *console.arguments]),
@@ -91,6 +92,7 @@ def summary(result: Result) -> str:
     if isinstance(result, Comparison):
         return f"{scope}: {_verdict(result)}"
     by = result.engine + f" by {result.method}" * (result.method != result.engine)
+    by += f" on {result.device}" if result.device != "cpu" else ""
     cost = f"({by}, {duration_text(result.seconds)})"
     if isinstance(result, Classification):
         classes = counted(result.classes, "class", "classes")

@@ -6,6 +6,7 @@ import typer
 
 from nwsat.cli import options, reports
 from nwsat.cli.console import Exit, print_json, printable
+from nwsat.engines.choice import ENGINES
 from nwsat.search.results import Classification
 from nwsat.search.stored import RunStatus, status
 from nwsat.support.measures import counted, duration_text
@@ -37,6 +38,7 @@ def show(run: RunStatus, as_json: bool) -> int:
                 "chances": run.chances,
                 "core_seconds_to_find": run.core_seconds_to_find,
                 "sampled": run.sampled,
+                "earlier_chances": run.earlier_chances,
             }
         )
         return reports.exit_code(result)
@@ -46,7 +48,8 @@ def show(run: RunStatus, as_json: bool) -> int:
             f"nwsat {name} ({counted(count, 'unit')})" for name, count in run.versions.items()
         )
         print(printable(f"written by: {', '.join(writers)}"))
-    work = f"in {counted(units, 'unit')} and {duration_text(result.seconds)} of one core"
+    worker = "one core or card" if ENGINES[run.job.engine].cores_of_a_card else "one core"
+    work = f"in {counted(units, 'unit')} and {duration_text(result.seconds)} of {worker}"
     undecided = reports.exit_code(result) == Exit.UNDECIDED
     if run.chances is not None and (run.missing or not run.covered):
         _show_hunt(run, run.chances, work, undecided)
@@ -67,12 +70,19 @@ def _show_hunt(run: RunStatus, chances: float, work: str, undecided: bool) -> No
     for structure, own in run.sampled.items():
         print(f"sampled: {structure}, for an estimated {own:.3g} chances")
     print(f"chances spent: an estimated {chances:.3g} of the 1 expected for a find, {work}")
+    if run.earlier_chances:
+        print(
+            f"apart from those: an estimated {run.earlier_chances:.3g} chances in the bands of "
+            "releases to 0.4.0, whose triples may be met again"
+        )
     likelihood = f"{-100 * expm1(-chances):.3g}%" if chances < _NEARLY_SURE else "over 99%"
     print(f"the probability of a find by now was an estimated {likelihood}")
     if undecided:
         print("a sample proves nothing: there may be quadruples with any of these structures")
     if undecided and (wait := run.core_seconds_to_find):
-        print(f"to expect at the latest pace: an estimated {duration_text(wait)} of one core")
+        print(
+            f"to expect at the latest pace of one core or card: an estimated {duration_text(wait)}"
+        )
 
 
 def _show_coverage(run: RunStatus, work: str, undecided: bool) -> None:

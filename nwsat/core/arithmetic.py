@@ -11,7 +11,21 @@ Group = frozenset[int]
 
 
 def is_prime(number: int) -> bool:
-    return number > 1 and all(number % d for d in range(2, isqrt(number) + 1))
+    """Miller's test, which with these bases is a proof below 3e14 (Jaeschke, Math. Comp. 61, 1993).
+
+    >>> [is_prime(number) for number in (1, 17, 3215031751, 2**31 - 1)]
+    [False, True, False, True]
+    """
+    bases = (2, 3, 5, 7, 11, 13, 17)
+    assert number < 3e14
+    if number <= bases[-1] or number % 2 == 0:
+        return number in bases
+    odd = (number - 1) // ((number - 1) & (1 - number))
+    exponents = [odd << k for k in range((number // odd).bit_length() - 1)]
+    return all(
+        pow(base, odd, number) == 1 or any(pow(base, e, number) == number - 1 for e in exponents)
+        for base in bases
+    )
 
 
 def prime_factors(number: int) -> list[int]:

@@ -5,7 +5,7 @@ the engine `join`, the choice of `auto`, the planner's fastest engine and the wi
 cross-check.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from math import inf
 from typing import NamedTuple
@@ -113,6 +113,7 @@ WITNESSES = {
     },
     **{f"{engine.name}-no-sieve": (engine.name, False) for engine in (CPSAT, SAT)},
 }
+ON_A_CARD = NORMS  # the engine that can use one
 PAPER_COMPLETIONS = registry.PAPER_COMPLETIONS  # the witness for single rows A
 
 
@@ -144,12 +145,17 @@ def accepted(
     return engine.settle(task, n, settings) if engine.settle else settings
 
 
-def fastest_to_find(structure: Structure, *, has_solutions: bool) -> tuple[str, Estimate]:
-    """For the planner: an engine and its time to find, with the join's time to exhaust."""
-    engines = [JOIN, NORMS] if has_solutions and not NORMS.objection(structure) else [JOIN]
-    estimates = {engine.name: engine.estimate(structure, Settings()) for engine in engines}
-    name = min(estimates, key=lambda name: estimates[name].to_find)
-    return name, replace(estimates[JOIN.name], to_find=estimates[name].to_find)
+def fastest_to_find(
+    structure: Structure, gain_of_card: Callable[[float], float], *, has_solutions: bool
+) -> tuple[str, Estimate, float]:
+    """For the planner: an engine, its time to find and the join's to exhaust, a card's gain."""
+    by_join = JOIN.estimate(structure, Settings())
+    if has_solutions and not NORMS.objection(structure):
+        by_norms = NORMS.estimate(structure, Settings()).to_find
+        gain = gain_of_card(min(by_norms, by_join.to_find))
+        if by_norms / gain < by_join.to_find:
+            return NORMS.name, replace(by_join, to_find=by_norms), gain
+    return JOIN.name, by_join, 1
 
 
 @dataclass(frozen=True)
@@ -162,6 +168,8 @@ class Brief:
     is_planned: bool
     settings: Settings
     is_lasting: bool  # it has a run file or a cluster, and so should keep to one engine
+    # How many times as fast a card would do so many core-seconds of the norms, or 1 without one.
+    gain_of_card: Callable[[float], float] = lambda _: 1
 
     def forecast(self, engine: Engine) -> Forecast:
         taken = [each for each in self.structures if not engine.objection(each)]
@@ -218,8 +226,9 @@ def _without_solver(brief: Brief) -> Forecast:
     if not brief.suits(NORMS):
         return join
     by_join = join.to_be_sure if brief.is_planned else join.to_end
-    has_quick_try = join.to_find / tuning.QUICK_TRY < norms.to_be_sure > tuning.WORTH_A_TRY
-    if has_quick_try or norms.to_be_sure > by_join:
+    by_norms = norms.to_be_sure / brief.gain_of_card(min(norms.to_be_sure, by_join))
+    has_quick_try = join.to_find / tuning.QUICK_TRY < by_norms > tuning.WORTH_A_TRY
+    if has_quick_try or by_norms > by_join:
         return join
     return (
         join if brief.is_lasting and norms.finds < tuning.NEARLY_SURE and by_join < DAY else norms

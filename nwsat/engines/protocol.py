@@ -103,13 +103,15 @@ class Pass:
     evidence: dict[int, bytes] = field(default_factory=dict)
     # Times a piece. Processor time leaves out a suspension, but also the work of another process.
     clock: Callable[[], float] = time.thread_time
+    most_threads: int | None = None  # that should run pieces at once
+    device: str = "cpu"  # or the name of the card that runs them
 
 
 class Bench:
     """What a method keeps from one block of a job to the next."""
 
-    def __init__(self, task: Task, settings: Settings) -> None:
-        self.task, self.settings = task, settings
+    def __init__(self, task: Task, settings: Settings, device: str = "cpu") -> None:
+        self.task, self.settings, self.device = task, settings, device
         self._kept: dict[Any, tuple[Any, Any]] = {}
 
     def kept(self, make: Callable[..., Kept], *arguments: Any) -> Kept:
@@ -151,6 +153,7 @@ class Engine:
     sieves: bool = True  # whether its verdict rests on the sieve, unless --no-sieve is given
     # Whether it classifies without the structures that are ruled out at once. A witness does not.
     prunes: bool = False
+    cores_of_a_card: float = 0  # that a card does the work of, or 0 if it cannot use one
 
     def objection(self, structure: Structure) -> str | None:
         return structure.beyond(self.honours) or self.own_objection(structure)

@@ -15,6 +15,7 @@ def require_only(folder: Path, files: dict[str, str]) -> None:
         folders[:] = [name for name in folders if Path(parent, name) != folder / ".lake"]
         for path in sorted(Path(parent, name) for name in (*folders, *names)):
             text = files.get(path.relative_to(folder).as_posix())
+            fault: str | None
             if path.is_symlink():
                 fault = "is a link"
             elif text is None:

@@ -5,11 +5,13 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/array.h>
+#include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
 #include <memory>
 
 #include "dispatch.hpp"
+#include "launch.hpp"
 
 namespace nb = nanobind;
 
@@ -41,6 +43,18 @@ auto records(Work work) {
   constexpr size_t kScalarBytes = sizeof(Scalar);
   return nb::ndarray<nb::numpy, Scalar>(list->data(), {list->size(), sizeof(Record) / kScalarBytes},
                                         owner);
+}
+
+// Adds `launch`, which runs one of the kernels in a table of loops. device.py is its only caller.
+template <class Loops>
+void bind_kernels(nb::module_& m) {
+  const auto launch = [](const std::string& name, const std::vector<u64>& arguments) {
+    for (const NamedKernel* kernel = loops<Loops>().kernels; kernel->name; ++kernel)
+      if (name == kernel->name && arguments.size() == kernel->arguments)
+        return kernel->call(arguments.data());
+    throw std::invalid_argument("no kernel " + name + " takes so many arguments");
+  };
+  m.def("launch", launch, Unlocked());
 }
 
 // The first call of every other module: it takes the vector path and the type Stop from there.

@@ -68,12 +68,12 @@ struct Places {
         if (byte >> place & 1) of[byte][count++] = place;
   }
 };
-constexpr Places kPlaces;
+constexpr Places kSetBits;
 
 // Writes the places of a byte's set bits, plus an offset, and returns how many. It may write 8.
 inline size_t list_bits(u8 byte, u16 offset, u16* places) {
   typedef u16 Eight __attribute__((vector_size(16)));
-  store(places, load<Eight>(kPlaces.of[byte]) + offset);
+  store(places, load<Eight>(kSetBits.of[byte]) + offset);
   return static_cast<size_t>(__builtin_popcount(byte));
 }
 
@@ -115,7 +115,7 @@ inline u64 totals(Ints a, Ints b) { return totals((__m256i)a, (__m256i)b); }
 
 #else  // Portable: 128-bit vectors, which the compiler maps to SSE2 or NEON.
 
-typedef u8 Bytes __attribute__((vector_size(16)));
+typedef u8 Sixteen __attribute__((vector_size(16)));
 typedef std::int32_t Signed __attribute__((vector_size(16)));
 
 inline bool any(Lanes v) { return (((Limbs)v)[0] | ((Limbs)v)[1]) != 0; }
@@ -132,8 +132,8 @@ inline u64 totals(Ints a, Ints b) {
   return u64{a[0] + a[1] + a[2] + a[3]} | u64{b[0] + b[1] + b[2] + b[3]} << 32;
 }
 inline bool fits(const Coarse& row, const Coarse& room) {
-  return !any((Lanes)((load<Bytes>(row.at) > load<Bytes>(room.at)) |
-                      (load<Bytes>(row.at + 16) > load<Bytes>(room.at + 16))));
+  return !any((Lanes)((load<Sixteen>(row.at) > load<Sixteen>(room.at)) |
+                      (load<Sixteen>(row.at + 16) > load<Sixteen>(room.at + 16))));
 }
 
 #endif

@@ -32,10 +32,13 @@ class Threads:
         if self.stop.is_set():
             raise Stopped
 
-    def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-        """Apply `work` to every item on all threads. The first failure is raised here.
+    def map(
+        self, work: Callable[[Item], Result], items: Iterable[Item], most: int | None = None
+    ) -> list[Result]:
+        """Apply `work` to every item on all threads, or on at `most` so many.
 
-        Items are drawn lazily, and the threads are daemons so that exit never waits for them.
+        The first failure is raised here. Items are drawn lazily, and the threads are daemons so
+        that exit never waits for them.
         """
         numbered, lock = enumerate(items), Lock()
         results: dict[int, Result] = {}
@@ -53,7 +56,10 @@ class Threads:
             except BaseException as failure:
                 failures.append(failure)
 
-        helpers = [Thread(target=drain, daemon=True) for _ in range(self.count - 1)]
+        helpers = [
+            Thread(target=drain, daemon=True)
+            for _ in range(min(self.count, most or self.count) - 1)
+        ]
         for helper in helpers:
             helper.start()
         drain()

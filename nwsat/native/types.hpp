@@ -1,20 +1,28 @@
 // The plain types that all native code shares. A limb is 64 bits of a longer set or number.
 #pragma once
 
+#if !defined(NWSAT_CARD)  // its compiler has no standard headers
 #include <cstddef>
 #include <cstdint>
+#endif
 
 namespace nwsat {
 
-using u8 = std::uint8_t;
-using u16 = std::uint16_t;
-using u32 = std::uint32_t;
-using u64 = std::uint64_t;
+using u8 = unsigned char;
+using u16 = unsigned short;
+using u32 = unsigned;
 using u128 = unsigned __int128;
+#if defined(NWSAT_CARD)
+using u64 = unsigned long long;
+#else
+using u64 = std::uint64_t;
 using std::size_t;
+#endif
 
 // 2^64 over the golden ratio. Multiplying by it spreads a number's bits into the high ones (Knuth).
 constexpr u64 kGolden = 0x9e3779b97f4a7c15;
+
+#if !defined(NWSAT_CARD)
 
 template <class Visit>
 static inline void each_bit(u64 limb, size_t offset, Visit visit) {
@@ -47,5 +55,7 @@ constexpr size_t kCoarseFrequencies = 32;
 struct alignas(32) Coarse {
   u8 at[kCoarseFrequencies];
 };
+
+#endif
 
 }  // namespace nwsat

@@ -14,9 +14,9 @@ Record = dict[str, Any]
 MOST_JOBS = 25
 
 
-def structures_of(n: int) -> list[Record]:
+def structures_of(n: int, resources: Resources) -> list[Record]:
     """The soonest first. What is known to be empty goes last, with what is ruled out."""
-    records = map(_record, plan(n))
+    records = (_record(each, resources) for each in plan(n, resources))
     return sorted(records, key=lambda each: bool(each["ruled_out"] or _is_empty(each["searched"])))
 
 
@@ -29,23 +29,25 @@ def open_jobs(orders: Iterable[int] | None, resources: Resources) -> list[Record
     unsettled = (
         each for n in orders for each in promising_structures(n) if not facts.settled(each)
     )
-    prospects = [each for each in map(prospect, unsettled) if not each.obstruction]
+    every = (prospect(each, resources) for each in unsettled)
+    prospects = [each for each in every if not each.obstruction]
     jobs: list[Record] = []
-    for each in sorted(prospects, key=lambda each: each.seconds_to_find):
+    for each in sorted(prospects, key=lambda each: each.soonest):
         if len(jobs) < MOST_JOBS and (seconds := seconds_within(each, resources.memory)) < inf:
             jobs.append(_job(each, seconds, resources))
-    return sorted(jobs, key=lambda each: each["core_seconds_to_find"])
+    return sorted(jobs, key=lambda each: each["hours"])
 
 
 def _job(each: Prospect, seconds: float, resources: Resources) -> Record:
     structure, entry = each.structure, known(each.structure.n)
     flags = "--no-plan" if structure.is_unconstrained else structure
     memory = f" --memory {resources.budget >> 20}M" if resources.budget else ""
-    return _record(each) | {
+    return _record(each, resources) | {
         "n": structure.n,
         "command": f"nwsat find {structure.n} {flags} --engine {each.engine}{memory}",
         "core_seconds_to_find": seconds,
-        "hours": seconds / resources.workers / 3600,
+        "seconds_to_find": seconds / each.gain_of_card / resources.workers,
+        "hours": seconds / each.gain_of_card / resources.workers / 3600,
         "open": not entry,
         "new_as": entry.new_as,
         "chances_spent": facts.chances_spent(structure),
@@ -63,7 +65,7 @@ def _name(structure: Structure) -> str | None:
     return "type i" if len(structure.a_group) == 3 and not structure.twist else None
 
 
-def _record(each: Prospect) -> Record:
+def _record(each: Prospect, resources: Resources) -> Record:
     search = facts.settled(each.structure)
     return {
         "structure": str(each.structure),
@@ -75,5 +77,7 @@ def _record(each: Prospect) -> Record:
         "engine": each.engine,
         "solutions": each.solutions,
         "core_seconds_to_find": None if each.obstruction else each.seconds_to_find,
+        "device": "cuda" if each.gain_of_card > 1 else "cpu",
+        "seconds_to_find": None if each.obstruction else each.soonest / resources.workers,
         "core_seconds_to_exhaust": each.seconds_to_exhaust,
     }

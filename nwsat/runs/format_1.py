@@ -52,8 +52,6 @@ def _block(structures: list[Structure], job: dict[str, Any], fields: dict[str, A
     else:
         structure = {each.key: each for each in structures}[terms.pop("key")]
     block = Block(method=method, structure=structure, terms=terms, **fields)
-    if method == "norm":
-        return replace(block, terms={"groups": 1} | terms)
     if method != "solver":
         return block
     model = "sample" if terms else "sieved" if job.get("sieve", True) else "whole"

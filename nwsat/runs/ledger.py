@@ -18,6 +18,7 @@ class Ledger:
         self.blocks = blocks
         self.coverage = Coverage()
         self.versions: Counter[str] = Counter()  # the units of each
+        self.cards: set[str] = set()  # that have run units, since the run file was opened
         # Of each block, the latest last.
         self._seconds: defaultdict[str, float] = defaultdict(float)
         self._counted_chances: defaultdict[str, float] = defaultdict(float)
@@ -27,6 +28,7 @@ class Ledger:
         is_repeat = self.coverage.holds(unit)
         self.coverage.add(unit)
         self.versions[unit.version] += 1
+        self.cards |= {unit.device} - {"cpu"}
         self._seconds[unit.block] = self._seconds.pop(unit.block, 0) + unit.seconds
         if unit.chances is not None and not is_repeat:
             self._counted_chances[unit.block] += unit.chances
@@ -77,6 +79,12 @@ class Ledger:
     def chances(self, blocks: list[Block]) -> float:
         """The finds that were to be expected of the work done in these blocks. An estimate."""
         return sum(self._counted_chances.get(b.name) or self._modelled_chances(b) for b in blocks)
+
+    @property
+    def earlier_chances(self) -> float:
+        """Those of samples that the run no longer has. Its blocks may meet the same triples again."""
+        names = {block.name for block in self.blocks}
+        return sum(chances for name, chances in self._counted_chances.items() if name not in names)
 
     def core_seconds_to_find(self, blocks: list[Block]) -> float | None:
         """At the pace of the latest block. Earlier ones may have been richer, but are spent."""

@@ -56,5 +56,5 @@ def _run_pass(assignment: Assignment, portion: Portion, slices: list[int]) -> No
         assignment.coverage.add(unit)
         assignment.report(unit)
 
-    threads.map(run, portion.pieces_besides(done))
+    threads.map(run, portion.pieces_besides(done), loaded.most_threads)
     assignment.in_hand.clear()

@@ -48,7 +48,7 @@ class _Bench:
         def run(piece: int) -> Unit:
             return run_unit(step.block, loaded, piece, overhead, classes=step.classes)
 
-        return loaded.slices, self.threads.map(run, step.pieces)
+        return loaded.slices, self.threads.map(run, step.pieces, loaded.most_threads)
 
 
 _lock = Lock()

@@ -24,7 +24,7 @@ from nwsat.runs import database, format_1
 from nwsat.runs.lock import Fence
 from nwsat.runs.units import Unit
 from nwsat.support.errors import InputError, StorageError, located
-from nwsat.support.files import replacing, run_file_format
+from nwsat.support.files import replacing, run_file_format, staged
 from nwsat.support.limits import NO_LIMITS, Limits
 from nwsat.support.released import RUN_APPLICATION_ID, RUN_FORMAT
 
@@ -35,7 +35,6 @@ _LAST_WAIT_SECONDS = 600  # for another program to let go, at the end of a run
 _COPIED_BYTES_PER_SECOND = 30e6
 _SCHEMA = f"""
     PRAGMA application_id = {int.from_bytes(RUN_APPLICATION_ID)};
-    PRAGMA user_version = {RUN_FORMAT};
     CREATE TABLE job (job TEXT NOT NULL, blocks TEXT NOT NULL, digest BLOB NOT NULL);
     CREATE TABLE units (
         block TEXT NOT NULL, piece INTEGER NOT NULL, slices BLOB NOT NULL, found BLOB NOT NULL,
@@ -77,11 +76,28 @@ class RunFile:
     def create(path: Path, job: dict[str, Any], blocks: list[Block]) -> None:
         texts = json.dumps(job), json.dumps([block.record() for block in blocks])
         with closing(sqlite3.connect(":memory:", isolation_level=None)) as db:
-            db.executescript(_SCHEMA + _NOTES)
+            version = RUN_FORMAT if any(block.method == "norm" for block in blocks) else 2
+            db.executescript(f"{_SCHEMA}{_NOTES}; PRAGMA user_version = {version}")
             db.execute("INSERT INTO job VALUES (?, ?, ?)", (*texts, _digest(*texts)))
             with replacing(path) as file:
                 database.remove_journals(path)
                 file.write(db.serialize())
+
+    @staticmethod
+    @contextmanager
+    def replacing(
+        path: Path, job: dict[str, Any], blocks: list[Block], fence: Fence
+    ) -> Iterator["RunFile"]:
+        """A new file to fill. It takes the place of `path` once it is whole."""
+        with staged(path) as scratch:
+            try:
+                RunFile.create(scratch, job, blocks)
+                with closing(RunFile(scratch, fence)) as file:
+                    yield file
+                    file.flush()
+            except StorageError as error:
+                raise StorageError.of(path, error.cause) from None
+            database.remove_journals(path)
 
     def _damaged(self, detail: object) -> InputError:
         return InputError(f"{self.path} is damaged ({detail}); start a new run file")

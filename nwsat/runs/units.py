@@ -30,6 +30,7 @@ class Unit:
     version: str = VERSION  # of the nwsat that ran it
     chances: float | None = None  # the finds that were to be expected, if its method counts them
     evidence: bytes | None = None  # for a certificate; a run file does not keep it
+    device: str = "cpu"  # nor this
 
 
 @dataclass(frozen=True)
@@ -140,4 +141,6 @@ def run_unit(block: Block, loaded: Pass, piece: int, overhead: float, *, classes
     found = harvest(loaded.run(piece), classes=classes)
     seconds, slices = loaded.clock() - start + overhead, mask_of(loaded.slices)
     chances, evidence = loaded.chances.get(piece), loaded.evidence.pop(piece, None)
-    return Unit(block.name, piece, slices, found, seconds, VERSION, chances, evidence)
+    return Unit(
+        block.name, piece, slices, found, seconds, VERSION, chances, evidence, loaded.device
+    )

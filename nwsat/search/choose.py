@@ -9,7 +9,16 @@ from nwsat.core.family import Family
 from nwsat.core.obstructions import obstruction
 from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
-from nwsat.engines.choice import AUTO, ENGINES, WITNESSES, Brief, accepted, attempts, obvious_choice
+from nwsat.engines.choice import (
+    AUTO,
+    ENGINES,
+    ON_A_CARD,
+    WITNESSES,
+    Brief,
+    accepted,
+    attempts,
+    obvious_choice,
+)
 from nwsat.engines.protocol import Task
 from nwsat.search.job import Job
 from nwsat.search.plan import promising_structures
@@ -17,12 +26,11 @@ from nwsat.search.question import EngineOptions, Question, split_options
 from nwsat.search.resources import Resources
 
 
-def jobs_for(question: Question, *, lasting: bool = False) -> Iterator[Job]:
-    """The job, and then those that `auto` would go on with. Each is made when it is asked for.
-
-    A `lasting` job has a run file or a cluster.
-    """
-    candidates = _candidates(question)
+def jobs_for(question: Question, resources: Resources | None = None) -> Iterator[Job]:
+    """The job, and then those that `auto` would go on with. Each is made when it is asked for."""
+    candidates, resources = _candidates(question), resources or Resources.of({"device": "cpu"})
+    if resources.device == "cuda" and question.asked == AUTO and question.task == "find":
+        question = replace(question, asked=ON_A_CARD.name)
     if name := foregone_engine(question):
         yield job_with(question, candidates, name)
         return
@@ -32,7 +40,8 @@ def jobs_for(question: Question, *, lasting: bool = False) -> Iterator[Job]:
         question.family.structures,
         question.is_planned,
         question.settings,
-        lasting,
+        bool(resources.run) or resources.scheduler is not None,
+        resources.gain_of_card,
     )
     for engine, patience in attempts(brief):
         yield job_with(question, candidates, engine, patience)

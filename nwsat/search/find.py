@@ -40,7 +40,7 @@ def _run_in_turn(
     question: Question, resources: Resources, watch: Watch | None
 ) -> Iterator[Outcome]:
     """Usually one. But `auto` passes on from a solver, and from samples that are spent."""
-    jobs = jobs_for(question, lasting=bool(resources.run) or resources.scheduler is not None)
+    jobs = jobs_for(question, resources)
     yield (outcome := carry_out(question, jobs.__next__, resources, watch))
     while _is_to_pass_on(outcome, resources) and (
         job := resources.limits.hold(lambda: next(jobs, None))

@@ -52,6 +52,7 @@ def finding(outcome: Outcome, resources: Resources) -> Finding:
         # A unit that is asked for one quadruple may stop at its first.
         complete=ledger.complete and len(found) == len(placed) and (count > 1 or not placed),
         method=methods_used(job, ledger),
+        device="+".join(sorted(ledger.cards)) or "cpu",
     )
 
 

@@ -15,7 +15,7 @@ from nwsat.search.job import Job
 from nwsat.search.layout import lay_out
 from nwsat.search.question import Question
 from nwsat.search.resources import Resources
-from nwsat.search.resume import as_begun, stored_blocks
+from nwsat.search.resume import as_begun, is_retired, stored_blocks
 from nwsat.support.errors import InputError, StorageError
 from nwsat.support.files import require_outside_certificate, require_writable
 
@@ -88,9 +88,19 @@ class Keeper:
         if self._run and not self._file:
             RunFile.create(self._run, self.job.record(), self.blocks)
             self._file = self._opened(self._run)
+        if self._file and any(is_retired(block.name) for block in self._file.blocks):
+            self._file = self._migrated(self._file)
         if self._file:
             self._file.want(self.job.settings.count)
             self._stack.callback(self._store_what_waits, self._file)
+
+    def _migrated(self, old: RunFile) -> RunFile:
+        """The same job and all its units, with the blocks that it has now."""
+        with RunFile.replacing(old.path, old.job, self.blocks, self._fence) as new:
+            new.add(*old.units())
+            new.want(old.count)
+            old.close()
+        return self._opened(old.path)
 
     @staticmethod
     def _store_what_waits(file: RunFile) -> None:

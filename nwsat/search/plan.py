@@ -9,6 +9,7 @@ from nwsat.core.structure import Structure
 from nwsat.engines.choice import ENGINES, fastest_to_find
 from nwsat.engines.protocol import Settings
 from nwsat.engines.tuning import DEFAULT_TABLE_BYTES
+from nwsat.search.resources import Resources
 from nwsat.sieve.counts import expected_classes
 
 # A bare find leaves out structures with fewer expected solutions than this. It is below the 2.5e-4
@@ -26,21 +27,28 @@ class Prospect:
     seconds_to_find: float = inf
     seconds_to_exhaust: float = 0  # by the join
     engine: str | None = None  # the fastest to a find
+    gain_of_card: float = 1  # over the workers, if one would be used
+
+    @property
+    def soonest(self) -> float:
+        return self.seconds_to_find / self.gain_of_card
 
 
-def prospect(structure: Structure) -> Prospect:
+def prospect(structure: Structure, resources: Resources) -> Prospect:
     if reason := obstruction(structure):
         return Prospect(structure, reason)
     solutions = expected_classes(structure)
-    engine, estimate = fastest_to_find(structure, has_solutions=solutions >= 1)
+    engine, estimate, gain = fastest_to_find(
+        structure, resources.gain_of_card, has_solutions=solutions >= 1
+    )
     to_find = min(estimate.to_find, estimate.to_exhaust) if solutions >= 1 else estimate.to_find
-    return Prospect(structure, None, solutions, to_find, estimate.to_exhaust, engine)
+    return Prospect(structure, None, solutions, to_find, estimate.to_exhaust, engine, gain)
 
 
-def plan(n: int) -> list[Prospect]:
+def plan(n: int, resources: Resources) -> list[Prospect]:
     """The most promising first, and those that are ruled out last."""
-    prospects = map(prospect, multiplier_structures(n))
-    return sorted(prospects, key=lambda each: (bool(each.obstruction), each.seconds_to_find))
+    prospects = (prospect(each, resources) for each in multiplier_structures(n))
+    return sorted(prospects, key=lambda each: (bool(each.obstruction), each.soonest))
 
 
 def seconds_within(each: Prospect, memory: int) -> float:

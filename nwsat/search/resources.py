@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any, TypedDict, TypeVar
 
 from nwsat.core.family import whole_number
+from nwsat.engines.choice import ON_A_CARD
+from nwsat.native.card import device_name, device_named
 from nwsat.native.threads import Threads
 from nwsat.runs.progress import Progress
 from nwsat.runs.shortfall import out_of_memory
@@ -21,6 +23,7 @@ from nwsat.support.measures import GIB, MIB, parse_duration, parse_size, size_te
 
 MAX_WORKERS = 1024
 MAX_SHARDS = 10_000
+_CARD_START_SECONDS = 10  # to load CuPy and compile the kernels, with nothing cached
 
 
 class ResourceOptions(TypedDict, total=False):
@@ -33,6 +36,7 @@ class ResourceOptions(TypedDict, total=False):
     run: str | os.PathLike[str] | None
     shard: str | tuple[int, int] | None
     scheduler: Any
+    device: str | None
 
 
 Result = TypeVar("Result")
@@ -50,6 +54,7 @@ class Resources:
     run: Path | None
     shard: tuple[int, int]
     scheduler: Any
+    device: str  # auto, cpu or cuda
     start: float = field(default_factory=time.monotonic)  # from which the timeout counts
     foreign: int = field(default_factory=foreign_bytes)
 
@@ -72,6 +77,7 @@ class Resources:
             None if run is None else Path(run),
             (0, 1) if shard is None else _shard(shard),
             options.get("scheduler"),
+            device_name(options.get("device")),
         )
 
     @property
@@ -98,6 +104,23 @@ class Resources:
     @property
     def memory(self) -> int:
         return table_memory(self.budget or default_budget())
+
+    def uses_card(self, core_seconds: float) -> bool:
+        """For work that a card could do. A cluster's workers each look for their own."""
+        if self.device == "auto" and core_seconds / self.workers < _CARD_START_SECONDS:
+            return False
+        if self.scheduler is not None:
+            return self.device != "cpu"
+        return device_named(self.device).is_card
+
+    def gain_of_card(self, core_seconds: float) -> float:
+        """Over the workers, for the engine that can use one; or 1 if it would not be used."""
+        is_here = self.scheduler is None or self.device == "cuda"
+        return (
+            max(1, ON_A_CARD.cores_of_a_card / self.workers)
+            if is_here and self.uses_card(core_seconds)
+            else 1
+        )
 
     def worker_memory(self, limit: int) -> int:
         """For a Dask worker with this memory limit, or 0 for none. Dask pauses it at 80%."""

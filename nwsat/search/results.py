@@ -37,6 +37,7 @@ class Finding:
     method: str = ""  # the one that did the work, or several joined by +
     tried: tuple[str, ...] = field(default=(), repr=False)  # the structures, if a plan chose them
     ties: tuple[str, ...] | None = None  # in their normal spelling
+    device: str = "cpu"  # or the name of the card that did the work
 
     def __bool__(self) -> bool:
         """Whether there is a quadruple. Only `status` tells "none" from "undecided"."""
@@ -71,6 +72,7 @@ class Classification:
     mass: int | None = None  # the ordered quadruples, if they were asked for and all are known
     method: str = field(default="", kw_only=True)  # that did the work, or several joined by +
     ties: tuple[str, ...] | None = field(default=None, kw_only=True)  # in their normal spelling
+    device: str = field(default="cpu", kw_only=True)
     _members: Packed | None = field(default=None, repr=False, kw_only=True)
     _contradiction: str | None = field(default=None, repr=False, kw_only=True)  # in the structure
     _shortfall: Shortfall | None = field(default=None, repr=False, kw_only=True)

@@ -9,6 +9,7 @@ from nwsat.runs.store import RunFile
 from nwsat.search.job import Job
 from nwsat.search.question import Question
 from nwsat.support.errors import InputError
+from nwsat.support.released import RETIRED_NORM_MARK
 
 
 def stored_job(file: RunFile) -> Job:
@@ -39,8 +40,17 @@ def _job(question: Question, engine: str, blocks: list[Block]) -> Job:
     return Job.answering(replace(question, settings=settings), engine, structures)
 
 
+def is_retired(block_name: str) -> bool:
+    """No code searches such a band any more. Its finds and its chances are kept."""
+    return RETIRED_NORM_MARK in block_name
+
+
 def stored_blocks(file: RunFile, job: Job) -> list[Block]:
-    """Format 1 has no expected finds. They are only shown, so today's estimates stand in."""
+    """Today's bands stand in for retired ones, and today's estimates for those that format 1 lacks."""
+    if retired := [block for block in file.blocks if is_retired(block.name)]:
+        structures = list(dict.fromkeys(block.structure for block in retired))
+        bands = ENGINES[retired[0].method].plan(job.task, structures, job.settings)
+        return [block for block in file.blocks if block not in retired] + bands
     if file.format > 1 or job.task != "find" or not job.settings.sieve:
         return file.blocks
     today = {block.name: block.expected_finds for block in job.forecast.blocks("find")}

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 
+from nwsat.engines.choice import ENGINES, ON_A_CARD
 from nwsat.engines.protocol import Block
 from nwsat.engines.workload import Workload
 from nwsat.native import select_simd
@@ -49,17 +50,19 @@ def carry_out(
         enough = job.settings.count if job.task == "find" else None
         executor: Executor = run_locally
         portions: list[Portion] = []
-        left_out = None
+        left_out, device = None, "cpu"
         if not (enough and limits.hold(lambda: ledger.has_classes(enough))):
             portions = limits.hold(lambda: _portions(job, blocks, resources))
             executor, cores = _executor(resources, stack)
+            if limits.hold(lambda: _uses_card(job, resources)):
+                device, cores = resources.device, max(cores, ENGINES[job.engine].cores_of_a_card)
             limits.hold(lambda: check_feasible(job, resources, ledger, portions, cores))
             portions, left_out = worth_trying(job, resources, portions, cores)
         keeper.begin()
         try:
             shortfall = drive(
                 executor,
-                Workload(job.task, job.settings),
+                Workload(job.task, job.settings, device),
                 portions,
                 ledger,
                 Threads(resources.workers, resources.memory),
@@ -92,6 +95,14 @@ def _portions(job: Job, blocks: list[Block], resources: Resources) -> list[Porti
         return divide(whole, shards)[shard]
     turn = 0 if job.seed == job.settings.seed else hash_of(job.seed)
     return [replace(portion, turn=turn) for portion in share_each(whole, shards, shard)]
+
+
+def _uses_card(job: Job, resources: Resources) -> bool:
+    if ENGINES[job.engine].cores_of_a_card:
+        return resources.uses_card(job.forecast.to_find * job.settings.count)
+    if resources.device == "cuda":
+        raise InputError(f"the engine {job.engine} cannot use a card; only {ON_A_CARD.name} can")
+    return False
 
 
 def _executor(resources: Resources, stack: ExitStack) -> tuple[Executor, float]:

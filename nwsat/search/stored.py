@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from nwsat.engines.protocol import Block
-from nwsat.runs.database import remove_journals
 from nwsat.runs.ledger import Ledger
 from nwsat.runs.lock import locked
 from nwsat.runs.shortfall import UNITS_MISSING
@@ -20,10 +19,10 @@ from nwsat.search.finding import finding
 from nwsat.search.job import Job
 from nwsat.search.resources import Resources, default_budget
 from nwsat.search.results import Classification, Finding
-from nwsat.search.resume import as_begun, stored_blocks, stored_job
+from nwsat.search.resume import as_begun, is_retired, stored_blocks, stored_job
 from nwsat.search.session import Outcome
-from nwsat.support.errors import InputError, StorageError
-from nwsat.support.files import require_outside_certificate, require_writable, staged
+from nwsat.support.errors import InputError
+from nwsat.support.files import require_outside_certificate, require_writable
 from nwsat.support.limits import table_memory
 
 
@@ -38,6 +37,7 @@ class RunStatus:
     chances: float | None  # of a find that samples: how many its work was expected to give
     core_seconds_to_find: float | None  # for the same, the mean wait from here
     sampled: dict[str, float]  # for the same, the chances of each structure that was begun
+    earlier_chances: float  # of retired bands, which `chances` leaves out
 
 
 class _Union:
@@ -60,7 +60,12 @@ class _Union:
                 self.count = max(self.count, file.count)
                 # Of a sample that the union defines otherwise, or not at all, only the finds count.
                 shared = {block.name for block in set(file.blocks) & set(self.blocks)}
-                units = (u if u.block in shared else replace(u, slices=0) for u in file.units())
+                units = (
+                    unit
+                    if unit.block in shared or is_retired(unit.block)
+                    else replace(unit, slices=0)
+                    for unit in file.units()
+                )
                 yield [unit for unit in units if self._added(unit)]
 
     def _require_same_job(self, file: RunFile) -> None:
@@ -69,7 +74,7 @@ class _Union:
                 f"{file.path} belongs to another job, `{stored_job(file)}`, "
                 f"than {self._paths[0]}, `{self.job}`"
             )
-        if _lasting(file.blocks) != _lasting(self.blocks):
+        if _lasting(stored_blocks(file, self.job)) != _lasting(self.blocks):
             raise InputError(
                 f"{file.path} and {self._paths[0]} divide the job differently; "
                 "to add work to a run, start from a copy of its file"
@@ -105,7 +110,16 @@ class _Union:
                 sampled[str(block.structure)] += ledger.chances([block])
         result, versions = replace(result, seconds=ledger.core_seconds), dict(ledger.versions)
         return RunStatus(
-            job, result, versions, covered, missing, left, chances, wait, dict(sampled)
+            job,
+            result,
+            versions,
+            covered,
+            missing,
+            left,
+            chances,
+            wait,
+            dict(sampled),
+            ledger.earlier_chances,
         )
 
 
@@ -122,18 +136,12 @@ def merge(paths: list[Path], target: Path) -> RunStatus:
         raise InputError("a run file cannot go to stdout; give -o a name")
     require_writable(target)
     require_outside_certificate(target)
-    with locked(target) as fence, staged(target) as scratch:
+    with locked(target) as fence:
         union = _Union([*paths, *([target] if target.exists() and target.stat().st_size else [])])
-        try:
-            RunFile.create(scratch, union.record, union.blocks)
-            with closing(RunFile(scratch, fence)) as merged:
-                for units in union.new_units():
-                    merged.add(*units)
-                merged.want(union.count)
-                merged.flush()
-        except StorageError as error:
-            raise StorageError.of(target, error.cause) from None
-        remove_journals(target)
+        with RunFile.replacing(target, union.record, union.blocks, fence) as merged:
+            for units in union.new_units():
+                merged.add(*units)
+            merged.want(union.count)
     return union.status()
 
 

@@ -113,4 +113,5 @@ NB_MODULE(_kernel, m) {
   bind_walk(m);
   bind_sieve(m);
   bind_table(m);
+  bind_kernels<SieveLoops>(m);
 }

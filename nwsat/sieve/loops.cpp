@@ -2,6 +2,7 @@
 #include "loops.hpp"
 
 #include "native/simd.hpp"
+#include "scan.hpp"
 #include "tiles.hpp"
 
 namespace nwsat {
@@ -124,12 +125,14 @@ void subset_sums(u16* rows, const u16* slopes, size_t bits, size_t width) {
   }
 }
 
+constexpr NamedKernel kKernels[] = {NWSAT_NAMED(prepare_scan), NWSAT_NAMED(scan_pairs), {}};
+
 }  // namespace
 
 const SieveLoops SieveLoops::NWSAT_PATH = {
     nwsat::fit_sums,     nwsat::fit_squares, nwsat::hash_sums,  nwsat::probe,
     nwsat::open_picks,   nwsat::subset_sums, nwsat::build_tile, nwsat::levels,
     nwsat::plan_queries, nwsat::scan_tile,   nwsat::scan_rows,  nwsat::coarsen,
-    nwsat::copy_fitting};
+    nwsat::copy_fitting, kKernels};
 
 }  // namespace nwsat

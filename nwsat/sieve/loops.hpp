@@ -1,7 +1,7 @@
 // The vector loops of the walk, the sieve and the table, and the plain data that they take.
 #pragma once
 
-#include "native/types.hpp"
+#include "native/launch.hpp"
 
 namespace nwsat {
 
@@ -111,6 +111,7 @@ struct SieveLoops {
   // Keeps the numbers of the rows that fit beside B, and copies their spectra to `copies`.
   size_t (*copy_fitting)(const u16* spectra, size_t width, const u16* b, u32* numbers, size_t count,
                          u16* copies);
+  const NamedKernel* kernels;  // those of scan.hpp
 
   static const SieveLoops portable, avx2, avx512;
 };

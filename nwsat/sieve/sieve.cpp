@@ -10,8 +10,6 @@
 namespace nwsat {
 namespace {
 
-constexpr size_t kEndless = 0;  // the patience of a sieve that tests every pair
-
 Coarse room_beside(const u16* spectrum) {
   Coarse room;
   for (size_t k = 0; k < kCoarseFrequencies; ++k)
@@ -20,22 +18,6 @@ Coarse room_beside(const u16* spectrum) {
 }
 
 bool has_one_range(const Fan& fan) { return fan.c_first == fan.d_first && fan.c_end == fan.d_end; }
-
-// What a sampled tile has gained: each triple earns `patience`, and each pair tested costs one.
-class Earnings {
- public:
-  explicit Earnings(size_t patience) : patience_(static_cast<double>(patience)) {}
-
-  void count(size_t pairs, size_t triples) {
-    now_ += patience_ * static_cast<double>(triples) - static_cast<double>(pairs);
-    best_ = std::max(best_, now_);
-  }
-  bool is_past_its_best() const { return patience_ > 0 && now_ < best_ - kBadLuck * patience_; }
-  bool is_loss() const { return now_ < 0; }
-
- private:
-  double patience_, now_ = 0, best_ = 0;
-};
 
 size_t tile_frequencies(Spectra spectra) {
   return std::clamp(spectra.frequencies, kTightest, kCoarseFrequencies);
@@ -47,8 +29,7 @@ class PairScan {
   explicit PairScan(size_t frequencies) : frequencies_(frequencies), tile_(frequencies * kLevels) {}
 
   // Returns false if it was told to stop.
-  bool run(Spectra spectra, const Fan& fan, size_t patience, const Stop& stop,
-           const TripleSink& sink) {
+  bool run(Spectra spectra, const Fan& fan, const Stop& stop, const TripleSink& sink) {
     const size_t count_c = fan.c_end - fan.c_first;
     const auto row = [&](size_t number) { return spectra.lanes + number * spectra.width; };
     plan(row(fan.b), row(fan.c_first), spectra.width, count_c);
@@ -59,19 +40,15 @@ class PairScan {
       const bool is_tiled = size * queries > kPairsPerTile + kPairsPerRow * (size + queries);
       loop_.coarsen(row(first_d), spectra.width, size, rows_);
       if (is_tiled) loop_.build_tile(rows_, size, frequencies_, tile_.data());
-      Earnings earnings(patience);
-      for (u32 batch = 0; batch < queries && !earnings.is_past_its_best(); batch += kQueryBatch) {
+      for (u32 batch = 0; batch < queries; batch += kQueryBatch) {
         const size_t rooms = std::min(kQueryBatch, queries - batch);
         const size_t found =
             is_tiled ? loop_.scan_tile(tile_.data(), rows_, &queries_[batch], &rooms_[batch], rooms,
                                        matches_.get())
                      : loop_.scan_rows(rows_, size, &rooms_[batch], rooms, matches_.get());
         add_triples(fan, fan.c_first + batch, first_d, found);
-        if (waiting_ < kTestedTogether && patience == kEndless) continue;
-        if (!pass_on(spectra, sink)) return false;
-        earnings.count(rooms * size, fitting_);
+        if (waiting_ >= kTestedTogether && !pass_on(spectra, sink)) return false;
       }
-      if (earnings.is_past_its_best() && earnings.is_loss()) break;  // later tiles are worse
     }
     return pass_on(spectra, sink);
   }
@@ -100,12 +77,12 @@ class PairScan {
   // Tests the waiting triples in 14 bits, and gives the sink those that fit.
   bool pass_on(Spectra spectra, const TripleSink& sink) {
     const Sums sums{spectra.lanes, spectra.lanes, spectra.lanes, spectra.width};
-    fitting_ = loop_.fit_sums(sums, triples_.data(), std::exchange(waiting_, 0));
-    return !fitting_ || sink(triples_.data(), fitting_);
+    const size_t fitting = loop_.fit_sums(sums, triples_.data(), std::exchange(waiting_, 0));
+    return !fitting || sink(triples_.data(), fitting);
   }
 
   const SieveLoops& loop_ = loops<SieveLoops>();
-  size_t frequencies_, waiting_ = 0, fitting_ = 0;
+  size_t frequencies_, waiting_ = 0;
   Coarse rows_[kTileRows];  // those of the tile
   std::vector<TileBits> tile_;
   std::vector<Coarse> rooms_;
@@ -209,14 +186,9 @@ void Sieve::run(const Fan* fans, size_t count, const Stop& stop,
     const Fan local = has_one_range(fan) ? Fan{0, 1, after_c, 1, after_c}
                                          : Fan{0, 1, after_c, after_c,
                                                add_partners(fan.d_first, fan.d_end, partners)};
-    if (!scan->run({partners.spectra[0], width, frequencies}, local, kEndless, stop, numbered))
+    if (!scan->run({partners.spectra[0], width, frequencies}, local, stop, numbered))
       return;
   }
-}
-
-void sample_fan(Spectra spectra, const Fan& fan, size_t patience, const Stop& stop,
-                const TripleSink& sink) {
-  std::make_unique<PairScan>(tile_frequencies(spectra))->run(spectra, fan, patience, stop, sink);
 }
 
 }  // namespace nwsat

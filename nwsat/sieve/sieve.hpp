@@ -50,10 +50,4 @@ class Sieve {
   Pages<TileBits> tiles_;
 };
 
-// Lists only some triples of a fan, each once. Its B must be row 0, and all its rows must fit
-// beside that, the likeliest first. A long fan is left when fewer than one pair (C, D) in
-// `patience` fits; with 0, never.
-void sample_fan(Spectra spectra, const Fan& fan, size_t patience, const Stop& stop,
-                const TripleSink& sink);
-
 }  // namespace nwsat

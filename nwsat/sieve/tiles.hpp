@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "loops.hpp"
-#include "native/simd.hpp"
+#include "powers.hpp"
 
 namespace nwsat {
 namespace {
@@ -20,15 +20,6 @@ typedef u64 Octets __attribute__((vector_size(kNarrowBytes)));
 constexpr size_t kTileLimbs = kTileRows / 64, kTileVectors = sizeof(TileBits) / kBytes;
 constexpr size_t kLevelBits = 5;
 static_assert(kLevels == 1 << kLevelBits && kTileLimbs == 8);
-
-// A symmetric row has a real, roughly normal transform, so levels should be even in amplitude. This
-// is a square root made of four straight lines.
-template <class Vector>
-inline Vector levels_of(Vector powers) {
-  const auto lesser = [](Vector x, Vector y) { return x < y ? x : y; };
-  return lesser(lesser(powers >> 1, (powers >> 2) + 3),
-                lesser((powers >> 3) + 8, (powers >> 4) + 16));
-}
 
 // In each byte, bit j of vector i trades places with bit i of vector j.
 inline void transpose_bits(Octets (&eight)[8]) {
@@ -127,12 +118,12 @@ void plan_queries(const Coarse& whole, size_t frequencies, Coarse* rooms, size_t
     for (size_t first = 0; first < kCoarseFrequencies; first += kNarrowBytes)
       store(rooms[at].at + first,
             load<Powers>(whole.at + first) - load<Powers>(rooms[at].at + first));
-  typedef u8 Sixteen __attribute__((vector_size(16)));
+  typedef u8 SixteenBytes __attribute__((vector_size(16)));
   for (size_t at = 0; at < count; ++at) {
     Choices choices[3];
     for (size_t v = 0; v < 3; ++v) {
       const Choices level =
-          __builtin_convertvector(levels_of(load<Sixteen>(rooms[at].at + kFirsts[v])), Choices);
+          __builtin_convertvector(levels_of(load<SixteenBytes>(rooms[at].at + kFirsts[v])), Choices);
       choices[v] = ((level + 1) * weights[v] >> kPlaceBits << kPlaceBits) | places[v] | level;
     }
     const Choices last = choices[2];  // its offers go to the first lanes

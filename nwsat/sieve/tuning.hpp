@@ -16,7 +16,6 @@ constexpr size_t kPairsPerTile = 1500, kPairsPerRow = 12;
 // Triples wait for the test in 14 bits until there are so many, whose tests overlap.
 constexpr size_t kTestedTogether = 256;
 constexpr size_t kBlindBits = 6;  // partners that are listed without a branch
-constexpr double kBadLuck = 8;  // triples that may fail to come by chance, before a sample moves on
 
 // --- The walk (bans.cpp) ---
 

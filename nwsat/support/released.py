@@ -6,7 +6,7 @@ stand here. The longer ones are marked "released" where they stand, and tests/ru
 pins them all. A new rule needs a new term in the block's definition.
 """
 
-RUN_FORMAT = 2
+RUN_FORMAT = 3  # the newest; a file with no block of the norms is in format 2, which 0.4.0 reads
 RUN_APPLICATION_ID = b"nwst"
 MODEL_FORMAT = 1  # of the header that `encode` writes and `decode` reads
 CERTIFICATE_FORMAT = 2  # the newest; a certificate is in format 1 if 0.3.0 could go on with it
@@ -37,8 +37,8 @@ SAMPLE_BLOCK = "{whole}, sample {seconds:.15g}"
 PAIR_BLOCK = "{shape} pairs, a={a}, b={b}"
 FOLDED_PAIR_BLOCK = "{shape} pairs by folds to {d}, a={a}, b={b}"
 LIFT_BLOCK = "{key}, lifts, {solid} solid"
-NORM_BLOCK = "{key}, norms, energy {low} to {high}"
-PARTED_NORM_BLOCK = "{whole}, groups {groups}"
+NORM_BLOCK = "{key}, norms by scores, energy {low} to {high}"
+RETIRED_NORM_MARK = ", norms, energy "  # in the names of the bands of 0.2.0 to 0.4.0
 CUBE_BLOCK = "{key}, cube and conquer"
 PAPER_BLOCK = "{key}, a={a}, b={b}"
 

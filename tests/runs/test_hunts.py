@@ -7,7 +7,7 @@ from truth import ROOT
 
 from nwsat.search.stored import status
 
-HUNTS = ["163-fix-58", "183-fix-13", "83"]
+HUNTS = ["183-fix-13", "83"]
 
 
 def command(name):

@@ -33,7 +33,7 @@ def threads():
     return Threads(1, 1 << 30)
 
 
-@pytest.mark.parametrize("name", [*CLASSIFICATIONS, "0.2.0-hunt", "0.3.0-norms-hunt"])
+@pytest.mark.parametrize("name", CLASSIFICATIONS)
 def test_each_stored_unit_finds_today_what_it_found_then(name):
     with closing(RunFile(RUNS / f"{name}.db")) as file:
         job, units = as_begun(file, stored_job(file)), list(file.units())

@@ -10,6 +10,9 @@ from nwsat.engines.triples.costs import triple_costs
 from nwsat.engines.triples.tuning import LARGEST_SAMPLE_BYTES, SAMPLED_ROW_SECONDS
 from nwsat.search import choose
 from nwsat.search.plan import plan
+from nwsat.search.resources import Resources
+
+ON_PROCESSOR = Resources.of({"device": "cpu"})
 
 
 def options_of(structure):
@@ -38,12 +41,16 @@ def test_every_subgroup_is_planned():
     pairs = {
         generated(63, [g, h]) for g in range(63) for h in range(g + 1) if g * h % 3 and g * h % 7
     }
-    assert set(subgroups(63)) == pairs == {generated(63, each.structure.fix) for each in plan(63)}
+    assert (
+        set(subgroups(63))
+        == pairs
+        == {generated(63, each.structure.fix) for each in plan(63, ON_PROCESSOR)}
+    )
 
 
 @pytest.mark.parametrize(("n", "flags"), [(31, "unconstrained"), (67, "--type ii --u 29")])
 def test_expected_solutions_are_near_the_exact_count(n, flags):
-    (prospect,) = (each for each in plan(n) if str(each.structure) == flags)
+    (prospect,) = (each for each in plan(n, ON_PROCESSOR) if str(each.structure) == flags)
     assert (
         0.7 < prospect.solutions / nwsat.classify(n, **options_of(prospect.structure)).classes < 1.4
     )

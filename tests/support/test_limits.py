@@ -75,7 +75,7 @@ PHASES = [(f"{line} --workers 1", phase) for line, phase in PHASES] + [
     ("decode list.txt empty.txt", "cli.decode.read_header"),
     ("status whole.db", "cli.status.status"),
     ("export whole.db -o out.txt", "cli.export.status"),
-    ("merge whole.db -o out.txt", "search.stored.remove_journals"),
+    ("merge whole.db -o out.txt", "runs.database.remove_journals"),
     ("plan 13", "cli.plan.structures_of"),
     ("known 13", "cli.known.known"),
 ]

@@ -10,8 +10,9 @@ the flattest symmetric rows (`rows`). This finds, and proves no absence.
 from nwsat.core.arithmetic import is_prime
 from nwsat.core.obstructions import obstruction
 from nwsat.core.structure import Structure
-from nwsat.engines.norms._kernel import MAX_DEGREE
 from nwsat.engines.norms.blocks import estimate, field_of, plan
+from nwsat.engines.norms.tables import MAX_DEGREE
+from nwsat.engines.norms.tuning import CORES_OF_A_CARD
 from nwsat.engines.norms.workload import open_block
 from nwsat.engines.protocol import Engine
 
@@ -37,4 +38,5 @@ ENGINE = Engine(
     open=open_block,
     estimate=lambda structure, _: estimate(structure),
     own_objection=_objection,
+    cores_of_a_card=CORES_OF_A_CARD,
 )

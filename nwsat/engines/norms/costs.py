@@ -1,11 +1,11 @@
 """The cost model of the search by norms, in core-seconds."""
 
-from math import exp, lgamma, log, log2, sqrt
+from math import exp, lgamma, log, log2
 
 from nwsat.core.structure import Structure
 from nwsat.engines.norms import tuning
 from nwsat.engines.norms.field import Field
-from nwsat.engines.norms.solver import sweeps
+from nwsat.engines.norms.solver import effort_in_field
 from nwsat.sieve.counts import expected_counts
 
 
@@ -51,49 +51,43 @@ def finds_per_ideal(field: Field) -> float:
     )
 
 
-def correction(field: Field) -> float:
-    """The measured ideals of a triple, over the model's: at orders 59 to 89, and 163 and 193."""
-    return tuning.CORRECTION if field.degree == field.n - 1 else tuning.CORRECTION_WITH_MULTIPLIERS
-
-
 def ideals_per_triple(field: Field) -> float:
-    return min(1, tuning.IDEALS_PER_TRIPLE / max(1, field.places * log2(field.n / 6)))
+    share = tuning.SHARE_WITH_MULTIPLIERS if field.has_multipliers else 1
+    return min(0.7, share * tuning.IDEALS_PER_TRIPLE / max(1, field.places * log2(field.n / 6)))
 
 
-def _full_sieve_seconds(field: Field) -> float:
-    growth = tuning.SIEVE_GROWTH ** (field.places - tuning.FITTED_PLACES)
-    return tuning.SIEVE_FLOOR_SECONDS + tuning.SIEVE_SECONDS * growth
+def score_bound(field: Field, energy: int) -> float:
+    """For a band with this highest energy."""
+    loose = tuning.BOUND_OVER_SPREAD * _spread(field, energy) if field.has_multipliers else 0
+    return max(tuning.SCORE_BOUND, loose)
 
 
-def _gain_of_sampling(field: Field) -> float:
-    return sqrt(max(1, _full_sieve_seconds(field) / tuning.SAMPLING_SECONDS))
+def _spread(field: Field, energy: int) -> float:
+    """That of a row's powers, as a score. By Parseval's identity it is about n times the energy."""
+    return energy / field.n
+
+
+def share_within_bound(field: Field, energy: int) -> float:
+    """Of the triples that the model counts in a band with this highest energy."""
+    if field.has_multipliers:
+        return 1
+    return min(
+        tuning.MOST_SHARE, tuning.SHARE_SCALE * (tuning.SCORE_BOUND / _spread(field, energy)) ** 3
+    )
 
 
 def sieve_seconds(field: Field) -> float:
     """For each triple."""
-    return _full_sieve_seconds(field) / _gain_of_sampling(field)
-
-
-def share_sampled(field: Field) -> float:
-    """Of the triples that the model counts in a band."""
-    return 1 / sqrt(_gain_of_sampling(field))
-
-
-def patience(field: Field) -> int:
-    """The most pairs (C, D) to test for one triple, or 0 to test them all.
-
-    It is time to leave a row B when its next triple would cost more than an average one.
-    """
-    return round(sieve_seconds(field) / tuning.PAIR_SECONDS) if _gain_of_sampling(field) > 1 else 0
+    growth = tuning.SIEVE_GROWTH ** (field.places - tuning.FITTED_PLACES)
+    return tuning.SIEVE_FLOOR_SECONDS + tuning.SIEVE_SECONDS * growth
 
 
 def solve_seconds(field: Field) -> float:
     """For each triple."""
-    seconds, reaching = tuning.FACTORING_SECONDS * field.places, ideals_per_triple(field)
-    for each in (*field.tests, field):
-        count = sweeps(field) if each is field else tuning.SWEEPS_TO_SETTLE
-        seconds += (
-            reaching * each.degree**2 * (tuning.SMALL_BASIS_SECONDS + count * tuning.SWEEP_SECONDS)
-        )
-        reaching = ideals_per_triple(field) / each.class_number
-    return seconds
+    of_an_ideal, reaching = 0.0, 1.0
+    for each in field.tests:
+        of_an_ideal += reaching * each.degree**2 * tuning.TEST_SECONDS
+        reaching = 1 / each.class_number
+    rounds, steps, *_ = effort_in_field(field)
+    of_an_ideal += reaching * rounds * steps * field.degree**2 * tuning.STEP_SECONDS
+    return tuning.FACTORING_SECONDS * field.places + ideals_per_triple(field) * of_an_ideal

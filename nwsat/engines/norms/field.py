@@ -8,14 +8,19 @@ and it has D/2 *places*. Write s_k for eta_k plus its conjugate, and delta_k for
 
 from dataclasses import dataclass
 from functools import cache, cached_property
+from math import log2
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nwsat.core.arithmetic import generated, powers_of_a_root
+from nwsat.core.arithmetic import generated
+from nwsat.core.bits import Bits
 from nwsat.engines.norms import tuning
 
 Integers = NDArray[np.int64]
+
+_MOST_BITS_OF_T = 116  # in a subfield whose lattice is reduced, since its fractions have 128
 
 
 @cache
@@ -37,6 +42,10 @@ class Field:
         return self.degree // 2
 
     @property
+    def has_multipliers(self) -> bool:
+        return self.degree < self.n - 1
+
+    @property
     def orbits(self) -> Integers:
         """Row k has the positions that make up eta_k."""
         return _powers(self.n).reshape(-1, self.degree).T
@@ -46,28 +55,23 @@ class Field:
         values: NDArray[np.complex128] = np.exp(2j * np.pi * self.orbits / self.n).sum(axis=1)
         return values
 
-    def embedding(self) -> NDArray[np.complex128]:
-        """The basis 1, eta_1, eta_2, ... at each place. The periods add up to -1."""
-        values: NDArray[np.complex128] = self.periods[
-            np.add.outer(range(self.degree), range(self.places)) % self.degree
-        ]
-        values[0] = 1
-        return values
+    def zech_logarithms(self) -> Integers:
+        """For each exponent e, the k such that z^(1 + g^e) is in eta_k, or else the degree."""
+        period_of = np.full(self.n, self.degree)
+        period_of[self.orbits] = np.arange(self.degree)[:, None]
+        return np.asarray(period_of[(1 + _powers(self.n)) % self.n])
 
-    def real_periods_modulo(self, prime: int) -> list[int]:
-        """The images of the s_k, for a prime that is 1 modulo n."""
-        periods = np.array(powers_of_a_root(self.n, prime))[self.orbits].sum(axis=1).tolist()
-        return [(periods[k] + periods[k + self.places]) % prime for k in range(self.places)]
+    def rows_of(self, r: NDArray[Any], y: NDArray[Any], t: NDArray[Any]) -> Bits:
+        """Reads each X = T (r_0 s_0 + ...) + (y_0 delta_0 + ...) / 2 as a row, if it is one.
 
-    def delta_products(self) -> Integers:
-        """Entry [k, j] is the coefficient of s_j in delta_k delta_0."""
-        deltas = np.zeros((self.places, self.n), np.int64)
-        for k, orbit in enumerate(self.orbits[: self.places]):
-            deltas[k, orbit], deltas[k, -orbit] = 1, -1
-        positions = np.arange(self.n)
-        products = deltas @ deltas[0][(positions - positions[:, None]) % self.n]
-        in_periods: Integers = products[:, self.orbits[: self.places, 0]] - products[:, :1]
-        return in_periods
+        `t` has T at each place. Adding 1 to every coefficient leaves X as it is.
+        """
+        at_places = self.periods[np.add.outer(range(self.places), range(self.places))]
+        values = t * (r @ (2 * at_places.real)) + 1j * (y @ at_places.imag)
+        transform = np.zeros((len(values), self.n), complex)
+        transform[:, self.orbits] = np.hstack([values, values.conj()])[:, :, None]
+        coefficients = np.fft.fft(transform).real / self.n
+        return (np.abs(coefficients - coefficients[:, :1]) > 0.5).astype(np.uint8)
 
     @cached_property
     def class_number(self) -> int:
@@ -77,7 +81,7 @@ class Field:
         (695, 49, 724)
         """
         bernoulli_numbers = np.fft.fft(self.orbits.sum(axis=1))[1::2] / self.n
-        roots_of_unity = 2 * self.n if self.degree == self.n - 1 else 2
+        roots_of_unity = 2 if self.has_multipliers else 2 * self.n
         return round(roots_of_unity * float(np.abs(bernoulli_numbers / 2).prod()))
 
     @cached_property
@@ -91,6 +95,10 @@ class Field:
         for degree in range(2, min(tuning.LARGEST_TEST_DEGREE, self.degree - 1) + 1, 2):
             if self.degree % degree == 0 and self.degree // degree % 2:
                 field = Field(self.n, degree)
-                if field.class_number > max((each.class_number for each in chosen), default=1):
+                bits_of_t = self.places / field.places * log2(self.n / 4)
+                is_in_reach = degree == 2 or bits_of_t <= _MOST_BITS_OF_T
+                if is_in_reach and field.class_number > max(
+                    (f.class_number for f in chosen), default=1
+                ):
                     chosen.append(field)
         return chosen

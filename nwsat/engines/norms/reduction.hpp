@@ -1,105 +1,179 @@
-// Looks for an X with X X* = T in each of some ideals. Only loops.cpp includes this file.
+// Lattice reduction (Lenstra, Lenstra and Lovasz, Math. Ann. 261, 1982) without branches.
 //
-// Give x the square that is the sum of |x|^2 / T over the places. Then X has the square `places`,
-// and by the inequality of the means no other member of (X) has less: it is X y for an integer y,
-// whose |y|^2 have a product of at least 1. So reduction should show X, if it is there. The idea is
-// that of Gentry and Szydlo (Eurocrypt 2002).
-//
-// A small basis comes first, in doubles. From there single precision is enough, so twice as many
-// lattices share a vector.
+// The basis is kept as a lower triangle: its vectors are the rows, in coordinates along their own
+// Gram-Schmidt directions. A *step* takes every other pair of neighbouring rows at once (Villard,
+// ISSAC 1992). It swaps a pair if the first then has at most delta times its square, and turns the
+// two columns to keep the triangle. Steps let the other entries grow, so a size reduction follows
+// each *round* of them. A lattice gets a fixed number of rounds. Rounding can only make a generator
+// be missed: whatever is found is checked in integers later.
 #pragma once
 
-#include "small_basis.hpp"
+#include "field.hpp"
 
 namespace nwsat {
-namespace {
+NWSAT_OWN_NAMESPACE {
 
-constexpr size_t kLattices = sizeof(Floats) / sizeof(float);
+// How hard to reduce, as solver.py lays it out.
+struct Effort {
+  size_t rounds, steps;  // an even number of steps in a round
+  double delta;          // Lovasz's factor
+  size_t stages;         // of a subfield's lattice (subfields.hpp)
+};
 
-// Writes a small basis of each lattice, as [vector][coefficient]. Returns the size of its head.
-size_t write_small_bases(size_t degree, const IdealLattice* const* lattices, Floats* coefficients,
-                         Doubles* scratch) {
-  size_t head = 0;
-  for (size_t first = 0; first < kLattices; first += SmallBasis::kWidth) {
-    const SmallBasis small(degree, lattices + first, scratch);
-    head = small.head();
-    for (size_t j = 0; j < degree; ++j)
-      for (size_t k = 0; k < head; ++k)
-        for (size_t lane = 0; lane < SmallBasis::kWidth; ++lane)
-          coefficients[j * degree + k][first + lane] = static_cast<float>(small.entry(j, k)[lane]);
+// The next shortest vector of an ideal that has a generator has nearly twice its square, or more.
+constexpr float kTolerance = 1.1f;
+
+// What a step does to one pair. Each change is three shears, which need no choice between values.
+template <class Real>
+struct RowChange {
+  Real times, swaps;  // the second is 1 or 0
+
+  // Adds a multiple of the first to the second; or makes that sum the first, and negates the old.
+  void apply(Real& first, Real& second) const {
+    second += times * first, first += swaps * second, second -= swaps * first;
   }
-  for (size_t j = 0; j < degree; ++j)
-    for (size_t k = head; k < degree; ++k)
-      coefficients[j * degree + k] = Floats{} + (j == k ? 1.f : 0.f);
-  return head;
+};
+
+template <class Real>
+struct Rotation {
+  Real half_tangent, sine;
+
+  void apply(Real& first, Real& second) const {
+    first += half_tangent * second, second -= sine * first, first += half_tangent * second;
+  }
+};
+
+// The rows of a pair end in (first, 0) and (below, second). Those three are brought up to date.
+template <class Real>
+inline void plan_pair(Real& first, Real& below, Real& second, Real delta, RowChange<Real>& change,
+                      Rotation<Real>& rotation) {
+  const Real zero{}, one = zero + 1;
+  const Real times = rounded(below / first), left = below - times * first;
+  const Real square = left * left + second * second;
+  const auto swaps = square < delta * first * first;
+  // With this sign the cosine is not negative, so the half tangent is at most 1.
+  const Real inverse = left < 0 ? -inverse_root(square) : inverse_root(square);
+  const Real cosine = swaps ? left * inverse : one, sine = swaps ? second * inverse : zero;
+  change = {swaps ? -times - 1 : -times, swaps ? one : zero};
+  rotation = {sine / (1 + cosine), sine};
+  below = swaps ? -cosine * first : left;
+  second = swaps ? sine * first : second;
+  first = swaps ? square * inverse : first;
 }
 
-// Writes the same vectors in the lattice's metric. Each place has two axes, real and imaginary.
-void embed(const Field& field, const IdealLattice* const* lattices, const Floats* coefficients,
-           size_t head, Floats* vectors) {
-  const size_t degree = field.degree;
-  for (size_t axis = 0; axis < degree; ++axis) {
-    Floats weight;
-    for (size_t lane = 0; lane < kLattices; ++lane)
-      weight[lane] = lattices[lane]->weights[axis / 2];
-    for (size_t j = 0; j < degree; ++j) {
-      Floats sum = Floats{} + (j < head ? 0.f : field.embedding[j * degree + axis]);
-      for (size_t k = 0; k < head; ++k)
-        sum += coefficients[j * degree + k] * field.embedding[k * degree + axis];
-      vectors[j * degree + axis] = sum * weight;
+constexpr size_t row_start(size_t j) { return j * (j + 1) / 2; }
+
+// A lattice for each lane. With kHasCoordinates, each row takes its r and y (lattices.hpp) along.
+template <class Real, bool kHasCoordinates = false>
+struct Triangle {
+  static constexpr size_t kRank = 2 * kSubfieldPlaces;
+  Real entries[row_start(kRank)];
+  Real coordinates[kHasCoordinates ? kRank : 1][kHasCoordinates ? kRank : 1];
+
+  Real* row(size_t j) { return entries + row_start(j); }
+
+  // Returns the least square that a row had after any round. It ends early once nothing moves, or
+  // once every lane has a row whose square is below `enough`.
+  Real reduce(size_t rank, const Effort& effort, float enough) {
+    const auto delta = in_all_lanes<Real>(effort.delta);
+    Real least = size_reduce(rank);
+    NWSAT_ROLLED
+    for (size_t round = 0; round < effort.rounds && any_lane(least > enough); ++round) {
+      Real swaps{};
+      NWSAT_ROLLED
+      for (size_t done = 0; done < effort.steps; done += 2) {
+        swaps = step<0>(rank, delta);
+        swaps += step<1>(rank, delta);
+      }
+      const Real square = size_reduce(rank);
+      least = square < least ? square : least;
+      if (!any_lane(swaps > 0)) break;
     }
+    return least;
   }
-}
 
-// Returns a bit for each lane whose basis has a vector as short as a generator.
-u32 read_generators(const Basis<Floats>& basis, std::int32_t* generators) {
-  constexpr float kLargestSquare = 1e12f;  // of a coefficient that rounding has not spoilt
-  const float longest = kTolerance * static_cast<float>(basis.rank / 2);
-  u32 found = 0;
-  for (size_t j = 0; j < basis.rank; ++j) {
-    const Floats square = basis.square(j);
-    for (size_t lane = 0; lane < kLattices; ++lane) {
-      if (!(square[lane] < longest)) continue;  // so written that a NaN is passed over too
-      found |= 1u << lane;
-      for (size_t k = 0; generators && k < basis.rank; ++k) {
-        const float value = basis.coordinates(j)[k][lane];
-        generators[lane * kMaxDegree + k] =
-            value * value < kLargestSquare ? static_cast<std::int32_t>(value) : 0;
+  Real square_of(size_t j) {
+    Real sum{};
+    NWSAT_UNROLLED
+    for (size_t i = 0; i <= j; ++i) sum += row(j)[i] * row(j)[i];
+    return sum;
+  }
+
+ private:
+  // The pairs begin at the row kFirst. Returns how many were swapped.
+  template <size_t kFirst>
+  Real step(size_t rank, Real delta) {
+    Rotation<Real> rotations[kRank / 2];
+    Real swaps{};
+    NWSAT_UNROLLED
+    for (size_t k = kFirst; k + 1 < rank; k += 2) {
+      Real *const upper = row(k), *const lower = row(k + 1);
+      RowChange<Real> change;
+      plan_pair(upper[k], lower[k], lower[k + 1], delta, change, rotations[k / 2]);
+      swaps += change.swaps;
+      if (kFirst) change.apply(upper[0], lower[0]);
+      NWSAT_UNROLLED
+      for (size_t i = kFirst; i < k; i += 2) {
+        Real a = upper[i], b = upper[i + 1], c = lower[i], d = lower[i + 1];
+        const Rotation<Real> rotation = rotations[i / 2];
+        change.apply(a, c), change.apply(b, d), rotation.apply(a, b), rotation.apply(c, d);
+        upper[i] = a, upper[i + 1] = b, lower[i] = c, lower[i + 1] = d;
+      }
+      for (size_t i = 0; kHasCoordinates && i < rank; ++i) {
+        // A choice keeps the integers y exact, where shears might not.
+        const Real kept = coordinates[k][i];
+        const Real sum = coordinates[k + 1][i] + (change.times + change.swaps) * kept;
+        coordinates[k][i] = change.swaps > 0 ? sum : kept;
+        coordinates[k + 1][i] = change.swaps > 0 ? -kept : sum;
       }
     }
+    if ((rank - kFirst) % 2) {  // the last row has no partner, but its columns turn
+      NWSAT_UNROLLED
+      for (size_t i = kFirst; i + 2 < rank; i += 2)
+        rotations[i / 2].apply(row(rank - 1)[i], row(rank - 1)[i + 1]);
+    }
+    return swaps;
   }
-  return found;
-}
 
-u32 reduce_lanes(const Field& field, const IdealLattice* const* lattices, Floats* scratch,
-                 std::int32_t* generators) {
-  const size_t degree = field.degree, area = degree * (degree + 1);
-  Floats *const coefficients = scratch, *const vectors = scratch + area;
-  Floats* const rest = scratch + 2 * area;  // for the small bases, and then for the mu
-  const size_t head =
-      write_small_bases(degree, lattices, coefficients, reinterpret_cast<Doubles*>(rest));
-  embed(field, lattices, coefficients, head, vectors);
-  Basis<Floats> basis{degree, rest, coefficients, generators ? degree : 0, {}};
-  basis.orthogonalise(vectors, degree);
-  for (size_t j = 1; j < degree; ++j) basis.size_reduce(j);
-  basis.reduce(field.delta, field.sweeps, kPeriod);
-  return read_generators(basis, generators);
-}
-
-// A lane that has no lattice of its own repeats the first.
-u32 reduce(const Field& field, const IdealLattice* lattices, size_t count, void* scratch,
-           std::int32_t* generators) {
-  u32 found = 0;
-  for (size_t first = 0; first < count; first += kLattices) {
-    const IdealLattice* lanes[kLattices];
-    for (size_t lane = 0; lane < kLattices; ++lane)
-      lanes[lane] = lattices + (first + lane < count ? first + lane : first);
-    found |= reduce_lanes(field, lanes, static_cast<Floats*>(scratch),
-                          generators ? generators + first * kMaxDegree : nullptr)
-             << first;
+  // Subtracts from each row the nearest combination of the earlier ones. Returns the least square.
+  Real size_reduce(size_t rank) {
+    Real inverses[kRank], least = in_all_lanes<Real>(1e30f);
+    NWSAT_UNROLLED
+    for (size_t j = 0; j < rank; ++j) {
+      inverses[j] = 1 / row(j)[j];
+      NWSAT_UNROLLED
+      for (size_t done = 0; done + 4 <= j; done += 4) subtract<4>(rank, j, j - done - 4, inverses);
+      NWSAT_UNROLLED
+      for (size_t i = j % 4; i > 0; --i) subtract<1>(rank, j, i - 1, inverses);
+      const Real square = square_of(j);
+      least = square < least ? square : least;
+    }
+    return least;
   }
-  return found & ((1u << count) - 1);
-}
+
+  // The size reduction of row j by kCount rows. Several in one pass save loads and stores.
+  template <size_t kCount>
+  void subtract(size_t rank, size_t j, size_t first, const Real* inverses) {
+    Real *const own = row(j), times[kCount];
+    NWSAT_UNROLLED
+    for (size_t back = 1; back <= kCount; ++back) {
+      const size_t i = kCount - back;
+      Real left = own[first + i];
+      for (size_t later = i + 1; later < kCount; ++later)
+        left -= times[later] * row(first + later)[first + i];
+      times[i] = rounded(left * inverses[first + i]);
+      own[first + i] = left - times[i] * row(first + i)[first + i];
+    }
+    NWSAT_UNROLLED
+    for (size_t k = 0; k < first; ++k) {
+      Real left = own[k];
+      for (size_t i = 0; i < kCount; ++i) left -= times[i] * row(first + i)[k];
+      own[k] = left;
+    }
+    for (size_t k = 0; kHasCoordinates && k < rank; ++k)
+      for (size_t i = 0; i < kCount; ++i) coordinates[j][k] -= times[i] * coordinates[first + i][k];
+  }
+};
 
 }  // namespace
 }  // namespace nwsat

@@ -1,22 +1,48 @@
-"""The flattest symmetric rows, by tabu search.
+"""The flattest symmetric rows, by the tabu search of rows.hpp.
 
 The *energy* of a row is the sum of its squared autocorrelations, one from each orbit of shifts.
 Rows of low energy have flat spectra, so their triples pass the sieve far more often.
 """
 
+from dataclasses import dataclass
+from itertools import count
+
 import numpy as np
 from numpy.typing import NDArray
 
-from nwsat.core.bits import distinct
-from nwsat.core.structure import Structure
-from nwsat.engines.norms import _kernel, tuning
+from nwsat.core.bits import Bits
+from nwsat.engines.norms import tuning
 from nwsat.engines.norms.field import Field
+from nwsat.native.device import Array, Kernels
 from nwsat.native.hashing import Uint64s, random_uint64s
 from nwsat.native.threads import Threads
-from nwsat.sieve.rows import Orbits, RowSource
 from nwsat.sieve.walks import low_bits
 
+ORBIT_WORDS = 52  # of the record in rows.hpp, which ends in the size and the energy
 _ROUNDING_MARGIN = 1.0001  # the search adds in single precision; the exact energy decides later
+
+
+@dataclass(frozen=True)
+class FlatOrbits:
+    """By energy, and then by mask. So their order is the same, whichever of them were found."""
+
+    field: Field
+    masks: Uint64s  # the least rotation of each
+    sizes: NDArray[np.uint32]  # the absolute row sums
+    energies: NDArray[np.uint32]
+    records: Array  # on the device
+
+    def rows(self, names: NDArray[np.integer]) -> Bits:
+        """A row is named by 64 times its orbit, plus its rotation."""
+        orbits, rotations = np.divmod(names.ravel().astype(np.intp), 64)
+        field, places = self.field, self.field.places
+        signs = low_bits(self.masks[orbits, None], places)
+        rotated = np.take_along_axis(
+            signs, (np.arange(2 * places) - rotations[:, None]) % places, 1
+        )
+        rows = np.zeros((len(orbits), field.n), np.uint8)
+        rows[:, field.orbits] = rotated[:, :, None]
+        return rows.reshape(*names.shape, field.n)
 
 
 def sum_of_fourth_powers(field: Field, energy: int) -> int:
@@ -35,49 +61,45 @@ def sum_of_fourth_powers(field: Field, energy: int) -> int:
     return n * (n**2 + shifts_per_orbit * energy)
 
 
-def flat_rows(structure: Structure, field: Field, energy: int, threads: Threads) -> Orbits:
-    """Nearly all the orbits up to this energy. They do not depend on the number of threads."""
-    places, waves = field.places, _waves(field)
-    fourth_powers = sum_of_fourth_powers(field, energy) * _ROUNDING_MARGIN
+def flat_orbits(
+    field: Field, energy: int, kernels: Kernels, tables: Array, threads: Threads
+) -> FlatOrbits:
+    """Nearly all up to this energy. They do not depend on the number of threads."""
+    device, masks = kernels.device, _walked(field, energy, kernels, tables, threads)
 
-    def walk(task: int) -> Uint64s:
-        starts = random_uint64s(tuning.TABU_WALKS, "flat rows", task) >> np.uint64(64 - places)
-        found = _kernel.flat_rows(waves, places, starts, tuning.TABU_STEPS, fourth_powers)
-        return _least_rotations(distinct(found), places)
+    def described(some: Uint64s) -> Array:
+        records = device.empty((len(some), ORBIT_WORDS))
+        kernels.run("describe_orbits", len(some), records, device.put(some), tables)
+        return records
 
-    masks, done, before = np.zeros(0, np.uint64), 0, -1
-    while len(masks) > (1 + tuning.SETTLED) * before:
+    parts = np.array_split(masks, 1 + len(masks) // (tuning.DESCRIBED_TOGETHER * device.together))
+    sizes, energies = np.concatenate([device.get(described(p)[:, -2:]) for p in parts]).T
+    kept = np.flatnonzero((sizes > 0) & (energies <= energy))
+    order = kept[np.argsort(energies[kept], kind="stable")]
+    # Describing them again takes less memory than sorting their records would.
+    return FlatOrbits(field, masks[order], sizes[order], energies[order], described(masks[order]))
+
+
+def _walked(
+    field: Field, energy: int, kernels: Kernels, tables: Array, threads: Threads
+) -> Uint64s:
+    """The masks, sorted. The walks go on until a quarter more of them adds few."""
+    device, walks = kernels.device, tuning.TABU_WALKS * kernels.device.together
+    limit = int(sum_of_fourth_powers(field, energy) * _ROUNDING_MARGIN) + 1
+
+    def walk(task: int) -> Array:
+        with device.at_work():
+            starts = random_uint64s(walks, "flat rows", task) >> np.uint64(64 - field.places)
+            given = device.put(starts), tables, tuning.TABU_STEPS, limit
+            return device.distinct(
+                kernels.collect("walk_flat_rows", walks, 2, *given).view(np.uint64).ravel()
+            )
+
+    masks, done = device.put(np.zeros(0, np.uint64)), 0
+    for wave in count():
         tasks, before = range(done, done + 2 + done // 4), len(masks)
-        masks, done = distinct(np.concatenate([masks, *threads.map(walk, tasks)])), tasks.stop
-
-    source = RowSource(structure, structure.patterns[1], sampled=True)
-    variables = structure.patterns[1].variable[field.orbits[:places, 0]]
-
-    def described(some: Uint64s) -> Orbits:
-        assignments = np.zeros((len(some), places), np.uint8)
-        assignments[:, variables] = low_bits(some[:, None], places)
-        orbits = source.describe(assignments, threads.stop)
-        return orbits[orbits.energies() <= energy]
-
-    batches = np.array_split(masks, 1 + len(masks) // tuning.DESCRIBED_TOGETHER)
-    return Orbits.concatenated(threads.map(described, batches))
-
-
-def _waves(field: Field) -> NDArray[np.float32]:
-    """Variable k is the sign of the real period s_k. A frequency is weighted by its orbit."""
-    places, orbit_size = field.places, (field.n - 1) // field.places
-    waves = np.zeros((places + 1, _kernel.MAX_VARIABLES + 1), np.float32)
-    waves[:, -1] = 1
-    waves[:places, :places] = 2 * field.periods[np.add.outer(range(places), range(places))].real
-    waves[:places] *= orbit_size**0.25
-    waves[places, :places] = orbit_size
-    return waves
-
-
-def _least_rotations(masks: Uint64s, places: int) -> Uint64s:
-    """Multipliers rotate the real periods."""
-    least = masks
-    for _ in range(places):
-        masks = masks >> np.uint64(1) | (masks & np.uint64(1)) << np.uint64(places - 1)
-        least = np.minimum(least, masks)
-    return least
+        found = threads.map(walk, tasks, device.most_threads)
+        masks, done = device.distinct(device.xp.concatenate([masks, *found])), tasks.stop
+        if wave and len(masks) <= (1 + tuning.SETTLED) * before:
+            break
+    return device.get(masks)

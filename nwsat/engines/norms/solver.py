@@ -1,98 +1,166 @@
-"""Finds the row that has a given autocorrelation, at a prime order."""
+"""Finds the row that has a given autocorrelation, at a prime order, on either device."""
 
-from functools import cache
-from itertools import islice
-from math import ceil, log2, prod
+from collections.abc import Callable
+from math import ceil, log2
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nwsat.core.arithmetic import primes_with_roots
 from nwsat.core.bits import Bits
-from nwsat.engines.norms import _kernel, tuning
+from nwsat.engines.norms import tables, tuning
 from nwsat.engines.norms.field import Field
-from nwsat.native import Stop
+from nwsat.native.device import PROCESSOR, Array, Device, Kernels, Program, Teams
 from nwsat.sieve.codes import changes
 
-_MODULUS_BITS = 22
-_TRACE_BITS = 12  # by which the trace of a cofactor may exceed the largest norm
+# The words of the records in field.hpp and lattices.hpp. A triple's demand comes first, as bytes.
+TRIPLE_WORDS, DEMAND_WORDS, _NORM_WORDS, _IDEAL_WORDS, _LATTICE_WORDS = 16, 12, 24, 20, 146
+_DEMAND_BIAS = 96
+_EFFORT = np.dtype([("rounds", "u8"), ("steps", "u8"), ("delta", float), ("stages", "u8")])
 
 
-def sweeps(field: Field) -> int:
-    """Enough to find nine generators in ten."""
-    if field.degree <= tuning.LARGEST_SMALL_DEGREE:
-        return tuning.SMALL_SWEEPS
-    growth = (field.degree / 70) ** tuning.SWEEPS_EXPONENT
-    without_multipliers = tuning.LEAST_SWEEPS + tuning.MORE_SWEEPS_AT_70 * growth
-    # A norm has about log2(n / 6) bits a place, and the sweeps grow with its length.
-    longer_norm = log2(field.n / 6) / log2((field.degree + 1) / 6)
-    return int(without_multipliers * longer_norm + 0.5)
+class Effort(NamedTuple):
+    """Of a reduction (reduction.hpp)."""
+
+    rounds: int
+    steps: int
+    delta: float
+    stages: int = 1
+
+
+def effort_in_field(field: Field) -> Effort:
+    """Enough to find about 95 generators in 100."""
+    growth = (field.degree / 70) ** tuning.STEPS_EXPONENT
+    # A norm has about log2(n / 6) bits a place, and the steps grow with its length.
+    longer_norm = log2(max(2, field.n / 6)) / log2(max(2, (field.degree + 1) / 6))
+    steps = (
+        tuning.LEAST_STEPS + tuning.MORE_STEPS_AT_70 * growth
+    ) * longer_norm**tuning.NORM_EXPONENT
+    rounds = ceil(steps * longer_norm / tuning.STEPS_OF_A_ROUND)
+    return Effort(rounds, 2 * ceil(steps / rounds / 2), tuning.LARGE_DELTA)
+
+
+def effort_in_subfield(field: Field, subfield: Field) -> Effort:
+    bits_of_t = tables.norm_bits(field) / subfield.places
+    stages = 1 if bits_of_t <= tuning.BITS_AT_ONCE else ceil(bits_of_t / tuning.BITS_OF_A_STAGE)
+    return Effort(tuning.SMALL_ROUNDS, tuning.SMALL_STEPS, tuning.SMALL_DELTA, stages)
+
+
+def solver_programs(field: Field) -> list[Program]:
+    """That of the ideals, then one for each test by a lattice, and that of the field's lattices."""
+    tests = (
+        tables.program(
+            "subfields.hpp", field, each, IS_STAGED=int(effort_in_subfield(field, each).stages > 1)
+        )
+        for each in field.tests
+        if each.degree > 2
+    )
+    return [tables.program("ideals.hpp", field), *tests, tables.program("warp.cuh", field)]
+
+
+class Solved(NamedTuple):
+    numbers: NDArray[np.intp]  # of the triples that were completed
+    rows: Bits  # their rows A
+    reached: list[int]  # how many ideals came to each of the field's tests, and to the field itself
 
 
 class NormSolver:
-    """The native solver, with the tables of one field and of its subfields."""
-
-    def __init__(self, field: Field) -> None:
-        self.field = field
+    def __init__(
+        self, field: Field, device: Device = PROCESSOR, check: Callable[[], None] = lambda: None
+    ) -> None:
+        self.field, self.device = field, device
         self.shifts = field.orbits[: field.places, 0]
-        real_periods = (2 * field.periods[: field.places].real).tolist()
-        products = field.delta_products().astype(np.int32)
-        self._kernel = _kernel.Norms(real_periods, _moduli(field), products, _trial_primes(field))
-        for each in (*field.tests, field):
-            embedding = each.embedding().view(np.float64).ravel().tolist()
-            delta = (
-                tuning.SMALL_DELTA
-                if each.degree <= tuning.LARGEST_SMALL_DEGREE
-                else tuning.LARGE_DELTA
+        self.effort = effort_in_field(field)
+        programs = solver_programs(field)
+        self._of_ideals, *of_tests, self._of_lattices = (
+            Kernels(device, p, check) for p in programs
+        )
+        self._on_processor = Kernels(PROCESSOR, programs[-1], check)
+        self._tables = device.put(tables.tables_of(field, field))
+        self._trial_primes = device.put(tables.trial_primes(field))
+        by_lattices = [each for each in field.tests if each.degree > 2]
+        self._tests = {
+            each: (
+                kernels,
+                device.put(tables.tables_of(field, each)),
+                _put(device, effort_in_subfield(field, each)),
             )
-            self._kernel.add_field(each.degree, sweeps(each), delta, embedding)
+            for each, kernels in zip(by_lattices, of_tests, strict=True)
+        }
 
-    def solve(
-        self, wanted: NDArray[np.int16], stop: Stop
-    ) -> tuple[NDArray[np.intp], Bits, list[int]]:
-        """Rows that have the wanted changes at `shifts`, each with the number of its demand.
+    def demanding(self, wanted: NDArray[np.integer]) -> Array:
+        """Triples with no rows, which demand these changes at the `shifts`."""
+        octets = np.zeros((len(wanted), 4 * TRIPLE_WORDS), np.uint8)
+        octets[:, : self.field.places] = self._without_changes - wanted
+        return self.device.put(octets.view(np.uint32))
 
-        Also returns how many ideals came to each of the tests, and to the field itself.
-        """
-        # X X* has the weight of X less the changes at each shift, and the powers of z add up to 0.
-        generators, reached = self._kernel.solve(-wanted, stop)
-        numbers, field = generators[:, 0].astype(np.intp), self.field
-        values = np.zeros((len(generators), field.n), np.int64)
-        values[:, 0] = generators[:, 1]
-        values[:, field.orbits[1:]] = generators[:, 2 : field.degree + 1, None]
-        rows = (values != values[:, :1]).astype(np.uint8)
-        right = (changes(rows, self.shifts) == wanted[numbers]).all(axis=1)
-        return numbers[right], rows[right], reached
+    @property
+    def _without_changes(self) -> int:
+        """The byte of a demand for no changes at all."""
+        return _DEMAND_BIAS + self.field.n // 4 + self.field.n % 4
+
+    def ideals(self, triples: Array) -> Array:
+        collect, field = self._of_ideals.collect, self._tables
+        norms = collect(
+            "factor_norms", len(triples), _NORM_WORDS, triples, field, self._trial_primes
+        )
+        norms = collect("keep_prime_norms", len(norms), _NORM_WORDS, norms)
+        return collect("list_ideals", len(norms), _IDEAL_WORDS, norms, triples, field, field)
+
+    def solve(self, triples: Array) -> Solved:
+        ideals, field = self.ideals(triples), self._tables
+        reached = [len(ideals)]
+        for subfield in self.field.tests:
+            if subfield.degree == 2:
+                ideals = self._of_ideals.collect(
+                    "test_in_quadratic_field", len(ideals), _IDEAL_WORDS, ideals, field
+                )
+            else:
+                kernels, *own = self._tests[subfield]
+                ideals = kernels.collect(
+                    "test_in_subfield", len(ideals), _IDEAL_WORDS, ideals, triples, field, *own
+                )
+            reached.append(len(ideals))
+        return Solved(*self._rows(self._with_short_vectors(ideals, triples), triples), reached)
+
+    def _with_short_vectors(self, ideals: Array, triples: Array) -> NDArray[np.uint32]:
+        """The lattices in which the reduction shows what may be a generator."""
+        device, kernels, field, count = self.device, self._of_lattices, self._tables, len(ideals)
+        lattices = device.empty((count, _LATTICE_WORDS))
+        kernels.run("describe_lattices", count, lattices, ideals, triples, field, field)
+        given = lattices, field, _put(device, self.effort)
+        teams = Teams(32, _warp_bytes(self.field.degree))
+        return device.get(
+            kernels.collect("reduce_lattices", count, _LATTICE_WORDS, *given, teams=teams)
+        )
+
+    def _rows(self, lattices: NDArray[np.uint32], triples: Array) -> tuple[NDArray[np.intp], Bits]:
+        """The processor reduces those again, for longer, and reads each generator as a row."""
+        field, places = self.field, self.field.places
+        if not len(lattices):
+            return np.zeros(0, np.intp), np.zeros((0, field.n), np.uint8)
+        lattices = lattices[np.lexsort(lattices.T)]  # a card gives them in no order
+        numbers, lengths = (
+            lattices[:, -1].astype(np.intp),
+            lattices[:, -49:-1].view(np.float32)[:, :places],
+        )
+        coordinates = np.zeros((len(lattices), field.degree))
+        effort = self.effort._replace(rounds=tuning.RECOVERY_ROUNDS * self.effort.rounds)
+        given = lattices, tables.tables_of(field, field), _put(PROCESSOR, effort)
+        self._on_processor.run("recover_generators", len(lattices), coordinates, *given)
+        rows = field.rows_of(coordinates[:, :places], coordinates[:, places:], lengths)
+        demands = self.device.get(triples[self.device.put(numbers)]).view(np.uint8)[:, :places]
+        wanted = self._without_changes - demands.astype(np.intp)
+        are_right = (changes(rows, self.shifts) == wanted).all(axis=1)
+        return numbers[are_right], rows[are_right]
 
 
-def _moduli(field: Field) -> NDArray[np.int32]:
-    """Groups of primes whose product exceeds every norm, laid out as the struct Moduli."""
-    n = field.n
-    bits = field.places * log2((n + 1) / 4) + _TRACE_BITS  # the mean of T bounds its product
-    count = ceil(bits / (_MODULUS_BITS - 0.1) / _kernel.MODULI) * _kernel.MODULI
-    primes = list(islice(primes_with_roots(n, _MODULUS_BITS), count))
-    columns = []
-    for prime in primes:
-        scale = pow(prod(primes) // prime, -1, prime)
-        periods = np.resize(field.real_periods_modulo(prime), _kernel.MAX_DEGREE)
-        nearest_to_zero = (np.append(scale, periods) + prime // 2) % prime - prime // 2
-        columns.append([prime, *nearest_to_zero])
-    groups = np.array(columns, np.int32).reshape(-1, _kernel.MODULI, len(columns[0]))
-    return np.ascontiguousarray(groups.transpose(0, 2, 1))
+def _put(device: Device, effort: Effort) -> Any:
+    return device.put(np.array([effort], _EFFORT))
 
 
-def _trial_primes(field: Field) -> list[int]:
-    """The first primes that split in the real subfield, negated unless they split in the field."""
-    residues = _odd_primes() % field.n
-    splits, stays = (np.isin(residues, field.orbits[k]) for k in (0, field.places))
-    signed = (_odd_primes() * np.where(splits, 1, -1))[splits | stays]
-    return signed[: min(tuning.TRIAL_PRIMES, len(signed)) // 8 * 8].tolist()  # type: ignore[no-any-return]
-
-
-@cache
-def _odd_primes() -> NDArray[np.intp]:
-    composite = np.zeros(1 << 20, np.bool_)
-    for d in range(2, 1 << 10):
-        if not composite[d]:
-            composite[d * d :: d] = True
-    return np.flatnonzero(~composite)[3:]
+def _warp_bytes(degree: int) -> int:
+    """At least those of `Shared` in warp.cuh: the lines of the triangle, and 64 for each row."""
+    tile = 2 * ceil(degree / 14)
+    line = (ceil(7 * tile / 4) | 1) * 4
+    return 16 * tile * line + 64 * (7 * tile + 4)

@@ -1,130 +1,142 @@
-"""The triples of one band, piece by piece.
+"""The triples of one band, piece by piece. partners.hpp says which pairs (C, D) are tested.
 
-The triples of one row B can take minutes, so they come in *parts*. The orbits are dealt into g
-groups, and part (i, j) has C from group i and D from group j. Released: B's orbit hashes to the
-piece of its first part, and the other parts follow at even steps.
+Released: a triple belongs to the piece to which the mask of its row B hashes.
 """
 
 from collections.abc import Iterator
-from itertools import product
+from math import ceil
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nwsat.core.bits import Bits, pack
 from nwsat.core.rowsums import cases_by_a
-from nwsat.engines.norms import _kernel, tuning
-from nwsat.engines.norms.blocks import Band, field_of
-from nwsat.engines.norms.costs import patience
-from nwsat.engines.norms.rows import flat_rows
-from nwsat.native import canonicalise
+from nwsat.engines.norms import tables, tuning
+from nwsat.engines.norms.blocks import Band
+from nwsat.engines.norms.costs import score_bound
+from nwsat.engines.norms.rows import flat_orbits
+from nwsat.engines.norms.solver import TRIPLE_WORDS
+from nwsat.native.device import Array, Device, Kernels
 from nwsat.native.hashing import hash_of, mixed_bits
 from nwsat.native.threads import Threads
-from nwsat.sieve.codes import Codes
-from nwsat.sieve.triples import Triples, multiples, partner_sums
+from nwsat.sieve.scan import SPECTRUM_WORDS, TASK_ROWS, Scan
+from nwsat.sieve.triples import partner_sums
+
+# The fields of a partner's key, as in partners.hpp. A *list* has those of one B and one size.
+_SCORE_BIT, _LIST_BIT, _SIZES, _DROPPED_SCORE_BITS = 32, 46, 32, 6
+_MOST_SCORE, _MOST_OWNERS = (1 << _LIST_BIT - _SCORE_BIT) - 1, 4096
+_SQUARED_N = (255 / 4) ** 2  # the score that stands for a spread of n squared
 
 
 class BandTriples:
-    """Holds the flat rows up to the band's top, by orbits.
+    """Holds the flat rows up to the band's top, by orbits, on one device."""
 
-    Multiple g of orbit o is row number o * multiples + g. The orbits go by absolute row sum, then
-    by group, then by *rank*, the flattest first.
-    """
+    def __init__(
+        self, band: Band, pieces: int, seed: int, device: Device, threads: Threads
+    ) -> None:
+        self._field = field = band.field
+        self._device, self.bound = device, score_bound(field, band.high)
+        self._kernels = Kernels(device, tables.program("partners.hpp", field), threads.check)
+        self._scan = Scan(device, field.places, threads.check)
+        self._tables = device.put(tables.tables_of(field, field))
+        self.orbits = flat_orbits(field, band.high, self._kernels, self._tables, threads)
 
-    def __init__(self, band: Band, pieces: int, seed: int, threads: Threads) -> None:
-        self._structure = structure = band.structure
-        self._pieces, self._groups, self._threads = pieces, band.groups, threads
-        self._multiples = len(structure.multipliers)
-        self.patience = patience(field_of(structure))
+        in_band = np.flatnonzero(self.orbits.energies > band.low)
+        hashes = mixed_bits(self.orbits.masks[in_band] ^ np.uint64(hash_of(seed))) % np.uint64(
+            pieces
+        )
+        by_piece = np.argsort(hashes, kind="stable")
+        self._orbits_b, self._pieces = in_band[by_piece].astype(np.uint32), hashes[by_piece]
 
-        orbits = flat_rows(structure, field_of(structure), band.high, threads)
-        energies = orbits.energies()
-        ranks = np.argsort(np.lexsort((orbits.keys, energies)))
-        groups = (mixed_bits(orbits.keys) % np.uint64(band.groups)).astype(np.int64)
-        bins = orbits.sizes() * band.groups + groups
-        order = np.lexsort((ranks, bins))
-        self.orbits, self._ranks, self._bins = orbits[order], ranks[order], bins[order]
-        del orbits
+        cases = [case for some in cases_by_a(band.structure).values() for case in some]
+        sums = {
+            (b, *sorted(others))
+            for case in cases
+            for b in case[1:]
+            for others in partner_sums(cases, b)
+        }
+        self._sums = np.array(sorted(sums), np.intp).reshape(-1, 3)  # of B, C and D
+        self._owners = 1  # the rows B that are taken together; it follows the work that they make
 
-        in_band = np.flatnonzero(energies[order] > band.low)
-        keys = self.orbits.keys[in_band] ^ np.uint64(hash_of(seed))
-        first_pieces = (mixed_bits(keys) % np.uint64(pieces)).astype(np.int64)
-        by_piece = np.argsort(first_pieces, kind="stable")
-        self._orbits_b, self._first_pieces = in_band[by_piece], first_pieces[by_piece]
+    def of_piece(self, piece: int) -> Iterator[Array]:
+        """In batches."""
+        first, last = np.searchsorted(self._pieces, np.array([piece, piece + 1], np.uint64))
+        left, scale = self._orbits_b[first:last], self._device.together
+        while len(left):
+            some = np.array_split(left, -(-len(left) // self._owners))[0]
+            keys, starts = self._partners(some)
+            left, each = left[len(some) :], max(1, len(keys)) / len(some)
+            fitting = tuning.KEYS_TOGETHER * scale**0.5 / each
+            self._owners = int(max(1, min(_MOST_OWNERS, 16 * self._owners, fitting)))
+            parts = ceil(len(keys) / (tuning.PARTNERS_TOGETHER * scale))
+            for owners in np.array_split(np.arange(len(some)), max(1, min(len(some), parts))):
+                triples = self._triples(some, owners, keys, starts)
+                together = tuning.TRIPLES_TOGETHER * scale
+                yield from (triples[at : at + together] for at in range(0, len(triples), together))
 
-        codes = Codes(structure)
-        self._spectra = np.zeros((len(order), codes.width), np.uint16)
-        self._spectra[:, : len(structure.shifts)] = self.orbits.spectra
-        # Multiplying positions by g divides frequencies by g.
-        self._images = codes.lane_images([pow(g, -1, structure.n) for g in structure.multipliers])
-        self._cases = [case for some in cases_by_a(structure).values() for case in some]
+    def _partners(self, orbits_b: NDArray[np.uint32]) -> tuple[Array, NDArray[np.intp]]:
+        """The sorted keys, and where each list begins among them."""
+        device, kernels = self._device, self._kernels
+        rows = self.orbits.records, self._tables, device.put(orbits_b)
+        limit = int((self.bound / 2 + tuning.PARTNER_SPREAD * self._field.places) * _SQUARED_N)
+        keys = kernels.collect(
+            "find_partners", int(orbits_b[-1]) + 1, 2, *rows, len(orbits_b), limit
+        )
+        keys = keys.view(np.uint64).ravel()
+        kernels.run("score_partners", len(keys), keys, *rows)
+        keys.sort()
+        lists = np.arange(len(orbits_b) * _SIZES + 1, dtype=np.uint64) << np.uint64(_LIST_BIT)
+        return keys, device.get(device.xp.searchsorted(keys, device.put(lists)))
 
-    def of_piece(self, piece: int) -> Iterator[Triples]:
-        """In batches, each triple once up to order and multipliers."""
-        batch: list[Triples] = []
-        for b, groups in self._parts(piece):
-            batch.append(self._without_repeats(self._of_part(b, *groups)))
-            if (size := sum(map(len, batch))) >= tuning.TRIPLES_PER_BATCH:
-                yield from np.array_split(np.concatenate(batch), size // tuning.TRIPLES_PER_BATCH)
-                batch.clear()
-        if batch:
-            yield np.concatenate(batch)
+    def _triples(
+        self,
+        orbits_b: NDArray[np.uint32],
+        owners: NDArray[np.intp],
+        keys: Array,
+        starts: NDArray[np.intp],
+    ) -> Array:
+        """Of a run of those rows B."""
+        device, kernels = self._device, self._kernels
+        rows = self.orbits.records, self._tables, device.put(orbits_b)
+        first, end = starts[_SIZES * owners[0]], starts[_SIZES * (owners[-1] + 1)]
+        tasks = self._tasks(orbits_b[owners], owners, keys, starts) - first
+        keys = keys[first:end]
+        powers, rooms = (device.empty((len(keys), SPECTRUM_WORDS)) for _ in range(2))
+        kernels.run("place_partners", len(keys), powers, rooms, keys, *rows)
+        pairs = self._scan.pairs(powers, rooms, tasks)
+        triples = kernels.collect(
+            "make_triples", len(pairs), TRIPLE_WORDS, pairs, powers, rooms, keys, *rows
+        )
+        return kernels.collect("keep_positive", len(triples), TRIPLE_WORDS, triples, self._tables)
 
-    def _parts(self, piece: int) -> Iterator[tuple[int, tuple[int, int]]]:
-        step = self._pieces // self._groups**2
-        for part, groups in enumerate(product(range(self._groups), range(self._groups))):
-            first_piece = (piece - part * step) % self._pieces
-            first, last = np.searchsorted(self._first_pieces, [first_piece, first_piece + 1])
-            yield from ((b, groups) for b in self._orbits_b[first:last].tolist())
-
-    def _of_part(self, b: int, group_c: int, group_d: int) -> Triples:
-        found, size_b = [np.zeros((0, 3), np.uint32)], int(self._bins[b]) // self._groups
-        for size_c, size_d in partner_sums(self._cases, size_b):
-            if size_c == size_d and group_c > group_d:
-                continue  # the mirror image of this part has the same pairs
-            of_c, of_d = self._flatter(b, size_c, group_c), self._flatter(b, size_d, group_d)
-            found.append(
-                _kernel.sample_triples(
-                    (self._spectra, self.orbits.distinct, self._images),
-                    len(self._structure.shifts),
-                    (b, *of_c, *of_d),
-                    tuning.MOST_PARTNERS,
-                    self.patience,
-                    self._threads.stop,
-                )
-            )
-            self._threads.check()
-        return np.concatenate(found)
-
-    def _flatter(self, b: int, size: int, group: int) -> tuple[int, int]:
-        """The range of the orbits with this row sum and group that are at least as flat as B."""
-        wanted = size * self._groups + group
-        first, last = np.searchsorted(self._bins, [wanted, wanted + 1]).tolist()
-        return first, first + int(np.searchsorted(self._ranks[first:last], self._ranks[b], "right"))
-
-    def _without_repeats(self, triples: Triples) -> Triples:
-        """Where a multiplier fixes B, or carries C or D to B, a part holds a multiple too."""
-        if not len(triples):
-            return triples
-        b, c, d = (triples // self._multiples).T
-        repeating = (b == c) | (b == d) | (not self.orbits.distinct[b[0]].all())
-        if not len(suspects := triples[repeating]):
-            return triples
-        forms = np.ascontiguousarray(np.pad(self.rows(suspects), ((0, 0), (1, 0), (0, 0))))
-        canonicalise(forms)  # beside a row of ones, which no multiplier moves
-        first = np.unique(pack(forms), return_index=True)[1]
-        return np.concatenate([triples[~repeating], suspects[first]])
-
-    def rows(self, triples: Triples) -> Bits:
-        """The rows B, C and D of each triple."""
-        orbits, choices = np.divmod(triples.ravel(), self._multiples)
-        rows = multiples(self.orbits.rows[orbits], self._structure.multipliers, choices)
-        return rows.reshape(-1, 3, self._structure.n)
-
-    def demands(self, triples: Triples, shifts: NDArray[np.integer]) -> NDArray[np.int16]:
-        """The changes that A must have at these shifts."""
-        structure = self._structure
-        moved = np.outer(structure.multipliers, shifts).ravel().tolist()
-        lanes = structure.shift_images(moved)[:, 0].reshape(self._multiples, -1)  # of the shift 1
-        totals = _kernel.added_changes(self.orbits.changes, lanes.astype(np.uint16), triples)
-        return structure.n - totals.reshape(len(triples), len(shifts))
+    def _tasks(
+        self,
+        orbits_b: NDArray[np.uint32],
+        owners: NDArray[np.intp],
+        keys: Array,
+        starts: NDArray[np.intp],
+    ) -> NDArray[np.intp]:
+        """Each run of rows D, with the rows C whose scores keep a typical one of them in bounds."""
+        device, field = self._device, self._field
+        which, cases = np.nonzero(self.orbits.sizes[orbits_b, None] == self._sums[:, 0])
+        lists = owners[which, None] * _SIZES + self._sums[cases, 1:] // 2
+        lengths = np.diff(starts)
+        # The runs come from the shorter list, since each must be made into bitsets.
+        of_d, of_c = np.take_along_axis(lists, np.argsort(lengths[lists], kind="stable"), axis=1).T
+        runs = -(-lengths[of_d] // TASK_ROWS)
+        fans = np.repeat(np.arange(len(runs)), runs)
+        if not len(fans):
+            return np.zeros((0, 4), np.intp)
+        of_d, of_c = of_d[fans], of_c[fans]
+        d_first = starts[of_d] + TASK_ROWS * (np.arange(len(fans)) - (np.cumsum(runs) - runs)[fans])
+        d_end = np.minimum(d_first + TASK_ROWS, starts[of_d + 1])
+        typical = device.get(keys[device.put((3 * d_first + d_end) // 4)])
+        scores = (typical >> np.uint64(_SCORE_BIT)).astype(np.intp) & _MOST_SCORE
+        # A larger row sum of A leaves A less power, and so the triple less room.
+        square_of_a = 4 * field.n - (self._sums[cases[fans]] ** 2).sum(axis=1)
+        bounds = self.bound - tuning.SUM_PENALTY * square_of_a * field.degree / field.n**2
+        allowed = ((bounds * _SQUARED_N).astype(np.intp) >> _DROPPED_SCORE_BITS) - scores
+        ends = of_c.astype(np.uint64) << np.uint64(_LIST_BIT)
+        ends += np.clip(allowed + 1, 0, _MOST_SCORE + 1).astype(np.uint64) << np.uint64(_SCORE_BIT)
+        c_end = device.get(device.xp.searchsorted(keys, device.put(ends)))
+        c_first = np.where(of_c == of_d, d_first, starts[of_c])
+        return np.stack([d_first, d_end, c_first, c_end], axis=1)[c_first < c_end]

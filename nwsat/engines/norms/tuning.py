@@ -1,7 +1,6 @@
 """The tunable numbers of the search by norms. They bear on time and memory, never on a verdict.
 
-Times are core-seconds, fitted to `python benchmarks norms stages` and `first_bands`.
-Sizes of batches are round numbers, and not fitted. Those of the C++ are in tuning.hpp.
+Sizes of batches are round numbers, and not fitted. They are for one core, and a card takes more.
 """
 
 from math import e, pi, sqrt
@@ -13,62 +12,74 @@ TABU_WALKS = 64  # in one task
 DESCRIBED_TOGETHER = 1 << 13  # rows; it bounds the scratch arrays
 SETTLED = 0.02  # the search ends when a quarter more work adds less than this share of orbits
 
-# --- The triples (triples.py) ---
+# --- The triples (triples.py). A score of 1 is a spread of n squared. ---
 
-TRIPLES_PER_BATCH = 1 << 15  # triples; enough to fill the lanes of the last lattices
+# The bound on the scores of a pair. By `python benchmarks norms rates`, the best is about the same
+# at orders 71 to 89. With multipliers flat rows are few, and so the bound is at least some times
+# the spread of the band's least flat row.
+SCORE_BOUND, BOUND_OVER_SPREAD = 37, 1.85
+PARTNER_SPREAD = 0.04  # for each place: how far a partner may score above half of the bound
+SUM_PENALTY = 0.75  # off the bound, for each unit of power that A's row sum takes from a place
+KEYS_TOGETHER, PARTNERS_TOGETHER, TRIPLES_TOGETHER = 1 << 21, 1 << 15, 1 << 15
 
-# --- The subfields (field.py) ---
+# --- The norms (tables.py) ---
+
+# A norm has about log2(n / 6) bits a place. So many more leave out under one in a hundred.
+TYPICAL_SHARE, SPARE_NORM_BITS = 6, 12
+
+# --- The subfields (field.py, solver.py) ---
 
 LARGEST_TEST_DEGREE = 24  # a larger subfield costs about as much as it saves
+# Their lattices are reduced until they are stable. With 46 bits of T at once, doubles lose one
+# generator in fifty.
+SMALL_ROUNDS, SMALL_STEPS, SMALL_DELTA = 100, 6, 0.9
+BITS_AT_ONCE, BITS_OF_A_STAGE = 38, 32
 
-# --- The norm equation (solver.py) ---
+# --- The field's own lattices (solver.py), fitted to `python benchmarks norms recovery` ---
 
-TRIAL_PRIMES = 1024  # twice as many give 7% more ideals, and cost about as much at order 71
-# A small lattice is reduced until it is stable. In a large one, a factor above 1 keeps the basis
-# moving: at order 89 it finds every generator, where 0.99 finds half.
-LARGEST_SMALL_DEGREE, SMALL_SWEEPS, SMALL_DELTA, LARGE_DELTA = 24, 200, 0.99, 1.12
-# The sweeps of a large one, fitted to `python benchmarks norms recovery`: so many, and more as this
-# power of the degree.
-LEAST_SWEEPS, MORE_SWEEPS_AT_70, SWEEPS_EXPONENT = 11, 74, 3.9
+# A factor above 1 keeps the basis moving: at order 83 it finds 95% of the generators, where 1 finds
+# 80%.
+LARGE_DELTA = 1.1
+# So many steps, and more as this power of the degree; and as that power of a longer norm.
+LEAST_STEPS, MORE_STEPS_AT_70, STEPS_EXPONENT, NORM_EXPONENT = 20, 114, 3.4, 1.35
+STEPS_OF_A_ROUND = 36  # at most; with 44, single precision loses a fifth of the generators
+RECOVERY_ROUNDS = 4  # times as many, for a lattice that has shown a short vector
 
 # --- Bands and pieces (blocks.py) ---
 
 # The first band holds so many finds that seeds lead to different ones, unless its rows are many.
 FIRST_FINDS, FIRST_ROWS = 16, 7e5
-MOST_ROWS = 1 << 28  # in the last band: at order 89 they take 6 GiB
+MOST_ROWS = 1 << 28  # in the last band
 # Runs merge only if they divide a band alike, so its pieces go by counts, and not by any rate.
-TRIPLES_PER_PIECE = 1 << 17  # about 5 s at order 83
+TRIPLES_PER_PIECE = 1 << 22  # at most: at order 83, about 30 s of a core and 0.1 s of a card
 PIECES_PER_FIND, PIECES_TO_SHARE, FEWEST_TRIPLES = 2.5, 64, 1 << 10
-UNEVEN_ROWS = 4  # times the mean: the triples of a row B that has many
 NEARLY_ALL = 0.9  # of the triples; the band after that takes the rest
 
-# --- The cost model (costs.py) ---
+# --- The cost model (costs.py), fitted to `python benchmarks norms model` ---
 
-SET_UP_SECONDS = 0.3  # to prepare the fields
-LISTING_SECONDS = 2e-6  # to find, describe and lay out one flat row
-# The partners of a row B that the sieve may use for C, and for D. At order 83 it has left B before
-# it has used a fifth of these.
-MOST_PARTNERS = 1 << 18
-BYTES_PER_PARTNER = 240  # its spectrum, its rank, its room and its query
 # Energies follow a chi-square law. Its mean, against that of independent autocorrelations:
 MEAN_OF_ROWS = 0.89
 MEAN_IN_TRIPLES, MEAN_SLOPE = 0.57, 0.2  # for the rows of sieved triples; it falls with energy
 END_OF_SLOPE = 0.5  # the share of the mean energy past which it falls no more
+# Of the triples that this law counts, the bound keeps about this times the cube of the bound over
+# the spread of the band's least flat row; but no more than the most.
+SHARE_SCALE, MOST_SHARE = 0.085, 1.2
+IDEALS_PER_TRIPLE = 35  # over the bits of the norm, since the chance of a prime falls with them
+SHARE_WITH_MULTIPLIERS = 0.7  # of those ideals
 # Siegel's mass formula gives each ideal the chance 1/h. But it counts the integer points of a
 # sphere by its volume, and this sphere, around (1/2, ..., 1/2), has only 2 to the dimension of
-# them. The scale is fitted to the finds at orders 37 to 59, and includes those that the sweeps
-# miss.
+# them. The scale is fitted to the finds at orders 37 to 59, and includes those that are missed.
 POINTS_PER_VOLUME, FIND_SCALE = 2 / sqrt(2 * pi * e / 4), 2.6
-# To sieve one triple of flat rows in full: a floor, and a part that grows with each further place.
-SIEVE_FLOOR_SECONDS, SIEVE_SECONDS, SIEVE_GROWTH, FITTED_PLACES = 3e-7, 3.5e-7, 1.57, 29
-# Past this time for a triple, the sieve samples. Fitted at orders 71, 83 and 89: where the full
-# sieve takes k⁴ times as long, the sample takes k² times as long, and has one in k of the triples
-# that the model counts.
-SAMPLING_SECONDS = 2.5e-6
-PAIR_SECONDS = 4e-11  # to test one more pair (C, D)
-IDEALS_PER_TRIPLE = 33  # over the bits of the norm, since the chance of a prime falls with them
-CORRECTION, CORRECTION_WITH_MULTIPLIERS = 1.1, 0.8  # of a find, as measured, over the model
-FACTORING_SECONDS = 1.3e-7  # from a triple to its ideals, for each place
-SMALL_BASIS_SECONDS = 2.5e-8  # for each ideal and square of the degree
-SWEEP_SECONDS = 4.5e-10  # for each ideal, sweep and square of the degree
-SWEEPS_TO_SETTLE = 200  # as many as cost what a small lattice does
+
+# Core-seconds. They are twice those of a Zen 5, to be on the scale of the other methods' models.
+SET_UP_SECONDS = 0.1  # to prepare the fields
+LISTING_SECONDS = 4e-7  # to find and describe one flat row
+# To sieve one triple: a floor, and a part that grows with each further place.
+SIEVE_FLOOR_SECONDS, SIEVE_SECONDS, SIEVE_GROWTH, FITTED_PLACES = 1.2e-6, 4e-7, 1.2, 29
+FACTORING_SECONDS = 7e-8  # from a triple to its ideals, for each place
+TEST_SECONDS = 4e-8  # in a subfield, for each ideal and square of the degree
+STEP_SECONDS = 8e-11  # in the field, for each ideal, step and square of the degree
+CORES_OF_A_CARD = 400  # an H100, against such cores
+
+BYTES_PER_ORBIT = 280  # its record, its mask, and the copies that sorting makes
+BYTES_PER_THREAD = 80e6  # the keys of the partners, and a batch in each later stage

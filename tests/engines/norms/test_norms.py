@@ -1,15 +1,16 @@
 """The search by norms, against FLINT and the exhaustive join."""
 
 import shutil
-from collections import Counter
 from contextlib import closing
 from hashlib import sha256
 from itertools import product
+from math import sqrt
 from pathlib import Path
 
 import numpy as np
 import pytest
 from flint import fmpz_mat, fmpz_poly
+from planting import rows_with_prime_norm, solved
 from processes import blocks_that_found
 from truth import ROOT, class_key, has_structure, is_valid, paf, words_of_bits
 
@@ -17,16 +18,18 @@ import nwsat
 from nwsat.core.bits import pack
 from nwsat.core.family import family
 from nwsat.core.structure import Structure
-from nwsat.engines.norms.blocks import Band
+from nwsat.engines.norms.blocks import Band, bands
 from nwsat.engines.norms.field import Field
-from nwsat.engines.norms.rows import flat_rows
 from nwsat.engines.norms.solver import NormSolver
 from nwsat.engines.norms.triples import BandTriples
-from nwsat.native import Stop, canonicalise
+from nwsat.engines.norms.workload import BandSearch
+from nwsat.native import canonicalise
+from nwsat.native.device import PROCESSOR
 from nwsat.native.threads import Threads
 from nwsat.runs.store import RunFile
 from nwsat.search.choose import jobs_for
 from nwsat.search.question import Question
+from nwsat.search.resources import Resources
 from nwsat.sieve.codes import changes
 
 FIELDS = [
@@ -41,28 +44,11 @@ FIELDS = [
     (31, 10),
     (71, 14),
     (139, 46),
+    (157, 52),
     (163, 54),
+    (229, 76),
     (241, 80),
 ]
-
-
-def rows_with_prime_norm(field, count):
-    """The resultant with the cyclotomic polynomial is a power of the norm."""
-    n, chooser, found = field.n, np.random.default_rng(field.n), []
-    for _ in range(1000 * count):
-        row = np.zeros(n, np.uint8)
-        row[field.orbits] = chooser.integers(0, 2, (field.degree, 1))
-        resultant = fmpz_poly(row.tolist()).resultant(fmpz_poly([1] * n))
-        norm = resultant.root((n - 1) // field.degree)
-        if norm > n and norm.is_probable_prime():
-            found.append(row)
-        if len(found) == count:
-            return np.array(found)
-    raise AssertionError("too few rows have a prime norm")
-
-
-def solved(solver, rows):
-    return solver.solve(np.ascontiguousarray(changes(rows, solver.shifts), np.int16), Stop())
 
 
 @pytest.mark.parametrize(("n", "degree"), FIELDS)
@@ -71,7 +57,7 @@ def test_rows_are_recovered_from_their_autocorrelation_alone(simd, n, degree):
     rows = rows_with_prime_norm(field, 16)
     numbers, found, reached = solved(NormSolver(field), rows)
     assert reached == [len(rows)] * (len(field.tests) + 1)  # no subfield rejects one
-    assert len(numbers) >= (12 if n < 200 else 8)  # the sweeps miss a few, and more past order 200
+    assert len(numbers) >= 13  # the reduction misses a few
     for original, row in zip(words_of_bits(rows[numbers]), words_of_bits(found), strict=True):
         assert paf(row) == paf(original)
         assert class_key([row]) == class_key([original])
@@ -84,7 +70,7 @@ def test_the_subfields_reject_no_row_and_most_other_demands(n, degree):
     assert solved(solver, rows)[2][-1] == len(rows)
     others = np.repeat(changes(rows, solver.shifts), 20, axis=0).astype(np.int16)
     others[np.arange(len(others)), np.arange(len(others)) % 20] += 1
-    reached = solver.solve(others, Stop())[2]
+    reached = solver.solve(solver.demanding(others)).reached
     assert 0 <= reached[-1] < 1.5 * reached[0] / field.tests[-1].class_number + 4 < reached[0]
 
 
@@ -116,7 +102,7 @@ def test_flint_agrees_on_which_demands_have_a_row():
     demands[:, :2] += [1, -1]
     truth = {at: has_generator(n, demand) for at, demand in enumerate(demands)}
     lanes = np.minimum(solver.shifts, n - solver.shifts) - 1
-    numbers = set(solver.solve(np.ascontiguousarray(demands[:, lanes]), Stop())[0].tolist())
+    numbers = set(solver.solve(solver.demanding(demands[:, lanes])).numbers.tolist())
     judged = {at: answer for at, answer in truth.items() if answer is not None}
     assert set(judged.values()) == {True, False}
     assert judged == {at: at in numbers for at in judged}
@@ -138,53 +124,83 @@ def test_what_it_finds_is_in_the_joins_list(n, options):
     assert not result.complete
 
 
+def band_triples(structure, low, high, pieces, seed=0):
+    return BandTriples(Band(structure, low, high), pieces, seed, PROCESSOR, Threads(2, 1 << 28))
+
+
 def test_the_flat_rows_are_nearly_all_that_there_are(simd):
     n, energy = 29, 420
     rows = ("+" + "".join(half) + "".join(half[::-1]) for half in product("+-", repeat=n // 2))
-    wanted = sum(sum(x * x for x in paf(row)) <= energy for row in rows)
-    orbits = flat_rows(Structure(n), Field(n, n - 1), energy, Threads(2, 1 << 28))
-    assert 0.9 * wanted < orbits.distinct.sum() <= wanted
+    flat = [row for row in rows if sum(x * x for x in paf(row)) <= energy]
+    signs = np.array([[1 if x == "+" else -1 for x in row] for row in flat])
+    wanted = set(np.array(flat)[(np.abs(np.fft.fft(signs)) ** 2).max(axis=1) < 4 * n])
+    orbits = band_triples(Structure(n), 0, energy, 1).orbits
+    names = np.add.outer(64 * np.arange(len(orbits.masks)), np.arange(n // 2)).ravel()
+    found = set(words_of_bits(orbits.rows(names)))
+    assert (found <= set(flat), len(found & wanted) > 0.9 * len(wanted) > 100) == (True, True)
 
 
-def canonical_forms(triples):
+def forms_of(listed, piece):
+    """The classes of a piece's triples, under multipliers and the order of the rows."""
+    names = [batch[:, 12:15] for batch in listed.of_piece(piece)]
+    triples = listed.orbits.rows(np.concatenate([np.zeros((0, 3), np.uint32), *names]))
     padded = np.ascontiguousarray(np.pad(triples, ((0, 0), (1, 0), (0, 0))))
+    canonicalise(padded)  # beside a row of ones, which no multiplier moves
+    return set(pack(padded).tolist())
+
+
+def triples_by_brute_force(structure):
+    """Those that leave A a positive power at each frequency, and a row sum that it can have."""
+    n, pattern = structure.n, structure.patterns[1]
+    rows = pattern.rows(np.array(list(product((0, 1), repeat=pattern.size)), np.uint8))
+    powers = np.abs(np.fft.rfft(1 - 2.0 * rows)) ** 2
+    squares = [a * a for a in structure.patterns[0].sum_counts]
+    found = []
+    for b, c in product(range(len(rows)), repeat=2):
+        room = 4 * n - powers[b] - powers[c] - powers
+        fits = (room > 1e-6).all(axis=1) & np.isin(room[:, 0].round(), squares)
+        found += [[0 * rows[b], rows[b], rows[c], row] for row in rows[fits] if b <= c]
+    padded = np.array(found)
     canonicalise(padded)
-    return sorted(pack(padded).tolist())
+    return set(pack(padded).tolist())
 
 
-def classes_of_triples(structure, seed, groups):
-    forms = []
-    for low, high in ((0, 250), (250, 400), (400, 9000)):
-        listed = BandTriples(Band(structure, low, high, groups), 11, seed, Threads(1, 1 << 28))
-        forms += [listed.rows(batch) for piece in range(11) for batch in listed.of_piece(piece)]
-    return canonical_forms(np.concatenate(forms))
+@pytest.mark.parametrize("structure", [Structure(13), Structure(37, fix=(10,))], ids=str)
+@pytest.mark.parametrize("seed", [0, 7])
+def test_with_no_bound_the_units_divide_all_triples_between_them(simd, structure, seed):
+    units = []
+    for low, high in ((0, 60), (60, 400), (400, 9000)):
+        listed = band_triples(structure, low, high, 5, seed)
+        listed.bound = 200
+        units += [forms_of(listed, piece) for piece in range(5)]
+    assert set().union(*units) == triples_by_brute_force(structure)
+    assert sum(map(len, units)) == len(set().union(*units)) > max(map(len, units))
 
 
-@pytest.mark.parametrize("structure", [Structure(19), Structure(37, fix=(10,))], ids=str)
-def test_each_triple_is_met_once_whatever_the_groups(simd, structure):
-    whole = classes_of_triples(structure, 0, 1)
-    assert len(set(whole)) == len(whole) > 10
-    assert classes_of_triples(structure, 7, 3) == whole
+def test_a_lower_bound_keeps_a_part_of_the_triples(simd):
+    listed, samples = band_triples(Structure(59), 1030, 1050, 255), []
+    for listed.bound in (25, 32, 60):
+        samples.append(forms_of(listed, 1))
+    assert set() < samples[0] < samples[1] < samples[2]
 
 
-def test_a_sample_of_a_piece_is_a_part_of_its_triples(simd):
-    listed = BandTriples(Band(Structure(59), 1030, 1050), 255, 0, Threads(2, 1 << 30))
-    samples = []
-    for listed.patience in (5000, 50_000, 10**9, 0):
-        samples.append(Counter(map(_unordered, np.concatenate([*listed.of_piece(1)]))))
-    assert Counter() < samples[0] < samples[1] <= samples[2] == samples[3]
-
-
-def test_the_parts_of_a_row_keep_their_pieces():
+def test_the_rows_keep_their_pieces():
     """Run files depend on them."""
-    listed = BandTriples(Band(Structure(29), 0, 9000, 3), 63, 0, Threads(1, 1 << 28))
-    forms = canonical_forms(listed.rows(np.concatenate([*listed.of_piece(1)])))
-    assert (len(forms), sha256(b"".join(forms)).hexdigest()[:12]) == (829, "8c66f2f2c30b")
+    listed = band_triples(Structure(29), 0, 9000, 63)
+    listed.bound = 200
+    forms = sorted(forms_of(listed, 1))
+    assert (len(forms), sha256(b"".join(forms)).hexdigest()[:12]) == (119, "bcb548e461fc")
 
 
-def _unordered(triple):
-    b, c, d = triple.tolist()
-    return b, min(c, d), max(c, d)
+@pytest.mark.parametrize("n", [47, 53])
+def test_finds_come_at_the_rate_that_the_model_expects(n):
+    band = bands(Structure(n))[1]
+    search = BandSearch(band, band.pieces, 0, PROCESSOR, Threads(1, 1 << 30))
+    finds = piece = 0
+    while (expected := sum(search.chances.values())) < 40:
+        finds, piece = finds + len(search.run(piece)), piece + 1
+    assert abs(finds - expected) < 3 * sqrt(expected)
+    assert 0.5 < expected * band.pieces / piece / band.finds < 2
 
 
 def test_it_never_says_none(cli):
@@ -251,20 +267,48 @@ def units_of(name):
         return list(file.units())
 
 
-def test_a_hunt_of_an_older_release_goes_on_with_the_seed_that_dealt_it(cli):
-    shutil.copy(ROOT / "tests/data/runs/0.2.0-hunt.db", "old.db")
-    before = cli("status old.db --json").json
-    assert cli("find 43 --seed 5 --count 9 --run old.db").code == 0
-    after = cli("status old.db --json").json
-    assert (after["job"], after["units"] > before["units"]) == (before["job"], True)
-    cli("find 43 --engine norm --run new.db")
-    assert cli("status old.db new.db").refused("another job")
+@pytest.mark.parametrize("name", ["0.2.0-hunt", "0.3.0-norms-hunt", "0.4.0-norms-hunt"])
+def test_a_hunt_of_an_older_release_goes_on_in_new_bands_and_keeps_its_finds(cli, tmp_path, name):
+    for copy in ("old.db", "kept.db"):
+        shutil.copy(ROOT / f"tests/data/runs/{name}.db", copy)
+    before, old_units = cli("status old.db --json").json, units_of("old.db")
+    assert (before["chances"], before["earlier_chances"] > 0, bool(before["rows"])) == (
+        0,
+        True,
+        True,
+    )
+    (tmp_path / "job.yaml").write_text(repr(before["job"]).replace("'plan': False", "'no-plan': True"))
+    count = sum(len(unit.found) for unit in old_units) + 5
+    assert cli(f"find job.yaml --count {count} --run old.db").code == 0
+    after, units = cli("status old.db --json").json, units_of("old.db")
+    assert [(u.block, u.piece, u.found.tolist(), u.version) for u in units[: len(old_units)]] == [
+        (u.block, u.piece, u.found.tolist(), u.version) for u in old_units
+    ]
+    assert (after["job"], after["earlier_chances"]) == (before["job"], before["earlier_chances"])
+    assert after["chances"] > 0
+    with closing(RunFile(Path("old.db"))) as file:
+        assert (file.format, all("by scores" in b.name for b in file.blocks)) == (3, True)
+    merged = cli("merge kept.db old.db -o both.db --json").json
+    keys = ("units", "chances", "earlier_chances")
+    assert [merged[key] for key in keys] == pytest.approx([after[key] for key in keys])
+    assert "apart from those" in cli("status both.db").out
+
+
+def test_a_stopped_hunt_meets_no_unit_twice(cli, time_runs_out):
+    for _ in range(3):
+        time_runs_out(2)
+        assert (
+            cli("find 53 --engine norm --count 999 --run r.db --timeout 1h --workers 1").code == 3
+        )
+    units = [(unit.block, unit.piece) for unit in units_of("r.db")]
+    assert len(set(units)) == len(units) == 6
 
 
 def test_auto_takes_it_where_it_is_the_best(cli):
+    lasting = Resources.of({"run": "r.db", "device": "cpu"})
     chosen = {
-        n: next(jobs_for(Question.of("find", family(n), {}), lasting=True)).engine
-        for n in (31, 59, 67, 71, 83, 157, 181)
+        n: next(jobs_for(Question.of("find", family(n), {}), lasting)).engine
+        for n in (31, 59, 67, 71, 83, 181)
     }
     assert [n for n, engine in chosen.items() if engine == "norm"] == [59, 71, 83]
     plan = {each["structure"]: each["engine"] for each in cli("plan 71 --json").json["structures"]}
