@@ -1,22 +1,23 @@
 """The search by norms: whole finds beside the join, its stages, and its model against the truth."""
 
+import json
+import os
+import subprocess
+import sys
 import time
-from itertools import accumulate
-from resource import RUSAGE_SELF, getrusage
-from statistics import mean, median
+from pathlib import Path
+from statistics import median
 
 import numpy as np
 from measure import heading, measure, row
 
 from nwsat.core.structure import Structure
 from nwsat.engines.norms import costs
-from nwsat.engines.norms.blocks import bands, estimate, field_of
-from nwsat.engines.norms.solver import NormSolver, sweeps
+from nwsat.engines.norms.blocks import bands
 from nwsat.engines.norms.workload import BandSearch
-from nwsat.native import Stop
+from nwsat.native.device import PROCESSOR
 from nwsat.native.threads import Threads
-from nwsat.sieve.codes import changes
-from nwsat.support.measures import GIB, duration_text
+from nwsat.support.measures import GIB
 
 FIX = {139: 42, 163: 58, 193: 84}
 ORDERS = (47, 53, 59, 71, 83, 89, 139, 163, 193)
@@ -58,100 +59,57 @@ def bare(limit: int = 1800, *orders: int) -> None:
         row(f"`find {n}`", *_five_seeds(str(n), limit))
 
 
-def stages(seconds: int = 4, *orders: int) -> None:
-    """In the band where a find is to be expected. The model's figure follows each in brackets."""
-    heading(
-        "Job",
-        "Sieve, µs a triple",
-        "Solve, µs a triple",
-        "Ideals a triple",
-        "Finds (expected)",
-        "Core-time to a find",
-    )
-    for n in orders or ORDERS:
-        every, field = bands(_structure(n)), field_of(_structure(n))
-        band = next((b for b in every if b.finds > 0.5 or b.rows > 1e7), every[-1])
-        pieces = band.block().pieces
-        loaded = BandSearch(band, pieces, 0, Threads(2, 12 * GIB))
-        start, solving, triples, ideals, finds = time.process_time(), 0.0, 0, 0, 0
-        for batch in (batch for piece in range(pieces) for batch in loaded.triples.of_piece(piece)):
-            sieved = time.process_time()
-            found, reached = loaded.complete(batch)
-            solving += time.process_time() - sieved
-            triples, ideals, finds = triples + len(batch), ideals + reached[0], finds + len(found)
-            if (spent := time.process_time() - start) > seconds:
-                break
-        chances = ideals * costs.finds_per_ideal(field)
+def _rate(python: str, n: int, device: str, seconds: int) -> dict[str, float]:
+    command = [python, Path(__file__).with_name("_norm_rate.py"), n, FIX.get(n, 1), device, seconds]
+    return json.loads(subprocess.check_output(list(map(str, command))))
+
+
+def _cells(rate: dict[str, float]) -> list[str]:
+    return [f"{rate['recovered']:.0%}", f"{rate['ideals'] * rate['recovered']:,.0f}"]
+
+
+def rates(seconds: int = 20, *orders: int) -> None:
+    """On one core, and beside the nwsat of the Python that OTHER_PYTHON names, if it is set."""
+    other = os.environ.get("OTHER_PYTHON")
+    heading("Job", "Recovered", "Ideals a second", *(["Other", "Other", "Ratio"] if other else []))
+    for n in orders or (71, 83, 89, 163):
+        every = [_rate(python, n, "cpu", seconds) for python in (sys.executable, other) if python]
+        own, *others = (rate["ideals"] * rate["recovered"] for rate in every)
         row(
-            f"`{_job(n)}`",
-            f"{(spent - solving) / triples * 1e6:.1f} ({costs.sieve_seconds(field) * 1e6:.1f})",
-            f"{solving / triples * 1e6:.1f} ({costs.solve_seconds(field) * 1e6:.1f})",
-            f"{ideals / triples:.2f} ({costs.ideals_per_triple(field):.2f})",
-            f"{finds} ({chances:.2g})",
-            f"{duration_text(spent / chances)} ({duration_text(estimate(band.structure).to_find)})",
+            f"`{_job(n)}`", *(x for rate in every for x in _cells(rate)), *(own / x for x in others)
         )
 
 
-def peak(n: int = 83, chances: int = 10, pieces: int = 16) -> None:
-    """The band that brings the search to so many chances: its memory, and the time of its units."""
-    heading("Job", "Chances to there", "Rows", "Core-s to list", "Peak GiB", "A unit: mean, most s")
-    every = bands(_structure(n))
-    totals = zip(every, accumulate(band.finds for band in every), strict=True)
-    band, total = next((band, total) for band, total in totals if total >= chances)
-    threads, start = Threads(2, 20 * GIB), time.process_time()
-    search = BandSearch(band, band.pieces, 0, threads)
-    listing = time.process_time() - start
-
-    def timed(piece: int) -> float:
-        start = time.thread_time()
-        search.run(piece)
-        return time.thread_time() - start
-
-    seconds = threads.map(timed, range(pieces))
-    by_pieces = sum(search.chances.values()) * band.pieces / pieces
-    row(
-        f"`{_job(n)}`",
-        f"{total:.0f} ({band.finds:.0f} in this band; its pieces gave {by_pieces:.0f})",
-        f"{search.triples.orbits.distinct.sum():.2g}",
-        listing,
-        getrusage(RUSAGE_SELF).ru_maxrss * 1024 / GIB,
-        f"{mean(seconds):.1f}, {max(seconds):.1f}",
-    )
+def on_card(seconds: int = 5, *orders: int) -> None:
+    heading("Job", "Recovered", "Ideals a second", "Seconds to a find, by the model")
+    for n in orders or (71, 83, 89, 163):
+        rate = _rate(sys.executable, n, "cuda", seconds)
+        row(f"`{_job(n)}`", *_cells(rate), rate["seconds"])
 
 
-def first_bands(*orders: int) -> None:
-    heading("Job", "Rows (model)", "Triples (model)", "Seconds to list")
+def model(*orders: int) -> None:
+    """Some rows B of a few bands. The figures of the model are in brackets."""
+    heading("Job", "Top energy", "Triples", "Sieve, µs", "Solve, µs", "Ideals a triple")
     for n in orders or ORDERS:
-        band, start = bands(_structure(n))[0], time.process_time()
-        listed = BandSearch(band, 200, 0, Threads(1, 12 * GIB)).triples
-        listing, triples = time.process_time() - start, 200 * sum(map(len, listed.of_piece(0)))
-        row(
-            f"`{_job(n)}`",
-            f"{listed.orbits.distinct.sum()} ({band.rows:.2g})",
-            f"{triples:.2g} ({band.triples:.2g})",
-            listing,
-        )
+        for band in (band for band in bands(_structure(n))[:5:2] if band.rows < 1e7):
+            field, pieces = band.field, int(band.rows / band.field.places / 50) + 1
+            search = BandSearch(band, pieces, 0, PROCESSOR, Threads(1, 12 * GIB))
+            start = time.process_time()
+            triples = np.concatenate(list(search.triples.of_piece(0)))
+            sieved, some = time.process_time(), triples[:: 1 + len(triples) // 20_000].copy()
+            ideals = search.solver.solve(some).reached[0]
+            sieving, solving = (
+                (sieved - start) / len(triples),
+                (time.process_time() - sieved) / len(some),
+            )
+            row(
+                f"`{_job(n)}`",
+                band.high,
+                f"{len(triples) * pieces:.2g} ({band.triples:.2g})",
+                f"{sieving * 1e6:.1f} ({costs.sieve_seconds(field) * 1e6:.1f})",
+                f"{solving * 1e6:.1f} ({costs.solve_seconds(field) * 1e6:.1f})",
+                f"{ideals / len(some):.2f} ({costs.ideals_per_triple(field):.2f})",
+            )
 
 
-def recovery(count: int = 3000, *orders: int) -> None:
-    """Random rows whose norm is prime, by FLINT, and whose power stays below 4n."""
-    from flint import fmpz_poly
-
-    heading("Job", "Sweeps", "Rows with a prime norm", "Recovered")
-    for n in orders or ORDERS:
-        field, chooser = field_of(_structure(n)), np.random.default_rng(n)
-        rows = np.zeros((count, n), np.uint8)
-        rows[:, field.orbits] = chooser.integers(0, 2, (count, field.degree, 1))
-        rows = rows[(np.abs(np.fft.rfft(1 - 2.0 * rows)) ** 2).max(axis=1) < 4 * n]
-        norms = (fmpz_poly(x).resultant(fmpz_poly([1] * n)) for x in rows.tolist())
-        rows = rows[
-            [bool(norm.root((n - 1) // field.degree).is_probable_prime()) for norm in norms]
-        ]
-        solver = NormSolver(field)
-        solved, _, _ = solver.solve(
-            np.ascontiguousarray(changes(rows, solver.shifts), np.int16), Stop()
-        )
-        row(f"`{_job(n)}`", sweeps(field), len(rows), len(solved))
-
-
-SECTIONS = [beside_the_join, bare, stages, peak, first_bands, recovery]
+SECTIONS = [beside_the_join, bare, rates, on_card, model]

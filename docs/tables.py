@@ -49,8 +49,8 @@ def shapes() -> str:
 
 def new_examples() -> str:
     new = [entry for entry in map(known, ORDERS) if entry and not entry.existence]
-    rows = [[e.n, 4 * e.n, 2 * e.n, ", ".join(e.new_as or ()), f"`{e.command}`"] for e in new]
-    return _table(("n", "Hadamard", "Quaternary", "Also new as", "Command"), rows, 3)
+    rows = [[e.n, 4 * e.n, 2 * e.n, ", ".join(e.new_as or ()), e._finder] for e in new]
+    return _table(("n", "Hadamard", "Quaternary", "Also new as", "Found by"), rows, 3)
 
 
 def open_orders() -> str:

@@ -46,7 +46,8 @@ static void meet(unsigned who, unsigned count) {
 static void __syncthreads() { meet(kWholeBlock, blockDim.x); }
 static void __syncwarp() { meet(threadIdx.x / 32, 32); }
 
-static float __shfl_sync(unsigned, float value, int lane) {
+template <class Word>
+static Word __shfl_sync(unsigned, Word value, int lane) {
   std::memcpy(&block.offered[threadIdx.x], &value, 4), __syncwarp();
   std::memcpy(&value, &block.offered[threadIdx.x / 32 * 32 + lane], 4), __syncwarp();
   return value;
@@ -54,7 +55,8 @@ static float __shfl_sync(unsigned, float value, int lane) {
 static unsigned __ballot_sync(unsigned, bool vote) {
   unsigned votes = 0;
   block.offered[threadIdx.x] = vote, __syncwarp();
-  for (unsigned lane = 0; lane < 32; ++lane) votes |= block.offered[threadIdx.x / 32 * 32 + lane] << lane;
+  for (unsigned lane = 0; lane < 32; ++lane)
+    votes |= block.offered[threadIdx.x / 32 * 32 + lane] << lane;
   return __syncwarp(), votes;
 }
 
@@ -64,6 +66,7 @@ static unsigned __dp4a(unsigned a, unsigned b, unsigned sum) {
   return sum;
 }
 static int __clz(int x) { return __builtin_clz(x); }
+static int __popcll(unsigned long long x) { return __builtin_popcountll(x); }
 static int __ffsll(long long x) { return __builtin_ffsll(x); }
 static double rsqrt(double x) { return 1 / std::sqrt(x); }
 static float rsqrtf(float x) { return 1 / std::sqrt(x); }

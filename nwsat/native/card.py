@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from threading import local
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -79,7 +79,8 @@ class Card(Device):
     def __init__(self) -> None:
         import cupy
 
-        self.xp, self._this_thread = cupy, local()
+        self.xp, self._turn = cupy, Lock()
+        self._streams: list[Any] = []  # that are idle
         properties = cupy.cuda.runtime.getDeviceProperties(cupy.cuda.runtime.getDevice())
         self.name = properties["name"].decode()
         self.shared_bytes = properties["sharedMemPerBlockOptin"]
@@ -89,7 +90,8 @@ class Card(Device):
         return self.xp.empty(shape, dtype)
 
     def put(self, array: NDArray[Any]) -> Array:
-        return self.xp.asarray(array.reshape(-1).view(np.uint8) if array.dtype.names else array)
+        plain = array.reshape(-1).view(np.uint8) if array.dtype.names else array
+        return self.xp.asarray(plain, blocking=True)  # another stream may be the next to read it
 
     def get(self, array: Array) -> NDArray[Any]:
         return np.asarray(array.get())
@@ -129,11 +131,15 @@ class Card(Device):
         """Each thread has a stream of its own, so that one's kernels fill another's pauses."""
         cuda = self.xp.cuda
         try:
-            if not hasattr(self._this_thread, "stream"):
-                self._this_thread.stream = cuda.Stream(non_blocking=True)
-            with self._this_thread.stream as stream:
-                yield
-                stream.synchronize()
+            # CuPy keeps free memory by its stream, so streams are used again.
+            with self._turn:
+                stream = self._streams.pop() if self._streams else cuda.Stream(non_blocking=True)
+            try:
+                with stream:
+                    yield
+                    stream.synchronize()
+            finally:
+                self._streams.append(stream)
         except MemoryError:
             free, total = map(size_text, cuda.runtime.memGetInfo())
             raise MemoryError(f"the card has {free} free of {total}; try --device cpu") from None

@@ -26,8 +26,11 @@ Parameter from_argument(u64 bits) {
 }
 
 template <auto kKernel, class... Parameters, size_t... kAt>
-constexpr NamedKernel named(const char* name, void (*)(Parameters...), std::index_sequence<kAt...>) {
-  const auto call = [](const u64* arguments) { kKernel(from_argument<Parameters>(arguments[kAt])...); };
+constexpr NamedKernel named(const char* name, void (*)(Parameters...),
+                            std::index_sequence<kAt...>) {
+  const auto call = [](const u64* arguments) {
+    kKernel(from_argument<Parameters>(arguments[kAt])...);
+  };
   return {name, sizeof...(Parameters), call};
 }
 

@@ -57,7 +57,12 @@ class Knowledge:
 
     @property
     def sources(self) -> list[str]:
-        return self.existence + ([f"found by `{self.command}`"] if self.command else [])
+        return self.existence + ([f"found by {self._finder}"] if self.command else [])
+
+    @property
+    def _finder(self) -> str:
+        by_prototype = _catalogue().get(self.n, {}).get("by_prototype")
+        return f"a prototype of `{self.command}`" if by_prototype else f"`{self.command}`"
 
     @property
     def new_as(self) -> list[str] | None:
@@ -97,7 +102,7 @@ class Knowledge:
     def rows_from(self) -> str | None:
         """Whose rows `quadruple` gives."""
         if self.command:
-            return f"nwsat's own, found by `{self.command}`"
+            return f"nwsat's own, found by {self._finder}"
         return next((f"built from {name}" for name in self._families), None)
 
     @property

@@ -82,7 +82,7 @@ class Ledger:
 
     @property
     def earlier_chances(self) -> float:
-        """Those of samples that the run no longer has. Its blocks may meet the same triples again."""
+        """Of samples that the run no longer has. Its blocks may meet the same triples again."""
         names = {block.name for block in self.blocks}
         return sum(chances for name, chances in self._counted_chances.items() if name not in names)
 

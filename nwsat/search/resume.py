@@ -46,7 +46,7 @@ def is_retired(block_name: str) -> bool:
 
 
 def stored_blocks(file: RunFile, job: Job) -> list[Block]:
-    """Today's bands stand in for retired ones, and today's estimates for those that format 1 lacks."""
+    """Today's bands stand in for retired ones, and today's estimates for what format 1 lacks."""
     if retired := [block for block in file.blocks if is_retired(block.name)]:
         structures = list(dict.fromkeys(block.structure for block in retired))
         bands = ENGINES[retired[0].method].plan(job.task, structures, job.settings)

@@ -129,10 +129,12 @@ constexpr NamedKernel kKernels[] = {NWSAT_NAMED(prepare_scan), NWSAT_NAMED(scan_
 
 }  // namespace
 
-const SieveLoops SieveLoops::NWSAT_PATH = {
-    nwsat::fit_sums,     nwsat::fit_squares, nwsat::hash_sums,  nwsat::probe,
-    nwsat::open_picks,   nwsat::subset_sums, nwsat::build_tile, nwsat::levels,
-    nwsat::plan_queries, nwsat::scan_tile,   nwsat::scan_rows,  nwsat::coarsen,
-    nwsat::copy_fitting, kKernels};
+const SieveLoops SieveLoops::NWSAT_PATH = {nwsat::fit_sums,     nwsat::fit_squares,
+                                           nwsat::hash_sums,    nwsat::probe,
+                                           nwsat::open_picks,   nwsat::subset_sums,
+                                           nwsat::build_tile,   nwsat::levels,
+                                           nwsat::plan_queries, nwsat::scan_tile,
+                                           nwsat::scan_rows,    nwsat::coarsen,
+                                           nwsat::copy_fitting, kKernels};
 
 }  // namespace nwsat

@@ -15,11 +15,12 @@ from nwsat.sieve import _kernel
 SPECTRUM_WORDS, TASK_ROWS = 12, 1024
 _SCRATCH_WORDS = 24  # for each row
 _FREQUENCY_BYTES = 32 * 144  # of a card's shared memory: a bitset for each level
+_WAITING_BYTES = 32 * 64 * 8  # of the same: the pairs that each warp has found
 
 
 def scan_program(frequencies: int, shared_bytes: int) -> Program:
     """A card with little shared memory scans fewer frequencies, and so passes more pairs."""
-    held = min(frequencies, shared_bytes // _FREQUENCY_BYTES)
+    held = min(frequencies, max(0, shared_bytes - _WAITING_BYTES) // _FREQUENCY_BYTES)
     return Program(_kernel.launch, "sieve/scan.cuh", {"FREQUENCIES": held})
 
 
@@ -27,10 +28,12 @@ class Scan:
     def __init__(self, device: Device, frequencies: int, check: Callable[[], None]) -> None:
         program = scan_program(frequencies, device.shared_bytes)
         self._frequencies, self._kernels = frequencies, Kernels(device, program, check)
-        self._teams = Teams(TASK_ROWS, program.sizes["FREQUENCIES"] * _FREQUENCY_BYTES)
+        self._teams = Teams(
+            TASK_ROWS, program.sizes["FREQUENCIES"] * _FREQUENCY_BYTES + _WAITING_BYTES
+        )
 
     def pairs(self, powers: Array, rooms: Array, tasks: NDArray[np.integer]) -> Array:
-        """As rows (C, D). A task is the first and the end of some rows D, and then of the rows C."""
+        """As rows (C, D). A task has the first and the end of its rows D, and then of its C."""
         kernels, device, rows = self._kernels, self._kernels.device, len(powers)
         scratch = device.empty((rows, _SCRATCH_WORDS))
         kernels.run("prepare_scan", rows, scratch, powers, rooms, self._frequencies)

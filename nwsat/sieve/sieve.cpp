@@ -186,8 +186,7 @@ void Sieve::run(const Fan* fans, size_t count, const Stop& stop,
     const Fan local = has_one_range(fan) ? Fan{0, 1, after_c, 1, after_c}
                                          : Fan{0, 1, after_c, after_c,
                                                add_partners(fan.d_first, fan.d_end, partners)};
-    if (!scan->run({partners.spectra[0], width, frequencies}, local, stop, numbered))
-      return;
+    if (!scan->run({partners.spectra[0], width, frequencies}, local, stop, numbered)) return;
   }
 }
 

@@ -122,8 +122,8 @@ void plan_queries(const Coarse& whole, size_t frequencies, Coarse* rooms, size_t
   for (size_t at = 0; at < count; ++at) {
     Choices choices[3];
     for (size_t v = 0; v < 3; ++v) {
-      const Choices level =
-          __builtin_convertvector(levels_of(load<SixteenBytes>(rooms[at].at + kFirsts[v])), Choices);
+      const Choices level = __builtin_convertvector(
+          levels_of(load<SixteenBytes>(rooms[at].at + kFirsts[v])), Choices);
       choices[v] = ((level + 1) * weights[v] >> kPlaceBits << kPlaceBits) | places[v] | level;
     }
     const Choices last = choices[2];  // its offers go to the first lanes

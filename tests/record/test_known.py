@@ -179,15 +179,15 @@ def test_orbits_name_the_multipliers(cli, tmp_path):
 
 
 def test_the_plan_of_several_orders(cli):
-    jobs = cli("plan 83 163 --json --workers 4").json["jobs"]
+    jobs = cli("plan 83 193 --json --workers 4 --device cpu").json["jobs"]
     first, times = jobs[0], [job["core_seconds_to_find"] for job in jobs]
     assert times == sorted(times)
-    assert ({job["n"] for job in jobs}, first["hours"]) == ({83, 163}, times[0] / 4 / 3600)
-    assert first["command"] == "nwsat find 163 --fix 58 --engine norm"
-    assert (first["new_as"], first["chances_spent"] > 0) == (["williamson-type"], True)
-    assert first["command"] in cli("plan 83,163").out
-    ample, tight = ({j["structure"] for j in nwsat.plan([163], memory=m)} for m in ("64G", "20M"))
-    assert "--fix 58" in ample - tight
+    assert ({job["n"] for job in jobs}, first["hours"]) == ({83, 193}, times[0] / 4 / 3600)
+    assert first["command"] == "nwsat find 83 --no-plan --engine norm"
+    assert (first["new_as"], first["chances_spent"] > 0) == ([], True)
+    assert first["command"] in cli("plan 83,193").out
+    ample, tight = ({j["structure"] for j in nwsat.plan([193], memory=m)} for m in ("64G", "20M"))
+    assert "--fix 84" in ample - tight
     left = {job["structure"] for job in nwsat.plan([143])}
     assert left
     assert not left & {search.structure for search in facts.searches(143)}

@@ -11,6 +11,7 @@ from truth import ROOT
 
 from nwsat.core.family import family
 from nwsat.engines.norms.blocks import Band
+from nwsat.engines.norms.tuning import CORES_OF_A_CARD
 from nwsat.runs.shards import divide, share_each
 from nwsat.runs.units import Portion
 from nwsat.search.choose import job_of
@@ -36,6 +37,8 @@ class Script:
         )
         self.memory = table_memory(parse_size(self.flags["--memory"]))
         self.core_seconds = parse_duration(self.flags["--timeout"]) * self.cores
+        if self.flags.get("--device") == "cuda":
+            self.core_seconds *= CORES_OF_A_CARD / self.cores
 
     def hands(self):
         whole = [Portion.whole(block) for block in lay_out(self.job)]
@@ -62,6 +65,7 @@ class Script:
 def test_it_asks_slurm_for_more_than_it_gives_nwsat(path):
     script = Script(path)
     assert script.asks["array"] == f"0-{script.shards - 1}"
+    assert ("gpus" in script.asks) == ("--device" in script.flags)
     assert parse_size(script.asks["mem"]) >= parse_size(script.flags["--memory"]) + (1 << 30)
     assert parse_duration(script.asks["time"]) >= parse_duration(script.flags["--timeout"]) + 300
 

@@ -56,8 +56,8 @@ class Field:
         return values
 
     def zech_logarithms(self) -> Integers:
-        """For each exponent e, the k such that z^(1 + g^e) is in eta_k, or else the degree."""
-        period_of = np.full(self.n, self.degree)
+        """For each exponent e, the k such that z^(1 + g^e) is in eta_k, or twice the degree."""
+        period_of = np.full(self.n, 2 * self.degree)
         period_of[self.orbits] = np.arange(self.degree)[:, None]
         return np.asarray(period_of[(1 + _powers(self.n)) % self.n])
 

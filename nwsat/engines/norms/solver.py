@@ -42,16 +42,14 @@ def effort_in_field(field: Field) -> Effort:
 
 def effort_in_subfield(field: Field, subfield: Field) -> Effort:
     bits_of_t = tables.norm_bits(field) / subfield.places
-    stages = 1 if bits_of_t <= tuning.BITS_AT_ONCE else ceil(bits_of_t / tuning.BITS_OF_A_STAGE)
+    stages = 0 if bits_of_t <= tuning.BITS_IN_FLOATS else ceil(bits_of_t / tuning.BITS_OF_A_STAGE)
     return Effort(tuning.SMALL_ROUNDS, tuning.SMALL_STEPS, tuning.SMALL_DELTA, stages)
 
 
 def solver_programs(field: Field) -> list[Program]:
     """That of the ideals, then one for each test by a lattice, and that of the field's lattices."""
     tests = (
-        tables.program(
-            "subfields.hpp", field, each, IS_STAGED=int(effort_in_subfield(field, each).stages > 1)
-        )
+        tables.program("subfields.hpp", field, each, STAGES=effort_in_subfield(field, each).stages)
         for each in field.tests
         if each.degree > 2
     )
@@ -160,7 +158,7 @@ def _put(device: Device, effort: Effort) -> Any:
 
 
 def _warp_bytes(degree: int) -> int:
-    """At least those of `Shared` in warp.cuh: the lines of the triangle, and 64 for each row."""
+    """At least those of `Shared` in warp.cuh: the lines of the triangle, and 72 for each row."""
     tile = 2 * ceil(degree / 14)
     line = (ceil(7 * tile / 4) | 1) * 4
-    return 16 * tile * line + 64 * (7 * tile + 4)
+    return 16 * tile * line + 72 * (7 * tile + 4)

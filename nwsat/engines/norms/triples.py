@@ -78,11 +78,11 @@ class BandTriples:
         device, kernels = self._device, self._kernels
         rows = self.orbits.records, self._tables, device.put(orbits_b)
         limit = int((self.bound / 2 + tuning.PARTNER_SPREAD * self._field.places) * _SQUARED_N)
-        keys = kernels.collect(
-            "find_partners", int(orbits_b[-1]) + 1, 2, *rows, len(orbits_b), limit
-        )
-        keys = keys.view(np.uint64).ravel()
-        kernels.run("score_partners", len(keys), keys, *rows)
+        # A card needs many items at once, and a core only loses by laying an orbit out again.
+        together = tuning.OWNERS_OF_A_THREAD if device.is_card else len(orbits_b)
+        items = (int(orbits_b[-1]) + 1) * ceil(len(orbits_b) / together)
+        keys = kernels.collect("find_partners", items, 2, *rows, len(orbits_b), together, limit)
+        keys = kernels.collect("score_partners", len(keys), 2, keys, *rows).view(np.uint64).ravel()
         keys.sort()
         lists = np.arange(len(orbits_b) * _SIZES + 1, dtype=np.uint64) << np.uint64(_LIST_BIT)
         return keys, device.get(device.xp.searchsorted(keys, device.put(lists)))

@@ -17,10 +17,11 @@ SETTLED = 0.02  # the search ends when a quarter more work adds less than this s
 # The bound on the scores of a pair. By `python benchmarks norms rates`, the best is about the same
 # at orders 71 to 89. With multipliers flat rows are few, and so the bound is at least some times
 # the spread of the band's least flat row.
-SCORE_BOUND, BOUND_OVER_SPREAD = 37, 1.85
+SCORE_BOUND, BOUND_OVER_SPREAD = 35, 1.6
 PARTNER_SPREAD = 0.04  # for each place: how far a partner may score above half of the bound
 SUM_PENALTY = 0.75  # off the bound, for each unit of power that A's row sum takes from a place
 KEYS_TOGETHER, PARTNERS_TOGETHER, TRIPLES_TOGETHER = 1 << 21, 1 << 15, 1 << 15
+OWNERS_OF_A_THREAD = 24  # the rows B for which one thread of a card keeps an orbit
 
 # --- The norms (tables.py) ---
 
@@ -30,12 +31,12 @@ TYPICAL_SHARE, SPARE_NORM_BITS = 6, 12
 # --- The subfields (field.py, solver.py) ---
 
 LARGEST_TEST_DEGREE = 24  # a larger subfield costs about as much as it saves
-# Their lattices are reduced until they are stable. With 46 bits of T at once, doubles lose one
-# generator in fifty.
+# Their lattices are reduced until they are stable. With 16 bits of T, single precision loses one
+# generator in fifty, and so do doubles with 46 bits in one stage.
 SMALL_ROUNDS, SMALL_STEPS, SMALL_DELTA = 100, 6, 0.9
-BITS_AT_ONCE, BITS_OF_A_STAGE = 38, 32
+BITS_IN_FLOATS, BITS_OF_A_STAGE = 16, 36
 
-# --- The field's own lattices (solver.py), fitted to `python benchmarks norms recovery` ---
+# --- The field's own lattices (solver.py). `python benchmarks norms rates` plants rows in them. ---
 
 # A factor above 1 keeps the basis moving: at order 83 it finds 95% of the generators, where 1 finds
 # 80%.

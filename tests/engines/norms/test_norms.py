@@ -277,7 +277,9 @@ def test_a_hunt_of_an_older_release_goes_on_in_new_bands_and_keeps_its_finds(cli
         True,
         True,
     )
-    (tmp_path / "job.yaml").write_text(repr(before["job"]).replace("'plan': False", "'no-plan': True"))
+    (tmp_path / "job.yaml").write_text(
+        repr(before["job"]).replace("'plan': False", "'no-plan': True")
+    )
     count = sum(len(unit.found) for unit in old_units) + 5
     assert cli(f"find job.yaml --count {count} --run old.db").code == 0
     after, units = cli("status old.db --json").json, units_of("old.db")
