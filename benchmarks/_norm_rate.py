@@ -72,9 +72,11 @@ share_recovered, blocks = recovered(), lay_out(job)
 if on_card:
     timed(blocks[0], 0)  # this compiles the kernels
 left, spent = 1.0, 0.0
-for block in takewhile(lambda _: left > 0, blocks):
+for block in blocks:
     opening, chances, running = timed(block, min(left, block.expected_finds))
     spent += opening + running * (min(1, left / chances) if chances else 1)
     left -= chances
+    if left <= 0:
+        break
 ideals = (1 - max(0, left)) / finds_per_ideal(field)
 print(json.dumps({"ideals": ideals / spent, "recovered": share_recovered, "seconds": spent}))

@@ -43,7 +43,8 @@ def effort_in_field(field: Field) -> Effort:
 def effort_in_subfield(field: Field, subfield: Field) -> Effort:
     bits_of_t = tables.norm_bits(field) / subfield.places
     stages = 0 if bits_of_t <= tuning.BITS_IN_FLOATS else ceil(bits_of_t / tuning.BITS_OF_A_STAGE)
-    return Effort(tuning.SMALL_ROUNDS, tuning.SMALL_STEPS, tuning.SMALL_DELTA, stages)
+    steps = tuning.STEPS_IN_DOUBLES if stages else tuning.STEPS_IN_FLOATS
+    return Effort(tuning.SMALL_ROUNDS, steps, tuning.SMALL_DELTA, stages)
 
 
 def solver_programs(field: Field) -> list[Program]:

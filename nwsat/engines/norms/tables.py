@@ -92,7 +92,8 @@ def trial_primes(field: Field) -> NDArray[np.float64]:
     """The first odd primes that split in the real subfield."""
     residues = _odd_primes() % field.n
     splits, stays = (np.isin(residues, field.orbits[k]) for k in (0, field.places))
-    primes, stays = (each[splits | stays][:_TRIAL_PRIMES] for each in (_odd_primes(), stays))
+    taken = np.flatnonzero(splits | stays)[:_TRIAL_PRIMES]
+    primes, stays = _odd_primes()[taken], stays[taken]
     assert len(primes) == _TRIAL_PRIMES
     place_values = [2**32 % primes]
     while len(place_values) < 7:

@@ -139,4 +139,4 @@ class BandTriples:
         ends += np.clip(allowed + 1, 0, _MOST_SCORE + 1).astype(np.uint64) << np.uint64(_SCORE_BIT)
         c_end = device.get(device.xp.searchsorted(keys, device.put(ends)))
         c_first = np.where(of_c == of_d, d_first, starts[of_c])
-        return np.stack([d_first, d_end, c_first, c_end], axis=1)[c_first < c_end]
+        return np.stack([d_first, d_end, c_first, c_end], axis=1).compress(c_first < c_end, axis=0)

@@ -32,8 +32,10 @@ TYPICAL_SHARE, SPARE_NORM_BITS = 6, 12
 
 LARGEST_TEST_DEGREE = 24  # a larger subfield costs about as much as it saves
 # Their lattices are reduced until they are stable. With 16 bits of T, single precision loses one
-# generator in fifty, and so do doubles with 46 bits in one stage.
-SMALL_ROUNDS, SMALL_STEPS, SMALL_DELTA = 100, 6, 0.9
+# generator in fifty at six steps a round, and one in 250 at two. Doubles lose one in fifty with 46
+# bits in one stage.
+SMALL_ROUNDS, SMALL_DELTA = 100, 0.9
+STEPS_IN_FLOATS, STEPS_IN_DOUBLES = 2, 6
 BITS_IN_FLOATS, BITS_OF_A_STAGE = 16, 36
 
 # --- The field's own lattices (solver.py). `python benchmarks norms rates` plants rows in them. ---
