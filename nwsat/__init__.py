@@ -31,6 +31,7 @@ if TYPE_CHECKING:
         read,
         run,
         verify,
+        write,
     )
 
 __version__: str
@@ -56,6 +57,7 @@ __all__ = [
     "read",
     "run",
     "verify",
+    "write",
 ]
 
 

@@ -3,7 +3,7 @@
 import logging
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from numbers import Integral
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,9 +11,10 @@ from typing import Any, TypeVar
 from numpy.typing import ArrayLike
 
 from nwsat import referee
-from nwsat.core.bits import signs_of
+from nwsat.core.bits import batches, signs_of
 from nwsat.core.family import odd_order, odd_orders
 from nwsat.core.quadruple import Quadruple
+from nwsat.formats.convert import convert
 from nwsat.formats.reading import (
     Hints,
     Quadruples,
@@ -215,7 +216,7 @@ def run(
 
 
 def audit(
-    path: StrPath,
+    path: StrPath | Classification | Finding | Sequence[Quadruple],
     *,
     order: int | None = None,
     notation: str | None = None,
@@ -233,13 +234,17 @@ def audit(
     memory: int | str | None = None,
     progress: bool = False,
 ) -> Audit:
-    """Check a certificate's folder, a run file, or a list of classes in any form.
+    """Check a certificate's folder, a run file, a list of classes in any form, or a result.
 
     A list may come with the structure that it claims to classify, as in `classify`, and an empty
     one needs its `order`. What cannot be read raises InputError.
+
+    >>> audit(classify(9, good=True)).basis
+    'recomputed'
     """
     given = {k: v for k, v in _given(locals()).items() if v is not None and v is not False}
-    return referee.audit(Path(path), given, logging.getLogger("nwsat").warning, _watch(progress))
+    audited = Path(path) if isinstance(path, str | os.PathLike) else path
+    return referee.audit(audited, given, logging.getLogger("nwsat").warning, _watch(progress))
 
 
 def prove(
@@ -279,7 +284,7 @@ def read(
     """The quadruples in a file of any form. An invalid one raises InputError.
 
     How an unusual file was read goes to the logger "nwsat", as a warning. `order` and `notation`
-    ("signs", "hex", "sets" or "half-rows") settle a reading that the file leaves in doubt.
+    ("signs", "hex", "columns", "sets" or "half-rows") settle a reading that is in doubt.
     """
     quadruples = []
     for item in read_quadruples(
@@ -289,6 +294,26 @@ def read(
             with located(item.where(at)):
                 quadruples.append(Quadruple(rows))
     return quadruples
+
+
+def write(given: Checkable | Classification, path: StrPath, format: str | None = None) -> None:
+    """Write a quadruple, a list of them or a matrix, as `nwsat convert` does.
+
+    The suffix chooses the form, unless `format` does. What is not valid raises InputError.
+
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     write(classify(7), f"{folder}/classes.csv")
+    ...     len(read(f"{folder}/classes.csv"))
+    3
+    """
+    if isinstance(given, Classification) and not given.complete:
+        raise InputError("this list is incomplete; to write what it has, give result[:]")
+    is_list = isinstance(given, Classification) or (
+        isinstance(given, list | tuple) and all(isinstance(each, Quadruple) for each in given)
+    )
+    items = _items((given,), Hints()) if not is_list or len(given) else ()  # type: ignore[arg-type]
+    convert(items, Path(path), format, logging.getLogger("nwsat").warning, as_list=is_list)
 
 
 def verify(
@@ -321,6 +346,9 @@ def _items(given: tuple[Checkable, ...], hints: Hints) -> Iterator[Quadruples | 
     for number, each in enumerate(given, 1):
         if isinstance(each, str | os.PathLike):
             yield from read_items(Path(each), tell, hints)
+        elif isinstance(each, Classification):
+            for rows in batches(each._listed, each.n):
+                yield Quadruples(f"argument {number}", rows, [""] * len(rows), [], rows)
         else:
             yield from items_in_array(each, f"argument {number}")
 

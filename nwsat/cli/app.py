@@ -16,7 +16,7 @@ from nwsat.support.version import VERSION
 
 COMMANDS = (
     "find", "classify", "table", "crosscheck", "run", "verify", "audit", "equivalent", "canon",
-    "build", "encode", "decode", "status", "merge", "export", "plan", "known", "prove",
+    "convert", "build", "encode", "decode", "status", "merge", "export", "plan", "known", "prove",
 )  # fmt: skip
 
 

@@ -9,11 +9,10 @@ from nwsat.cli.console import print_json, printable, say, show
 from nwsat.cli.cubes import write_cubes
 from nwsat.cli.progress import progress_bar
 from nwsat.formats import write
-from nwsat.formats.counts import PrintedTable, counts_table, table_form
+from nwsat.formats.counts import PrintedTable, counts_table
 from nwsat.referee import audit
 from nwsat.referee.result import Audit
 from nwsat.support.errors import InputError
-from nwsat.support.files import require_output
 from nwsat.support.measures import counted, duration_text
 
 _LIMITS = {name: options.LIMITS[name] for name in ("timeout", "workers", "memory")}
@@ -61,9 +60,8 @@ def command(
         raise InputError("a certificate has no tables; -o names the files of --cube K")
     options.require_one_stdout(output, as_json)
     options.require_distinct(output, path)
-    chosen, output = table_form(form, output), options.destination(output, as_json)
-    if output:
-        require_output(output)
+    output = options.destination(output, as_json)
+    chosen = write.table_form(output, form, say)
     given = options.search_options(flags | {"order": order, "notation": notation})
     with progress_bar() as watch:
         result = audit(path, given, say, watch)

@@ -6,11 +6,10 @@ import typer
 
 from nwsat.cli import options
 from nwsat.cli.console import Exit, print_json, say
-from nwsat.cli.inputs import valid_quadruples
 from nwsat.core import hadamard
 from nwsat.core.bits import Bits
 from nwsat.formats import write
-from nwsat.formats.reading import Hints
+from nwsat.formats.reading import MAX_ORDER, Hints, read_quadruples
 from nwsat.support.errors import InputError, located, shorten
 from nwsat.support.measures import counted
 
@@ -19,6 +18,7 @@ _KINDS: dict[str, tuple[Callable[[Bits], hadamard.Matrix], str]] = {
     "quaternary": (hadamard.quaternary, "quaternary Hadamard"),
     "skew": (hadamard.skew_hadamard, "skew-Hadamard"),
     "williamson-type": (hadamard.williamson_type, "Williamson-type"),
+    "goethals-seidel": (hadamard.goethals_seidel, "Hadamard"),
 }
 
 
@@ -46,10 +46,10 @@ def command(
     options.require_distinct(output, path)
     if (kind := kind.strip().lower()) not in _KINDS:
         raise InputError(f"--kind is one of {', '.join(_KINDS)}, not {shorten(kind)}")
-    form, (construct, name) = write.matrix_form(output, form, say), _KINDS[kind]
+    form, (construct, name) = write.chosen_form(output, form, write.MATRIX_FORMS, say), _KINDS[kind]
     if form == "png" and kind == "williamson-type":
         raise InputError("a picture holds one matrix, and --kind williamson-type gives four")
-    rows = _chosen(path, index, Hints(order, notation))
+    rows = _chosen(path, index, Hints(order, notation, even_rows=kind == "goethals-seidel"))
     with located(path):
         matrix = construct(rows)
     with write.output(output) as file:
@@ -59,6 +59,7 @@ def command(
             {"n": rows.shape[1], "kind": kind, "order": matrix.shape[-1], "file": str(output)}
         )
     else:
+        name = "skew-Hadamard" if name == "Hadamard" and hadamard.is_skew(matrix) else name
         what = f"four checked {name} matrices" if matrix.ndim == 3 else f"a checked {name} matrix"
         say(f"wrote {what} of order {matrix.shape[-1]}")
     return Exit.OK
@@ -67,7 +68,14 @@ def command(
 def _chosen(path: Path, index: int | None, hints: Hints) -> Bits:
     count = 0
     chosen: Bits | None = None
-    for batch in (item.rows for item in valid_quadruples([path], hints)):
+    for item in read_quadruples(path, say, hints):
+        if item.rows.shape[2] > MAX_ORDER:
+            raise InputError(f"{item.where(0)}: a row may have at most {MAX_ORDER} entries")
+        if hints.even_rows:
+            item.require_complementary()
+        else:
+            item.require_valid()
+        batch = item.as_given if hints.even_rows else item.rows
         if 0 <= (at := (index or 1) - 1 - count) < len(batch):
             chosen = batch[at]
         count += len(batch)

@@ -47,7 +47,7 @@ def command(
         if result.status == "none" and "certificate" in given:
             say(reports.certificate_note(given["certificate"]))
     if result and not (entry := Knowledge(n, None)).existence:
-        say(entry._novelty)
+        say(entry.novelty)
     if result and output:
         reports.write_found(result.quadruples, output, form, as_list=is_list)
     return reports.exit_code(result)

@@ -6,13 +6,14 @@ import typer
 from nwsat.cli import options, reports
 from nwsat.cli.console import Exit, print_json, say
 from nwsat.formats import literals, write
-from nwsat.formats.counts import PrintedTable, table_form
+from nwsat.formats.counts import PrintedTable
 from nwsat.record import facts
 from nwsat.record.known import Knowledge, known
 from nwsat.support.errors import InputError
 from nwsat.support.files import form_suffix, require_output
 from nwsat.support.measures import counted
 
+_EMPTY_SEARCHES_NAMED = 3
 _COLUMNS = (
     "hadamard and quaternary: the orders of the matrices that a quadruple of order n gives",
     "status: whether we know of a quadruple; source: who showed that one exists",
@@ -43,14 +44,14 @@ def command(
     ):
         return _bibliography(n, output, as_json)
     if n is None:
-        return _every_order(output, table_form(form, output), as_json)
+        return _every_order(output, write.table_form(output, form, say), as_json)
     entry, form = known(n), write.row_form(output, form, say)
     if output and (quadruple := entry.quadruple):
         reports.write_found([quadruple], output, form)
     if as_json:
         print_json(_record(entry))
     else:
-        say(f"order {n}: {_text(entry)}", entry._novelty, *_tried(n))
+        say(f"order {n}: {_text(entry)}", entry.novelty, *_tried(n))
     return Exit.OK if entry.known else Exit.UNDECIDED
 
 
@@ -70,7 +71,6 @@ def _bibliography(n: int | None, output: Path | None, as_json: bool) -> int:
 def _every_order(output: Path | None, form: str, as_json: bool) -> int:
     entries = [known(order) for order in range(1, facts.LAST_LISTED + 1, 2)]
     if output:
-        require_output(output)
         rows = [
             [e.n, 4 * e.n, 2 * e.n, "known" if e else "open", _credit(e), _new_as(e)]
             for e in entries
@@ -103,10 +103,16 @@ def _text(entry: Knowledge) -> str:
 
 
 def _tried(n: int) -> list[str]:
-    return [
+    """Many empty searches are only counted."""
+    empty = [search for search in facts.searches(n) if not search.classes]
+    is_many = len(empty) > _EMPTY_SEARCHES_NAMED
+    lines = [
         f"searched in full: `{search.command}` gives {counted(search.classes, 'class', 'classes')}"
         for search in facts.searches(n)
+        if search.classes or not is_many
     ]
+    rest = f"searched in full, and empty: {len(empty)} structures, which --json lists"
+    return [*lines, rest] if is_many else lines
 
 
 def _record(entry: Knowledge) -> dict[str, object]:
@@ -120,6 +126,7 @@ def _record(entry: Knowledge) -> dict[str, object]:
             for by in entry._credits.values()
         ],
         "new_as": entry.new_as,
+        "novelty": entry.novelty,
         "by_t_matrices": facts.by_t_matrices(entry.n),
         "searched": [search.record() for search in facts.searches(entry.n)],
         "rows_from": entry.rows_from,

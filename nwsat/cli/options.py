@@ -12,6 +12,7 @@ import typer
 
 from nwsat.cli.console import say
 from nwsat.formats.pins import pin_word
+from nwsat.formats.write import ROW_FORMS
 from nwsat.support.errors import InputError, located, shorten
 from nwsat.support.files import is_same_file
 
@@ -97,8 +98,7 @@ RowForm = Annotated[
     typer.Option(
         "--format",
         metavar="FORM",
-        help="txt, authors (over 1 and -), csv, json, npy, latex, sage, gap, magma, lean, sets, "
-        "orbits, orbits-latex or script. Default: by the suffix.",
+        help=f"{', '.join(ROW_FORMS)}. Default: by the suffix.",
     ),
 ]
 TableForm = Annotated[
@@ -115,7 +115,7 @@ Notation = Annotated[
     str | None,
     typer.Option(
         metavar="NAME",
-        help="signs, exponents, hex, sets or half-rows, if the file leaves it in doubt.",
+        help="signs, exponents, hex, columns, sets or half-rows, if the file leaves it in doubt.",
     ),
 ]
 STDOUT = Path("-")

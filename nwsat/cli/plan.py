@@ -4,8 +4,9 @@ import typer
 
 from nwsat.cli import options
 from nwsat.cli.console import Exit, print_json, say
-from nwsat.core.family import odd_order, odd_orders
+from nwsat.core.family import MAX_ORDER, odd_orders
 from nwsat.formats.counts import PrintedTable
+from nwsat.record.known import Knowledge, known
 from nwsat.record.prospects import Record, open_jobs, structures_of
 from nwsat.search.resources import Resources
 from nwsat.support.measures import counted, duration_text, size_text
@@ -28,7 +29,7 @@ def command(orders: Orders = None, as_json: options.Json = False, **flags: Any) 
     resources = Resources.of({"workers": 1} | limits)
     is_one_order = orders and len(orders) == 1 and not options.instance_path(orders[0])
     if orders and is_one_order and limits.keys() <= {"device"}:
-        _show_structures(odd_order(int(orders[0])), resources, as_json)
+        _show_structures(known(int(orders[0])), resources, as_json)
     else:
         _show_jobs(
             open_jobs(odd_orders(" ".join(orders)) if orders else None, resources),
@@ -65,13 +66,21 @@ def _show_jobs(jobs: list[Record], resources: Resources, as_json: bool) -> None:
         *_on_card(jobs),
         "A structure with less than one solution to expect may well be empty.",
         "spent: the finds that were to be expected from the work in hunts/.",
+        "new as: `nwsat known N` says how sure and how recent that is.",
     )
 
 
-def _show_structures(n: int, resources: Resources, as_json: bool) -> None:
-    structures = structures_of(n, resources)
+def _show_structures(entry: Knowledge, resources: Resources, as_json: bool) -> None:
+    n = entry.n
+    structures = structures_of(n, resources) if n <= MAX_ORDER else []
     if as_json:
-        print_json({"n": n, "structures": structures})
+        print_json(
+            {"n": n, "structures": structures, "new_as": entry.new_as, "novelty": entry.novelty}
+        )
+        return
+    if not structures:
+        print(f"order {n}: searches take orders only to {MAX_ORDER}")
+        say(entry.novelty)
         return
     labels = [each["structure"] + f" ({each['name']})" * bool(each["name"]) for each in structures]
     width = max(map(len, labels))
@@ -82,6 +91,7 @@ def _show_structures(n: int, resources: Resources, as_json: bool) -> None:
         "The figures are estimates, for one core. The time to exhaust is the join's, in 12 GiB.",
         *_on_card(structures),
         "An empty structure says nothing about the order.",
+        entry.novelty,
     )
 
 

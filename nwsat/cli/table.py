@@ -7,9 +7,8 @@ from nwsat.cli.console import Exit, print_json, say
 from nwsat.cli.progress import progress_bar
 from nwsat.core.family import odd_orders
 from nwsat.formats import write
-from nwsat.formats.counts import counts_table, table_form
+from nwsat.formats.counts import counts_table
 from nwsat.search.table import table
-from nwsat.support.files import require_output
 
 
 @options.with_flags(options.STRUCTURE, {"engine": options.ENGINE["engine"]}, options.LIMITS)
@@ -23,11 +22,7 @@ def command(
     """Count the classes, and the Williamson and good ones, by order. Limits apply to each order."""
     options.require_one_stdout(output, as_json)
     output = options.destination(output, as_json)
-    chosen = table_form(form, output)
-    if output:
-        require_output(output)
-    elif form:
-        say(f"--format {chosen} has no effect here without -o")
+    chosen = write.table_form(output, form, say)
     entries: list[tuple[int, tuple[int, int, int] | None]] = []
     records, given = [], options.search_options(flags)
     with progress_bar() as watch:

@@ -61,8 +61,12 @@ def command(
 
 def _quadruple_text(record: Record, rows: Bits) -> str:
     n = record["n"]
+    symmetry = f"(symmetry: {', '.join(record['symmetry'])})"
     if not record["valid"]:
-        return f"NOT VALID, order {n}: {record['reason']}"
+        others = (
+            f"complementary, as {record['family']}" if record["family"] else "not complementary"
+        )
+        return f"NOT VALID, order {n}: {record['reason']}. The rows are {others} {symmetry}"
     labels = [f"valid{' up to equivalence' * record['shifted']}, order {n}"]
 
     def label(structures: list[Structure], itself: str, others: str) -> None:
@@ -83,10 +87,15 @@ def _quadruple_text(record: Record, rows: Bits) -> str:
     if twisting := record["type_ii"]:
         text = f"type ii with the multipliers {', '.join(map(str, twisting))}"
         label([Structure(n, twist=u) for u in twisting], text, text)
-    return "; ".join([*labels, counted(record["automorphisms"], "automorphism")])
+    return "; ".join(
+        [*labels, counted(record["automorphisms"], "automorphism"), f"complementary {symmetry}"]
+    )
 
 
 def _matrix_text(record: Record) -> str:
+    if record["kind"] == "williamson-type":
+        kind = f"Williamson-type matrices of order {record['order']}"
+        return f"valid as {kind}" if record["valid"] else f"NOT VALID as {kind}: {record['reason']}"
     kind = f"{'skew-' * record['skew']}Hadamard matrix of order {record['order']}"
     kind = f"quaternary {kind}" if record["kind"] == "quaternary" else kind
     return f"valid {kind}" if record["valid"] else f"NOT VALID as a {kind}: {record['reason']}"

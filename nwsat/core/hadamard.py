@@ -1,9 +1,11 @@
 """The Hadamard matrices of a quadruple, and exact tests of whole matrices."""
 
+from itertools import combinations
+
 import numpy as np
 from numpy.typing import NDArray
 
-from nwsat.core.bits import Bits, signs_of
+from nwsat.core.bits import ROW_NAMES, Bits, signs_of
 from nwsat.core.equivalence import centres, hold_good
 from nwsat.support.errors import EngineError, InputError
 
@@ -26,11 +28,7 @@ def williamson_type(rows: Bits) -> Real:
     """AR, B, C and D, where R reverses the columns. Any two X and Y have X Y' = Y X'."""
     a, *rest = map(circulant, signs_of(rows))
     matrices = np.stack([a[:, ::-1], *rest])
-    products = np.einsum("xik,yjk->xyij", matrices, matrices, dtype=np.int32)
-    if not np.array_equal(products, products.swapaxes(2, 3)):
-        _require("two of the matrices are not amicable")
-    if not np.array_equal(products.trace(), 4 * len(a) * np.eye(len(a), dtype=np.int32)):
-        _require("their Gram matrices do not add up to 4n I")
+    _require(matrix_defect(matrices))
     return matrices
 
 
@@ -70,6 +68,24 @@ def skew_hadamard(rows: Bits) -> Real:
     return matrix
 
 
+def goethals_seidel(rows: Bits) -> Real:
+    """The array of Goethals and Seidel, for any four complementary rows.
+
+    A row that is skew after a shift and a change of sign goes first so, and makes the matrix skew.
+    """
+    shifts = centres(rows, skew=True)
+    if (shifts >= 0).any():
+        skew = int(np.argmax(shifts >= 0))
+        first = np.roll(rows[skew], -shifts[skew])
+        rows = np.vstack([first ^ first[0], np.delete(rows, skew, axis=0)])
+    a, *rest = map(circulant, signs_of(rows))
+    b, c, d = (x[:, ::-1] for x in rest)
+    bt, ct, dt = (x.T[:, ::-1] for x in rest)
+    matrix = np.block([[a, b, c, d], [-b, a, dt, -ct], [-c, -dt, a, bt], [-d, ct, -bt, a]])
+    _require(matrix_defect(matrix))
+    return matrix
+
+
 def entry_numbers(matrix: Matrix) -> NDArray[np.intp]:
     """0, 1, 2 and 3 for the entries 1, -1, i and -i."""
     return np.asarray((matrix.real < 0) + 2 * (matrix.imag > 0) + 3 * (matrix.imag < 0))
@@ -80,7 +96,12 @@ def is_skew(matrix: Matrix) -> bool:
 
 
 def matrix_defect(matrix: Matrix) -> str | None:
-    """Why a square matrix over 1, -1, i and -i is not Hadamard, or None if it is."""
+    """Why a square matrix over 1, -1, i and -i is not Hadamard, or None if it is.
+
+    Four real matrices must be of Williamson type.
+    """
+    if matrix.ndim == 3:
+        return _williamson_type_defect(matrix)
     x, y = matrix.real.astype(np.int8), matrix.imag.astype(np.int8)
     for i, j in np.argwhere(np.abs(x) + np.abs(y) != 1):
         return f"the entry in row {i + 1}, column {j + 1} is not 1, -1, i or -i"
@@ -96,6 +117,25 @@ def matrix_defect(matrix: Matrix) -> str | None:
         for j in np.flatnonzero(real | imaginary):
             product = f"{real[j]}{imaginary[j]:+}i" if imaginary[j] else f"{real[j]}"
             return f"rows {i + 1} and {i + j + 2} have inner product {product}, not 0"
+    return None
+
+
+def _williamson_type_defect(matrices: Matrix) -> str | None:
+    if np.iscomplexobj(matrices):
+        return "an entry is i or -i"
+    n, limbs = matrices.shape[1], [limbs_of(matrix.real < 0) for matrix in matrices]
+
+    def product(x: int, y: int) -> NDArray[np.int64]:
+        differing = [
+            np.bitwise_count(limbs[y] ^ row).sum(axis=1, dtype=np.int64) for row in limbs[x]
+        ]
+        return np.asarray(n - 2 * np.array(differing))
+
+    for x, y in combinations(range(4), 2):
+        if not np.array_equal(both := product(x, y), both.T):
+            return f"{ROW_NAMES[x]} and {ROW_NAMES[y]} are not amicable"
+    if not np.array_equal(sum(product(x, x) for x in range(4)), 4 * n * np.eye(n, dtype=np.int64)):
+        return "AA' + BB' + CC' + DD' is not 4nI"
     return None
 
 

@@ -59,6 +59,19 @@ def multipliers(quadruples: Bits) -> dict[int, Multipliers]:
     return found
 
 
+def fixing_group(rows: Bits) -> tuple[list[int], list[int]]:
+    """The most multipliers that fix all four rows after a shift of each, and those shifts."""
+    n = rows.shape[1]
+    group = [g for g in all_multipliers(n) if all(_is_multiplier(row, g) for row in rows)]
+    shifts = []
+    for row in rows:
+        shifted = row[(np.arange(n)[:, None] + np.arange(n)) % n]
+        fixed = np.array([(shifted[:, np.arange(n) * g % n] == shifted).all(axis=1) for g in group])
+        shifts.append(shift := int(fixed.sum(axis=0).argmax()))
+        group = [g for g, is_fixed in zip(group, fixed[:, shift], strict=True) if is_fixed]
+    return group, shifts
+
+
 def _multipliers(quadruples: Bits) -> dict[int, Multipliers]:
     n = quadruples.shape[2]
     rest = quadruples[:, 1:] ^ quadruples[:, 1:, :1]

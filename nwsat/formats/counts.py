@@ -5,13 +5,7 @@ import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
-from nwsat.support.errors import InputError, shorten
-from nwsat.support.files import form_suffix
-
-TABLE_FORMS = ("text", "csv", "markdown", "latex")
-_SUFFIXES = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
 # A plain article has no Đ, and none of the signs that a tie may be typed with.
 _LATEX_SPELLINGS = str.maketrans(
     {char: f"\\{char}" for char in "&%#_"}
@@ -40,13 +34,6 @@ class PrintedTable:
     @property
     def numbers(self) -> int:
         return len(self.headings) - self.words
-
-
-def table_form(form: str | None, output: Path | None) -> str:
-    chosen = form.strip().lower() if form else _SUFFIXES.get(form_suffix(output or Path()), "text")
-    if chosen not in TABLE_FORMS:
-        raise InputError(f"--format is one of {', '.join(TABLE_FORMS)}, not {shorten(form)}")
-    return chosen
 
 
 def counts_table(entries: list[Entry], scope: str | None) -> PrintedTable:

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from nwsat.core.arithmetic import all_multipliers, orbit_leaders
+from nwsat.core.arithmetic import orbit_leaders
 from nwsat.core.bits import ROW_NAMES, Bits, signs_of, word_of
+from nwsat.core.traits import fixing_group
 
 # The assignment, and the end of a statement.
 _LANGUAGES = {"sage": ("=", ""), "gap": (":=", ";"), "magma": (":=", ";")}
@@ -74,33 +75,39 @@ def _sets(rows: Bits) -> str:
     return f"({n}; {', '.join(map(str, sizes))}; {sum(sizes) - n})\n{', '.join(map(str, sets))}\n"
 
 
-def _by_orbits(rows: Bits) -> tuple[str, list[str]]:
-    """The multipliers that fix all the rows as they stand; and of each row, the least position of
-    each orbit on which it is -1.
-    """
-    n = rows.shape[1]
-    group = [g for g in all_multipliers(n) if (rows[:, np.arange(n) * g % n] == rows).all()]
+def _by_orbits(rows: Bits) -> tuple[str, list[str], list[str]]:
+    """The group; of each row, the least position of each orbit where it is -1; and the shifts."""
+    n, (group, shifts) = rows.shape[1], fixing_group(rows)
     is_least = orbit_leaders(n, frozenset(group)) == np.arange(n)
     lists: list[Iterable[object]] = [
         [g or 1 for g in group],
-        *(np.flatnonzero(row & is_least) for row in rows),
+        *(np.flatnonzero(np.roll(row, -k) & is_least) for row, k in zip(rows, shifts, strict=True)),
     ]
     members, *representatives = (", ".join(map(str, each)) for each in lists)
-    return members, representatives
+    shifted = [
+        f"{name} is shifted by {k}: its entry k was entry k + {k}."
+        for name, k in zip(ROW_NAMES, shifts, strict=True)
+        if k
+    ]
+    return members, representatives, shifted
 
 
 def _orbits(rows: Bits) -> str:
-    members, representatives = _by_orbits(rows)
+    members, representatives, shifted = _by_orbits(rows)
     lines = [
         f"{name} = H * {{{each}}}" for name, each in zip(ROW_NAMES, representatives, strict=True)
     ]
-    remark = "# A row is -1 at the products, modulo n, of a member of H and a listed number."
-    return "\n".join([remark, f"n = {rows.shape[1]}, H = {{{members}}}", *lines, ""])
+    remarks = [
+        "A row is -1 at the products, modulo n, of a member of H and a listed number.",
+        *shifted,
+    ]
+    heading = f"n = {rows.shape[1]}, H = {{{members}}}"
+    return "\n".join([*(f"# {remark}" for remark in remarks), heading, *lines, ""])
 
 
 def _orbits_latex(rows: Bits) -> str:
     """A long list can break after a comma."""
-    members, representatives = _by_orbits(rows)
+    members, representatives, shifted = _by_orbits(rows)
     lines = (
         rf"${name}$ & $H \cdot \{{{each.replace(', ', _BREAK)}\}}$ \\"
         for name, each in zip(ROW_NAMES, representatives, strict=True)
@@ -109,7 +116,8 @@ def _orbits_latex(rows: Bits) -> str:
         rf"Let $H = \{{{members.replace(', ', _BREAK)}\}}$, a group of units modulo "
         f"${rows.shape[1]}$. The first rows are $-1$ at these positions:"
     )
-    return "\n".join([heading, "", _TABULAR, *lines, r"\end{tabular}", ""])
+    remarks = (f"% {remark}" for remark in shifted)
+    return "\n".join([*remarks, heading, "", _TABULAR, *lines, r"\end{tabular}", ""])
 
 
 def bibtex(key: str, fields: dict[str, str]) -> str:

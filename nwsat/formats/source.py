@@ -1,6 +1,5 @@
 """Opens what users hand in: a file or stdin, gzipped or not, in any common text encoding."""
 
-import codecs
 import gzip
 import io
 import re
@@ -8,8 +7,12 @@ import sys
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from math import inf
 from pathlib import Path
 from typing import Any, BinaryIO
+
+from charset_normalizer import from_bytes
 
 from nwsat.support.errors import InputError
 from nwsat.support.files import form_suffix
@@ -21,12 +24,7 @@ MAX_LINE_CHARACTERS = 16 * MIB
 MAX_IDLE_LINES = 10_000  # on end, without anything to read
 _HEAD_BYTES = 1 << 16
 _RANGES_IN_A_NOTE = 200
-_BOMS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 _OTHER_FILES = {
     b"SQLite format 3": "a database; if it is a run file, `nwsat export` lists its classes",
     b"\x89PNG": "a picture, which nwsat writes but does not read",
@@ -44,7 +42,7 @@ Tell = Callable[[str], None]
 
 def _unwrapped(text: str) -> str:
     """Blanks Markdown fences and whole-line comments, and keeps the line numbers."""
-    return re.sub(r"^(?:```|//|#).*", "", text, flags=re.MULTILINE)
+    return re.sub(r"^(?:```|//|#).*", "", text.removeprefix("\ufeff"), flags=re.MULTILINE)
 
 
 class _Replayed(io.RawIOBase):
@@ -122,34 +120,38 @@ class Source:
         text += f" ({cause})" if cause and cause not in text else ""
         return InputError(f"{self.name}{place and ', '}{place}: {text}")
 
+    @cached_property
     def encoding(self) -> str:
-        head = self.head
         for start, what in _OTHER_FILES.items():
-            if head.startswith(start):
+            if self.head.startswith(start):
                 raise self.error(f"this is {what}")
-        encoding = next((name for bom, name in _BOMS.items() if head.startswith(bom)), None)
-        zeros = head[::2].count(0), head[1::2].count(0)
-        if not encoding and max(zeros) > len(head) / 8 and min(zeros) < max(zeros) / 8:
-            encoding = "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
-        if encoding:
-            self.note(f"read as {encoding[:6].upper()}")
-            return encoding
-        if b"\0" in head:
+        sample = self.head
+        while len(self.head) == _HEAD_BYTES and not sample[-1:].isascii():  # inside a character
+            sample = sample[:-4]
+        # Rows of signs look like noise to the library, so it may reject nothing for that, and its
+        # ranking only tells the byte orders apart.
+        matches = from_bytes(
+            sample, cp_isolation=_ENCODINGS, threshold=inf, preemptive_behaviour=False
+        )
+        texts = (match for match in matches if "\0" not in str(match))
+        text = min(
+            texts,
+            key=lambda x: ("utf_8" not in x.could_be_from_charset, "16_" in x.encoding),
+            default=None,
+        )
+        if text is None:
             raise self.error("this is not a text file")
-        try:
-            codecs.getincrementaldecoder("utf-8")().decode(head)
-        except UnicodeDecodeError:
-            self.note("not UTF-8, so read as Windows-1252")
-            return "cp1252"
-        return "utf-8-sig"
+        encoding = "utf_8" if "utf_8" in text.could_be_from_charset else text.encoding
+        if encoding != "utf_8":
+            self.note(f"read as {encoding.upper().replace('_', '-')}")
+        return encoding
 
     def _decoded(self) -> io.TextIOWrapper:
-        encoding = self.encoding()
-        return io.TextIOWrapper(self._stream, encoding, errors="replace")
+        return io.TextIOWrapper(self._stream, self.encoding, errors="replace")
 
     def start(self) -> str:
         """The beginning of the text, to tell its form by."""
-        return _unwrapped(self.head.decode(self.encoding(), errors="replace")).lstrip()
+        return _unwrapped(self.head.decode(self.encoding, errors="replace")).lstrip()
 
     def text(self, limit: int, kind: str) -> str:
         if len(self.look_ahead(limit + 1)) > limit:

@@ -1,12 +1,10 @@
 """YAML and JSON as trees of text, with limits.
 
-YAML scalars stay text, so `0110` and `no` mean what they say. The tree is built from parser
-events, so a deep or alias-bloated file is refused before it costs anything.
+YAML scalars stay text, so `0110` and `no` mean what they say.
 """
 
 import json
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable
 from typing import Any
 
 from nwsat.formats.source import Source
@@ -25,21 +23,30 @@ class Keyed(dict[str, Any]):
         self.lines: dict[str, int] = {}
 
 
-@dataclass
-class _Open:
-    node: Any
-    anchor: str | None
-    nodes_before: int
-    key: str | None = None
-
-
 def load_yaml(source: Source, text: str, max_nodes: int) -> list[Any]:
     """One tree for each document."""
     import yaml
 
-    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    class Loader(getattr(yaml, "CBaseLoader", yaml.BaseLoader)):  # type: ignore[misc]
+        def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Keyed:
+            mapping = Keyed()
+            for key, value in node.value:
+                name, line = key.value, key.start_mark.line + 1
+                if not isinstance(name, str):
+                    raise source.error(
+                        "a key must be plain text; put rows and pins in quotes", f"line {line}"
+                    )
+                if name in mapping:
+                    first = mapping.lines[name]
+                    raise source.error(
+                        f"duplicate key {shorten(name)}, first on line {first}", f"line {line}"
+                    )
+                mapping[name], mapping.lines[name] = self.construct_object(value), line
+            return mapping
+
     try:
-        return _build(source, yaml.parse(_tidied(text), loader), max_nodes)
+        _require_modest(source, yaml.parse(_tidied(text), Loader), max_nodes)
+        return [tree for tree in yaml.load_all(_tidied(text), Loader) if tree != ""]
     except yaml.MarkedYAMLError as error:
         place = f"line {error.problem_mark.line + 1}" if error.problem_mark else ""
         hint = "; put rows, pins and ties in quotes" * any(x in text for x in ("?", "--", "ties"))
@@ -67,54 +74,23 @@ def _tidied(text: str) -> str:
     return text.translate(_TYPOGRAPHY).expandtabs(4)
 
 
-def _build(source: Source, events: Iterator[Any], max_nodes: int) -> list[Any]:
-    documents: list[Any] = []
-    stack, nodes = [_Open(documents, None, 0)], 0
-    anchors: dict[str | None, tuple[Any, int]] = {}
+def _require_modest(source: Source, events: Iterable[Any], max_nodes: int) -> None:
+    """A deep or alias-bloated file is refused before its tree is built."""
+    nodes, opened, sizes = 0, list[tuple[str, int]](), dict[str, int]()
     for event in events:
-        kind, line = type(event).__name__.removesuffix("Event"), event.start_mark.line + 1
-        if kind in ("SequenceStart", "MappingStart"):
-            if len(stack) > MAX_DEPTH:
-                raise source.error(f"nested more than {MAX_DEPTH} deep", f"line {line}")
-            stack.append(_Open([] if kind == "SequenceStart" else Keyed(), event.anchor, nodes))
-            nodes += 1
-            continue
-        if kind in ("SequenceEnd", "MappingEnd"):
-            closed = stack.pop()
-            node = closed.node
-            anchors[closed.anchor] = node, nodes - closed.nodes_before
-        elif kind == "Scalar":
-            node, nodes = event.value, nodes + 1
-            anchors[event.anchor] = node, 1
-        elif kind == "Alias":
-            if event.anchor not in anchors:
-                raise source.error(
-                    f"the alias {shorten(event.anchor)} is not defined", f"line {line}"
-                )
-            node, size = anchors[event.anchor]
-            nodes += size
-        else:
-            continue
+        kind, place = type(event).__name__, f"line {event.start_mark.line + 1}"
+        if kind in ("SequenceStartEvent", "MappingStartEvent"):
+            opened.append((event.anchor, nodes))
+        elif kind in ("SequenceEndEvent", "MappingEndEvent"):
+            anchor, before = opened.pop()
+            sizes[anchor] = nodes - before
+        nodes += sizes.get(event.anchor, 1) if kind == "AliasEvent" else hasattr(event, "anchor")
+        if kind == "AliasEvent" and event.anchor in dict(opened):
+            raise source.error(f"the alias {shorten(event.anchor)} stands inside itself", place)
+        if len(opened) > MAX_DEPTH:
+            raise source.error(f"nested more than {MAX_DEPTH} deep", place)
         if nodes > max_nodes:
-            raise source.error(
-                f"more than {max_nodes} values, counting what aliases repeat", f"line {line}"
-            )
-        _attach(source, stack[-1], node, line)
-    return [document for document in documents if document != ""]
-
-
-def _attach(source: Source, parent: _Open, node: Any, line: int) -> None:
-    if isinstance(parent.node, list):
-        parent.node.append(node)
-    elif parent.key is not None:
-        parent.node[parent.key], parent.key = node, None
-    elif not isinstance(node, str):
-        raise source.error("a key must be plain text; put rows and pins in quotes", f"line {line}")
-    elif node in parent.node:
-        first = parent.node.lines[node]
-        raise source.error(f"duplicate key {shorten(node)}, first on line {first}", f"line {line}")
-    else:
-        parent.key, parent.node.lines[node] = node, line
+            raise source.error(f"more than {max_nodes} values, counting what aliases repeat", place)
 
 
 def load_json(source: Source, text: str) -> list[Any]:

@@ -21,22 +21,21 @@ from nwsat.formats.source import Tell
 from nwsat.support.errors import InputError, shorten
 from nwsat.support.files import form_suffix, in_temporary_folder, replacing, require_output
 
-_MATRIX_SUFFIXES = {
-    **{f".{form}": form for form in ("txt", "csv", "json", "npy", "sage", "gap", "magma", "png")},
-    **{"": "txt", ".had": "txt", ".g": "gap", ".m": "magma", ".mag": "magma"},
+MATRIX_FORMS = ("txt", "csv", "json", "npy", "sage", "gap", "magma", "png")
+ROW_FORMS = (
+    "txt", "authors", "columns", "csv", "json", "npy", "sage", "gap", "magma", "lean", "latex",
+    "sets", "orbits", "orbits-latex", "script",
+)  # fmt: skip
+TABLE_FORMS = ("text", "csv", "markdown", "latex")
+_SUFFIXES = {
+    **{f".{form}": form for form in ("csv", "json", "npy", "sage", "gap", "magma", "png", "lean")},
+    **{".g": "gap", ".m": "magma", ".mag": "magma", ".tex": "latex", ".md": "markdown"},
+    ".py": "script",
 }
-MATRIX_FORMS = tuple(dict.fromkeys(_MATRIX_SUFFIXES.values()))
-_ROW_SUFFIXES = ("csv", "json", "npy", "sage", "gap", "magma", "lean")
-ROW_FORMS = ("txt", "authors", *_ROW_SUFFIXES, "latex", "sets", "orbits", "orbits-latex", "script")
+_PLAIN_SUFFIXES = ("", ".txt", ".had")
 _BINARY_FORMS = ("npy", "png")
 _NPY_TYPE = "<i8"  # in a narrower one, products of the matrices could overflow
 _SPOOL_BYTES = 1 << 24  # in memory; more goes to a temporary file
-
-
-def _chosen(form: str, forms: tuple[str, ...]) -> str:
-    if (name := form.strip(". ").lower()) not in forms:
-        raise InputError(f"--format is one of {', '.join(forms)}, not {shorten(form)}")
-    return name
 
 
 def require_no_terminal(path: Path, form: str) -> None:
@@ -49,39 +48,38 @@ def require_no_terminal(path: Path, form: str) -> None:
         raise InputError(f"{form} is binary, and would spoil the terminal; give -o FILE or a pipe")
 
 
-def _settled(path: Path, form: str, by_suffix: str | None, tell: Tell) -> str:
-    if form in _BINARY_FORMS:
-        require_no_terminal(path, form)
-    if by_suffix not in (None, form):
-        tell(f"{path} is written as {form}, as --format says, whatever its suffix")
-    return form
+def chosen_form(path: Path | None, form: str | None, forms: tuple[str, ...], tell: Tell) -> str:
+    """By `form`, or else by the suffix. Any other suffix is the first of `forms`, which is text.
 
-
-def matrix_form(path: Path, form: str | None, tell: Tell) -> str:
-    require_output(path)
-    by_suffix = _MATRIX_SUFFIXES.get(form_suffix(path))
-    if form is None and by_suffix is None:
-        known = ", ".join(f".{name}" for name in MATRIX_FORMS)
-        raise InputError(f"the suffix of {path} names no form; use {known}, or give --format")
-    chosen = _chosen(form or by_suffix or "", MATRIX_FORMS)
-    return _settled(path, chosen, by_suffix if form_suffix(path) else None, tell)
-
-
-def row_form(path: Path | None, form: str | None, tell: Tell) -> str:
-    """Any suffix that names no other form of rows is text. No path means that none are written."""
-    chosen = form and _chosen(form, ROW_FORMS)
+    No path means that nothing is written.
+    """
+    if (chosen := form and form.strip(". ").lower()) and chosen not in forms:
+        raise InputError(f"--format is one of {', '.join(forms)}, not {shorten(form)}")
     if path is None:
         if chosen:
             tell(f"--format {chosen} has no effect here without -o")
-        return "txt"
+        return chosen or forms[0]
     require_output(path)
-    suffix = form_suffix(path)[1:]
-    by_suffix = suffix if suffix in _ROW_SUFFIXES else None
-    if not chosen and suffix == "png":
-        raise InputError("rows are not written as .png; `nwsat build` draws their matrices")
-    if not chosen and suffix not in ("", "txt", by_suffix):
+    by_suffix = _SUFFIXES.get(form_suffix(path))
+    if chosen and by_suffix in forms and not chosen.endswith(by_suffix or ""):
+        tell(f"{path} is written as {chosen}, as --format says, whatever its suffix")
+    elif not chosen and by_suffix in forms:
+        chosen = by_suffix
+    elif not chosen and by_suffix in _BINARY_FORMS:
+        raise InputError(f"this is not written as .{by_suffix}; the forms are {', '.join(forms)}")
+    elif not chosen and form_suffix(path) not in _PLAIN_SUFFIXES:
         tell(f"{path} is written as plain text, whatever its suffix; --format chooses another form")
-    return _settled(path, chosen or by_suffix or "txt", by_suffix, tell)
+    if chosen in _BINARY_FORMS:
+        require_no_terminal(path, chosen)
+    return chosen or forms[0]
+
+
+def row_form(path: Path | None, form: str | None, tell: Tell) -> str:
+    return chosen_form(path, form, ROW_FORMS, tell)
+
+
+def table_form(path: Path | None, form: str | None, tell: Tell) -> str:
+    return chosen_form(path, form, TABLE_FORMS, tell)
 
 
 @contextmanager
@@ -140,6 +138,11 @@ def write_rows(
             for line in _text(batch, b"+-", b"   \n").decode().splitlines():
                 file.write((before + json.dumps(line.split())).encode())
                 before = ",\n"
+        elif form == "columns":
+            digits = np.frombuffer(b"0123456789abcdef", np.uint8)[
+                np.array([8, 4, 2, 1], np.uint8) @ batch
+            ]
+            file.write(np.pad(digits, ((0, 0), (0, 1)), constant_values=ord("\n")).tobytes())
         elif form == "authors":
             file.write(_text(batch, b"1-", b"\n\n\n\n", b"" if single else b"\n"))
         else:
@@ -158,7 +161,7 @@ def _text(batch: Bits, letters: bytes, ends: bytes, after: bytes = b"") -> bytes
 
 
 def write_matrix(file: BinaryIO, matrix: Matrix, form: str, block: int) -> None:
-    """One matrix, or four. `block` is the order of the circulant blocks, which a picture marks."""
+    """One matrix, or several. `block` is the order of the blocks that a picture marks."""
     if form == "png":
         from nwsat.formats.picture import picture
 
@@ -174,13 +177,15 @@ def write_matrix(file: BinaryIO, matrix: Matrix, form: str, block: int) -> None:
 
 
 def _several(matrices: Matrix, form: str) -> str:
-    """Four real matrices: as one JSON list, one after another, or under the names A to D."""
-    texts = [_LITERALS[form](matrix, False) for matrix in matrices]
+    """As one JSON list, or one after another: under the names A to D if there are four."""
+    texts = [_LITERALS[form](matrix, np.iscomplexobj(matrices)) for matrix in matrices]
     if form == "json":
         return "[" + ", ".join(map(str.strip, texts)) + "]\n"
     if form in ("txt", "csv"):
         return "\n".join(texts)
-    return "".join(name + text.removeprefix("H") for name, text in zip("ABCD", texts, strict=True))
+    names = "ABCD" if len(texts) == 4 else [f"H{at + 1}" for at in range(len(texts))]
+    named = zip(names, texts, strict=True)
+    return "".join(text.replace("H ", f"{name} ", 1) for name, text in named)
 
 
 def _rows(matrix: Matrix, spelling: str, separator: str) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 from nwsat.core.arithmetic import generated
 from nwsat.core.structure import Structure
 
-LAST_LISTED = 255
+LAST_LISTED = 255  # in the tables of all orders
 KINDS = {"unconstrained": "classes", "--williamson": "williamson", "--good": "good"}
 
 
@@ -52,12 +52,24 @@ class Search:
 
 @dataclass(frozen=True)
 class Lack:
-    """The orders, up to `LAST_LISTED`, at which others have no matrices of one kind."""
+    """The orders at which others have no matrices of one kind."""
 
     what: str  # williamson-type, quaternary or hadamard
+    to: int  # the last order that the list covers
     orders: list[int]
     by: list[str]  # keys of the sources
-    basis: str  # how the list was made, and how sure it is
+    confidence: str
+    as_of: str  # the date of its newest source
+    basis: str  # how the list was made
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A doubt about what is new at some orders."""
+
+    orders: list[int]
+    by: list[str]
+    text: str
 
 
 @cache
@@ -84,12 +96,20 @@ def counts_of_others(n: int) -> list[CountOfOthers]:
     ]
 
 
+def lists_of_lacks() -> list[Lack]:
+    return [Lack(**fields) for fields in _record()["lacking"]]
+
+
 def lacks(n: int) -> list[Lack]:
-    return [Lack(**fields) for fields in _record()["lacking"] if n in fields["orders"]]
+    return [each for each in lists_of_lacks() if n in each.orders]
+
+
+def remarks(n: int) -> list[Remark]:
+    return [Remark(**fields) for fields in _record()["remarks"] if n in fields["orders"]]
 
 
 def by_t_matrices(n: int) -> list[int]:
-    """The open Hadamard orders that a quadruple would give with known T-matrices, by Kumar."""
+    """The open Hadamard orders that a quadruple would give with T-matrices of order below 100."""
     return list(_record()["by_t_matrices"].get(str(n), ()))
 
 

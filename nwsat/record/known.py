@@ -65,38 +65,53 @@ class Knowledge:
         return f"a prototype of `{self.command}`" if by_prototype else f"`{self.command}`"
 
     @property
-    def new_as(self) -> list[str] | None:
-        """Those of williamson-type, quaternary and hadamard that a quadruple gives and others lack.
-
-        It is None past the orders that the record covers.
-        """
-        return [each.what for each in facts.lacks(self.n)] if self.n <= facts.LAST_LISTED else None
+    def new_as(self) -> list[str]:
+        """Those of williamson-type, quaternary and hadamard that a find gives and others lack."""
+        return [each.what for each in facts.lacks(self.n)]
 
     @property
-    def _novelty(self) -> str:
-        """What a find would be new as, in a sentence."""
+    def novelty(self) -> str:
+        """What a find would be new as, and how sure and how recent that is."""
         n = self.n
         if self.existence:
             return "a find is not new: others have shown that quadruples exist"
-        if self.new_as is None:
-            return f"the record does not say what is new past order {facts.LAST_LISTED}"
         names = {
             "williamson-type": f"Williamson-type matrices of order {n}",
             "quaternary": f"a quaternary Hadamard matrix of order {2 * n}",
             "hadamard": f"a Hadamard matrix of order {4 * n}",
         }
-        kinds = [f"as {names[each.what]} ({each.basis})" for each in facts.lacks(n)]
-        text = f"{'only ' * (not kinds)}{', and '.join(['as near-Williamson matrices', *kinds])}"
-        if settled := " and ".join(map(str, facts.by_t_matrices(n))):
-            text += f". With T-matrices it would settle the Hadamard order {settled}, by K. Kumar"
-        return f"by what we know of others' work, a find is new {text}"
+        kinds = [
+            f"as {names[each.what]} "
+            f"({each.confidence} confidence, as of {each.as_of}: {each.basis})"
+            for each in facts.lacks(n)
+        ]
+        newest = max(each.as_of for each in facts.lists_of_lacks())
+        new_as = (
+            ", and ".join(["as near-Williamson matrices", *kinds])
+            if kinds
+            else "only as near-Williamson matrices"
+        )
+        sentences = [f"by what we know of others' work to {newest}, a find is new {new_as}"]
+        sentences += [
+            f"The record does not say whether {names[each.what]} is known"
+            for each in facts.lists_of_lacks()
+            if n > each.to
+        ]
+        if settled := ", ".join(map(str, facts.by_t_matrices(n))):
+            sentences.append(f"With T-matrices it would settle the Hadamard orders {settled}")
+        return ". ".join(sentences + [remark.text for remark in facts.remarks(n)])
 
     @property
     def _references(self) -> list[facts.Reference]:
         """All that the record cites at this order."""
-        lacking = [facts.sources()[key] for each in facts.lacks(self.n) for key in each.by]
+        keys = [key for each in facts.lacks(self.n) for key in each.by]
+        keys += [key for remark in facts.remarks(self.n) for key in remark.by]
         counting = [each.source for each in facts.counts_of_others(self.n)]
-        return [facts.sources()["paper"], *self._credits.values(), *counting, *lacking]
+        return [
+            *(facts.sources()[key] for key in ("paper", *keys)),
+            *self._credits.values(),
+            *counting,
+        ]
 
     @property
     def rows_from(self) -> str | None:

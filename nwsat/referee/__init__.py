@@ -1,26 +1,54 @@
 """The audit: checks a certificate, or a list of classes, whoever made it."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from nwsat.core.quadruple import Quadruple
 from nwsat.formats.source import Tell
 from nwsat.referee.certificate import audit_certificate
 from nwsat.referee.lists import ListAudit
 from nwsat.referee.result import Audit
 from nwsat.search.resources import ResourceOptions, Resources, Watch
+from nwsat.search.results import Classification, Finding
+from nwsat.search.stored import status
 from nwsat.support.errors import InputError
 from nwsat.support.files import is_run_file
 
+Audited = Path | Classification | Finding | Sequence[Quadruple]
 
-def audit(path: Path, options: dict[str, Any], tell: Tell, watch: Watch | None) -> Audit:
+
+def audit(given: Audited, options: dict[str, Any], tell: Tell, watch: Watch | None) -> Audit:
     """`options` has the limits, and for a list, its structure and how to read it."""
     limits: Any = {key: options[key] for key in options.keys() & ResourceOptions.__annotations__}
     about = {key: value for key, value in options.items() if key not in limits}
-    resources, is_folder = Resources.of(limits), str(path) != "-" and path.is_dir()
-    if not is_folder and not is_run_file(path):
-        return ListAudit(resources, watch).of_file(path, about, tell)
-    for key in sorted(about):
-        raise InputError(f"{path} states its own job, so it takes no --{key.replace('_', '-')}")
+    resources = Resources.of(limits)
+    auditor = ListAudit(resources, watch)
+    if isinstance(given, Classification | Finding):
+        _require_none(about, "a result")
+        return auditor.of_result(lambda: given, "the result")
+    if not isinstance(given, Path):
+        return auditor.of_quadruples(given, about)
+    _refuse_lean(given)
+    is_folder = str(given) != "-" and given.is_dir()
+    if not is_folder and not is_run_file(given):
+        return auditor.of_file(given, about, tell)
+    _require_none(about, given)
     if is_folder:
-        return audit_certificate(path, resources, watch)
-    return ListAudit(resources, watch).of_run(path)
+        return audit_certificate(given, resources, watch)
+    return auditor.of_result(lambda: status(given).result, given)
+
+
+def _require_none(about: dict[str, Any], name: object) -> None:
+    if about:
+        flag = min(about).replace("_", "-")
+        raise InputError(f"{name} states its own job, so it takes no --{flag}")
+
+
+def _refuse_lean(path: Path) -> None:
+    if (path / "lakefile.toml").is_file():
+        raise InputError(
+            f"{path} is a Lean project, which Lean checks. In it, delete .lake, and run "
+            "`lake build` and `lake env leanchecker NearWilliamson Proof`; "
+            "its README.md says what that shows"
+        )

@@ -89,6 +89,8 @@ def _compared(items: Iterable[Quadruples | WholeMatrix]) -> Equivalence:
 
 
 def _checked(item: WholeMatrix) -> WholeMatrix:
+    if item.entries.ndim == 3:
+        raise InputError(f"{item.where}: matrices of Williamson type are not compared")
     if (order := len(item.entries)) > LARGEST_ORDER:
         raise InputError(f"{item.where}: its order is {order}, and the limit is {LARGEST_ORDER}")
     if reason := matrix_defect(item.entries):

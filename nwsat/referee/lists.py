@@ -1,7 +1,7 @@
 """The audit of a list of classes: each is valid and listed once, and none is seen to be missing."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from nwsat.core.bits import Bits, Packed, batches
 from nwsat.core.claims import claim_of_whole, scope_of
 from nwsat.core.family import Family, family
 from nwsat.core.quadruple import Quadruple
-from nwsat.formats.reading import Hints, Quadruples, read_quadruples
+from nwsat.formats.reading import Hints, Quadruples, WholeMatrix, items_in_array, read_quadruples
 from nwsat.formats.source import Tell
 from nwsat.native import automorphisms
 from nwsat.record import facts
@@ -20,15 +20,14 @@ from nwsat.referee.listing import Listing
 from nwsat.referee.recheck import Rechecker
 from nwsat.referee.result import Audit
 from nwsat.search.resources import Resources, Watch
-from nwsat.search.results import Classification, tally
-from nwsat.search.stored import status
+from nwsat.search.results import Classification, Finding, tally
 from nwsat.support.errors import InputError, NothingToRead, located
 from nwsat.support.limits import OverLimit
 from nwsat.support.measures import counted
 
 
 class ListAudit:
-    """Of a file of rows, or of a run file."""
+    """Of a list of quadruples, or of the result of a search."""
 
     def __init__(self, resources: Resources, watch: Watch | None) -> None:
         self._resources, self._watch = resources, watch
@@ -36,42 +35,52 @@ class ListAudit:
         self._made_by: str | None = None  # the method, if it is known
 
     def of_file(self, path: Path, about: dict[str, Any], tell: Tell) -> Audit:
-        return self._verdict(lambda: self._read_file(path, dict(about), tell))
+        hints = Hints(about.get("order"), about.get("notation"))
+        return self._verdict(lambda: self._read(_items(path, tell, hints), path, about))
 
-    def of_run(self, path: Path) -> Audit:
-        return self._verdict(lambda: self._read_run(path))
+    def of_quadruples(self, given: Sequence[Quadruple], about: dict[str, Any]) -> Audit:
+        items = items_in_array(given, "the list") if len(given) else []
+        if any(isinstance(item, WholeMatrix) for item in items):
+            raise InputError("a list of classes has quadruples, and no whole matrix")
+        numbered = [
+            replace(item, places=[f"class {at + 1}" for at in range(len(item.rows))])
+            for item in items
+            if isinstance(item, Quadruples)
+        ]
+        return self._verdict(lambda: self._read(numbered, "the list", about))
 
-    def _read_file(self, path: Path, options: dict[str, Any], tell: Tell) -> Listing:
-        hints = Hints(options.pop("order", None), options.pop("notation", None))
+    def of_result(self, result: Callable[[], Classification | Finding], name: object) -> Audit:
+        return self._verdict(lambda: self._read_result(result(), name))
+
+    def _read(self, items: Iterable[Quadruples], name: object, about: dict[str, Any]) -> Listing:
+        structure = {key: about[key] for key in about.keys() - {"order", "notation"}}
 
         def listing_of(n: int) -> Listing:
-            with located(path):
-                self._listing = self._listing or Listing(family(n, **options))
+            with located(name):
+                self._listing = self._listing or Listing(family(n, **structure))
             return self._listing
 
-        for item in _items(path, tell, hints):
+        for item in items:
             listing = listing_of(n := item.rows.shape[2])
             if n != listing.family.n:
                 raise InputError(
                     f"{item.where(0)}: this has order {n}, but the list has {listing.family.n}"
                 )
             listing.add(item.rows, item.places)
-        if not self._listing and not hints.order:
+        if not self._listing and "order" not in about:
             raise InputError(
-                f"{path} lists no quadruple; to audit that as a claim of none, give --order"
+                f"{name} lists no quadruple; to audit that as a claim of none, give --order"
             )
-        return listing_of(hints.order or 0)
+        return listing_of(about.get("order", 0))
 
-    def _read_run(self, path: Path) -> Listing:
-        run = status(path)
-        result = run.result
-        self._listing = listing = Listing(run.job.family)
+    def _read_result(self, result: Classification | Finding, name: object) -> Listing:
+        self._listing = listing = Listing(result._family)
         self._made_by = result.method
         if isinstance(result, Classification):
             rows: Iterable[Bits] = batches(result._packed, result.n)
         elif result.status == "found" and not result.complete:
             raise InputError(
-                f"{path} holds a find, not a list; `nwsat export` gives its rows to verify"
+                f"{name} holds a find, not a list; `nwsat export` gives its rows to verify"
             )
         else:
             rows = (np.asarray(each.rows < 0, np.uint8)[None] for each in result.quadruples)

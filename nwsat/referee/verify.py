@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from nwsat.core import traits
+from nwsat.core import neighbours, traits
 from nwsat.core.check import are_valid, defect
 from nwsat.core.hadamard import is_skew, matrix_defect
 from nwsat.formats.reading import Quadruples, WholeMatrix
@@ -50,7 +50,9 @@ def quadruple_records(item: Quadruples) -> Iterator[Record]:
     rows, shifted = item.rows, set(item.shifted)
     n, valid = rows.shape[2], are_valid(rows)
     known = zip(traits.of_classes(rows[valid]), automorphisms(rows[valid]), strict=True)
+    symmetries = neighbours.symmetries(item.as_given).tolist()
     for at, ok in enumerate(valid.tolist()):
+        is_complementary = ok or neighbours.are_complementary(rows[at])
         held, order = next(known) if ok else (_NO_TRAITS, None)
         reason = None if ok else defect(rows[at])
         yield {
@@ -59,16 +61,20 @@ def quadruple_records(item: Quadruples) -> Iterator[Record]:
             **held,
             "automorphisms": order,
             "shifted": at in shifted,
+            "complementary": is_complementary,
+            "symmetry": symmetries[at],
+            "family": neighbours.family_of(rows[at]) if is_complementary and not ok else None,
             "reason": reason,
         }
 
 
 def matrix_record(item: WholeMatrix) -> Record:
     reason = matrix_defect(item.entries)
+    kind = "quaternary" if np.iscomplexobj(item.entries) else "hadamard"
     return {
-        "order": len(item.entries),
-        "kind": "quaternary" if np.iscomplexobj(item.entries) else "hadamard",
+        "order": item.entries.shape[-1],
+        "kind": "williamson-type" if item.entries.ndim == 3 else kind,
         "valid": not reason,
-        "skew": not reason and is_skew(item.entries),
+        "skew": not reason and item.entries.ndim == 2 and is_skew(item.entries),
         "reason": reason,
     }

@@ -83,4 +83,5 @@ def not_begun(question: Question, reason: str, seconds: float) -> Classification
         ties=family.base.ties or None,
         method=engine,
         _packed=pack(no_quadruples(family.n)),
+        _family=family,
     )

@@ -53,6 +53,7 @@ def finding(outcome: Outcome, resources: Resources) -> Finding:
         complete=ledger.complete and len(found) == len(placed) and (count > 1 or not placed),
         method=methods_used(job, ledger),
         device="+".join(sorted(ledger.cards)) or "cpu",
+        _family=family,
     )
 
 
@@ -68,6 +69,7 @@ def not_begun(question: Question, reason: str, seconds: float) -> Finding:
         pins=question.family.base.pins_by_letter,
         ties=question.family.base.ties or None,
         method=question.asked,
+        _family=question.family,
     )
 
 

@@ -1,6 +1,5 @@
 """What searches return."""
 
-import operator
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -8,11 +7,13 @@ from functools import cached_property
 from typing import Any, Literal, overload
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from nwsat.core.bits import Packed, batches, pack, row_sums, signs_of, unpack
 from nwsat.core.equivalence import hold_good, hold_williamson
+from nwsat.core.family import Family
 from nwsat.core.quadruple import Quadruple
+from nwsat.core.traits import are_almost_symmetric
 from nwsat.native import automorphisms
 from nwsat.runs.shortfall import Shortfall
 from nwsat.support.limits import NO_LIMITS, Limits
@@ -38,6 +39,7 @@ class Finding:
     tried: tuple[str, ...] = field(default=(), repr=False)  # the structures, if a plan chose them
     ties: tuple[str, ...] | None = None  # in their normal spelling
     device: str = "cpu"  # or the name of the card that did the work
+    _family: Family = field(repr=False, compare=False, kw_only=True)
 
     def __bool__(self) -> bool:
         """Whether there is a quadruple. Only `status` tells "none" from "undecided"."""
@@ -73,6 +75,7 @@ class Classification:
     method: str = field(default="", kw_only=True)  # that did the work, or several joined by +
     ties: tuple[str, ...] | None = field(default=None, kw_only=True)  # in their normal spelling
     device: str = field(default="cpu", kw_only=True)
+    _family: Family = field(repr=False, kw_only=True)
     _members: Packed | None = field(default=None, repr=False, kw_only=True)
     _contradiction: str | None = field(default=None, repr=False, kw_only=True)  # in the structure
     _shortfall: Shortfall | None = field(default=None, repr=False, kw_only=True)
@@ -111,12 +114,35 @@ class Classification:
     @overload
     def __getitem__(self, index: int) -> Quadruple: ...
     @overload
-    def __getitem__(self, index: slice) -> list[Quadruple]: ...
-    def __getitem__(self, index: int | slice) -> Quadruple | list[Quadruple]:
-        if isinstance(index, slice):
-            return Quadruple._several(unpack(self._listed[index], self.n))
-        at = range(self.classes)[operator.index(index)]
-        return self[at : at + 1][0]
+    def __getitem__(self, index: slice | ArrayLike) -> list[Quadruple]: ...
+    def __getitem__(self, index: slice | ArrayLike) -> Quadruple | list[Quadruple]:
+        """A slice, a mask or several indices give a list."""
+        chosen = index if isinstance(index, slice) else np.asarray(index)
+        if isinstance(chosen, np.ndarray) and not chosen.ndim:
+            return self[chosen.reshape(1).astype(np.intp, casting="same_kind")][0]
+        if isinstance(chosen, np.ndarray) and chosen.shape == (0,):
+            return []
+        return Quadruple._several(unpack(np.ascontiguousarray(self._listed[chosen]), self.n))
+
+    def table(self) -> dict[str, NDArray[Any]]:
+        """One entry for each class, in the list's order. pandas takes it as it is.
+
+        `a` to `d` are the absolute row sums of the listed quadruple.
+        """
+        tests = {
+            "williamson": hold_williamson,
+            "good": hold_good,
+            "almost_symmetric": are_almost_symmetric,
+        }
+        sums, holds = [np.empty((0, 4), np.int64)], [np.empty((0, 3), np.bool_)]
+        for batch in batches(self._listed, self.n):
+            sums.append(np.abs(row_sums(batch)))
+            holds.append(np.column_stack([test(batch) for test in tests.values()]))
+        return {
+            **dict(zip("abcd", np.concatenate(sums).T, strict=True)),
+            "automorphisms": self.automorphisms.copy(),
+            **dict(zip(tests, np.concatenate(holds).T, strict=True)),
+        }
 
     @property
     def _listed(self) -> Packed:

@@ -26,14 +26,14 @@ VALID = "\n".join(ROWS[53]) + "\n"
 @pytest.mark.parametrize(
     ("name", "code", "phrase"),
     [
-        ("hex-list-beside-valid.txt", 1, "line 7: NOT VALID"),
+        ("hex-list-beside-valid.txt", 2, "line 7: no verdict: read hexadecimal"),
         ("masks-hex-beside-valid.txt", 2, "line 6: this holds data that was not read"),
         ("masks-dec-beside-valid.txt", 2, "line 6: this holds data that was not read"),
         ("two-arrays.npy", 1, "array 2, row 1: NOT VALID"),
         ("formula-sheet.xlsx", 2, "sheet 'changed', cell A1: a formula"),
         ("some-formulas.xlsx", 2, "cell N1: a formula"),
-        ("even-4.txt", 2, "additive rows of even order"),
-        ("even-list.txt --order 6", 2, "additive rows of even order"),
+        ("even-4.txt", 2, "complementary rows of even order"),
+        ("even-list.txt --order 6", 2, "complementary rows of even order"),
         ("hex-list.txt", 0, "line 3: valid Hadamard matrix of order 12"),
         ("touching.txt", 0, "valid Hadamard matrix of order 20"),
         ("rows.lean", 0, "valid, order 15; good"),

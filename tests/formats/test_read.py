@@ -228,7 +228,7 @@ REFUSED = {
     "+" * 17_000_000: "a line may have at most",
     b"\x1f\x8b" + FORMS["gzip"][2:-12]: "gzip",
     gzip.compress(b"\n" * 2_000_000): "hold no row",
-    b"\x00\x01\x02\x00\x00\xff" * 9: "not a text file",
+    b"\x00\x00\x00\x00\x02\xff" * 9: "not a text file",
     FORMS["npy"][:-5]: "cut short",
     saved(np.array([None] * 4), allow_pickle=True): "objects",
     saved(np.full((4, 5), 3)): "entry 1 is 3",

@@ -1,13 +1,13 @@
 """Reads quadruples and whole matrices from a file in any form, a batch at a time.
 
-Structure is recovered first, and only then is it decided what an array is:
+A file is read in one way, which must account for all of it:
 
-    text ──► lines ──► tables ──► notations ──► rows ──┐
-    JSON and YAML (nested), NumPy (arrays), Excel ─────┴─► shapes ──► quadruples and matrices
+    text ──► lines ──► LAYOUTS ──► FORMS and NOTATIONS ──┐
+    JSON and YAML (nested), NumPy (arrays), Excel ───────┴─► SHAPES ──► quadruples, matrices
 
-Where a stage has to guess, it marks its result with a doubt. A doubtful reading stands only if it
-is valid, so nothing is ever called invalid on a guess. Only what is plainly prose is skipped, so
-nothing is called valid that was partly unread.
+Each name in capitals is a table of small functions. One that cannot be sure returns a `Guess` with
+its rows. The `Judge` lets a guess stand only if it is valid, so nothing is called invalid on a
+guess. Only what is plainly prose is skipped, so nothing is called valid that was partly unread.
 """
 
 import json
@@ -22,18 +22,17 @@ import numpy as np
 from nwsat.core.bits import Bits, bits_of
 from nwsat.core.check import are_valid, autocorrelation_sums, defect
 from nwsat.core.equivalence import arranged
-from nwsat.core.hadamard import Matrix, matrix_defect
+from nwsat.core.hadamard import Matrix
 from nwsat.formats.reading.archives import lines_in_archive
 from nwsat.formats.reading.arrays import lines_in_array
 from nwsat.formats.reading.found import MAX_MATRIX_ORDER, MAX_ORDER, Group, Hints, Place, place_text
-from nwsat.formats.reading.half_rows import order_as_half_rows
+from nwsat.formats.reading.judge import Judge
 from nwsat.formats.reading.nested import arrays_in_tree
-from nwsat.formats.reading.rows import lines_in_text
-from nwsat.formats.reading.shapes import groups_in, matrix_of
-from nwsat.formats.reading.words import is_shift
+from nwsat.formats.reading.shapes import groups_in, is_quadruple, matrix_of
+from nwsat.formats.reading.text import lines_in_text
 from nwsat.formats.source import Source, Tell, opened
 from nwsat.formats.tree import is_yaml, load_json, load_yaml
-from nwsat.support.errors import InputError, NothingToRead
+from nwsat.support.errors import InputError, InvalidQuadruple, NothingToRead
 from nwsat.support.measures import MIB
 
 __all__ = [
@@ -50,7 +49,6 @@ MAX_JSON_BYTES = 16 * MIB
 MAX_YAML_BYTES = 2 * MIB
 _BATCH_ENTRIES = 1 << 19
 _YAML_LINE = re.compile(r"""^ *- +(?:["'[{]|\w+:|[-+01]{3,} *\r?$)""", re.MULTILINE)
-_SECOND_LOOKS = 100  # at the invalid quadruples of a batch, for another way to read them
 _NO_HINTS = Hints()
 
 
@@ -67,11 +65,19 @@ class Quadruples:
     def where(self, at: int) -> str:
         return ", ".join(filter(None, [self.name, place_text(self.places[at])]))
 
+    def require_valid(self) -> None:
+        for at in np.flatnonzero(~are_valid(self.rows))[:1].tolist():
+            raise InvalidQuadruple(f"{self.where(at)}: not valid: {defect(self.rows[at])}")
+
+    def require_complementary(self) -> None:
+        for at in np.flatnonzero(autocorrelation_sums(self.rows).any(axis=1))[:1].tolist():
+            raise InvalidQuadruple(f"{self.where(at)}: not valid: the rows are not complementary")
+
 
 @dataclass(frozen=True)
 class WholeMatrix:
     where: str
-    entries: Matrix
+    entries: Matrix  # a square, or four that should be of Williamson type
 
 
 def read_items(
@@ -89,13 +95,18 @@ def read_items(
 def read_quadruples(path: Path, tell: Tell, hints: Hints = _NO_HINTS) -> Iterator[Quadruples]:
     for item in read_items(path, tell, hints):
         if isinstance(item, WholeMatrix):
-            raise InputError(f"{item.where}: this is a whole matrix, not a quadruple")
+            what = (
+                "a whole matrix"
+                if item.entries.ndim == 2
+                else "four matrices that are not circulant"
+            )
+            raise InputError(f"{item.where}: this is {what}, not a quadruple")
         yield item
 
 
 def items_in_array(given: Any, name: str) -> list[Quadruples | WholeMatrix]:
     """Of a program's own value, in which nothing is guessed: four rows of odd length, as numbers or
-    as words over + and -; a square of 1, -1, i and -i; or a list of either.
+    as words over + and -; a square of 1, -1, i and -i; a list of either; or four odd squares.
     """
     try:
         array = np.asarray(given)
@@ -110,6 +121,8 @@ def items_in_array(given: Any, name: str) -> list[Quadruples | WholeMatrix]:
         raise InputError(f"{name} has an entry that is not 1, -1, i or -i")
     array = array.astype(np.complex128).reshape(-1, *array.shape[-2:])
     (height, n), is_real = array.shape[1:], not array.imag.any()
+    if array.shape == (4, n, n) and n % 2 and is_real:
+        return [WholeMatrix(name, array.real.astype(np.int8))]
     if height == n <= MAX_MATRIX_ORDER:
         return [WholeMatrix(name, each.real.astype(np.int8) if is_real else each) for each in array]
     if height != 4 or n % 2 == 0 or n > MAX_ORDER or not is_real:
@@ -172,73 +185,44 @@ def _batched(
     source: Source, groups: Iterable[Group], hints: Hints
 ) -> Iterator[Quadruples | WholeMatrix]:
     batch: list[Group] = []
-    proved: set[str] = set()  # guesses that an earlier matrix of the file has borne out
+    judge = Judge(source, hints)
     for group in groups:
+        judge.admit(group)
         n = len(group.words[0])
-        if hints.order and n != hints.order:
-            raise source.error(
-                f"read order {n} here, but --order is {hints.order}", place_text(group.place)
-            )
-        if batch and (n != len(batch[0].words[0]) or 4 * len(batch) * n > _BATCH_ENTRIES):
-            yield _quadruples(source, batch, hints)
+        is_rows = is_quadruple(group.words) or (hints.even_rows and len(group.words) == 4)
+        is_full = 4 * len(batch) * n > _BATCH_ENTRIES
+        if batch and (n != len(batch[0].words[0]) or is_full or not is_rows):
+            yield _quadruples(source, batch, judge)
             batch = []
-        if n % 2:
+        if is_rows:
             batch.append(group)
             continue
         matrix = matrix_of(group.words)
-        doubt = None if group.doubt in proved else group.doubt
-        if (doubt := _second_look(group, hints) or doubt or source.oddity) and (
-            reason := matrix_defect(matrix)
-        ):
-            raise _no_verdict(source, group, doubt, reason)
-        if group.doubt and "hexadecimal" in group.doubt and n > 8:  # valid, and not by chance
-            proved.add(group.doubt)
-        yield WholeMatrix(", ".join(filter(None, [source.name, place_text(group.place)])), matrix)
+        judge.matrix(group, matrix)
+        if matrix.ndim == 3:
+            text = "read four matrices that give no first rows: they are not circulant of odd order"
+            source.note(text, place_text(group.first.place))
+        yield WholeMatrix(
+            ", ".join(filter(None, [source.name, place_text(group.first.place)])), matrix
+        )
     if batch:
-        yield _quadruples(source, batch, hints)
+        yield _quadruples(source, batch, judge)
 
 
-def _quadruples(source: Source, batch: list[Group], hints: Hints) -> Quadruples:
+def _quadruples(source: Source, batch: list[Group], judge: Judge) -> Quadruples:
     words = [word for group in batch for word in group.words]
-    places = [group.place for group in batch]
+    places = [group.first.place for group in batch]
     text = "".join(words)
     if (at := max(text.find("i"), text.find("j"))) >= 0:
         place = place_text(places[at // (4 * len(words[0]))])
         raise source.error("the entries of a quadruple are +1 and -1, never i or j", place)
     as_given = bits_of(words).reshape(len(places), 4, -1)
     rows, moved, shifted = arranged(as_given)
-    for count, at in enumerate(np.flatnonzero(~are_valid(rows)).tolist()):
-        doubt = batch[at].doubt or (count < _SECOND_LOOKS and _second_look(batch[at], hints))
-        if doubt := doubt or source.oddity:
-            raise _no_verdict(source, batch[at], doubt, defect(rows[at]))
+    for at in np.flatnonzero(~are_valid(rows)).tolist():
+        judge.invalid(batch[at], rows[at])
     for at in moved[:1]:
         source.note("took the row that is not symmetric as A", place_text(places[at]))
     for at in shifted[:1]:
         text = "rows are symmetric only after a shift, so they count up to equivalence"
         source.note(text, place_text(places[at]))
     return Quadruples(source.name, rows, places, shifted, as_given)
-
-
-def _second_look(group: Group, hints: Hints) -> str | None:
-    """A doubt, if rows that are not valid suggest another reading."""
-    words = group.words
-    is_even = len(words) >= 4 and len(words[0]) % 2 == 0 and not "".join(words[:4]).strip("+-")
-    if is_even and not autocorrelation_sums(bits_of(words[:4])[None]).any():
-        return "read a matrix, but these are additive rows of even order, which nwsat does not take"
-    if hints.order or len(words) != 4:
-        return None
-    if order := order_as_half_rows(words):
-        return (
-            f"read whole rows, but they are valid as half rows; if that is meant, put {order} in "
-            f"front or give --order {order}, and if not, give --order {len(words[0])}"
-        )
-    if len(words[0]) > 4 and len(set(words)) > 1 and all(map(is_shift, words[1:], words)):
-        return "read four rows of one circulant; give the four matrices alone, or their first rows"
-    return None
-
-
-def _no_verdict(source: Source, group: Group, doubt: str, reason: str | None) -> InputError:
-    return source.error(
-        f"no verdict: {doubt}. Read so, at order {len(group.words[0])}, {reason}",
-        place_text(group.place),
-    )

@@ -4,13 +4,14 @@ import io
 import warnings
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 from xml.etree.ElementTree import ParseError
 from zipfile import BadZipFile, ZipFile
 
 from nwsat.formats.reading.arrays import lines_in_array
 from nwsat.formats.reading.found import Hints, Line, place_text
-from nwsat.formats.reading.rows import lines_in_text
+from nwsat.formats.reading.text import lines_in_text
 from nwsat.formats.source import Source
 from nwsat.support.errors import InputError, shorten
 from nwsat.support.measures import MIB, size_text
@@ -47,7 +48,7 @@ def lines_in_archive(source: Source, hints: Hints) -> Iterator[Line]:
 def _in_member(source: Source, archive: ZipFile, name: str, hints: Hints) -> Iterator[Line]:
     member = source.part(shorten(name), io.BytesIO(archive.read(name)))
     for line in lines_in_array(member, hints, one_row=True):
-        yield line._replace(place=f"{shorten(name)}, {place_text(line.place)}")
+        yield replace(line, place=f"{shorten(name)}, {place_text(line.place)}")
 
 
 def _in_workbook(source: Source, data: bytes, hints: Hints) -> Iterator[Line]:
@@ -60,7 +61,7 @@ def _in_workbook(source: Source, data: bytes, hints: Hints) -> Iterator[Line]:
         name = f"sheet {shorten(values.title)}"
         part = source.part(name, io.BytesIO())
         for line in lines_in_text(part, _rows_as_text(part, values, formulas), hints):
-            yield line._replace(place=f"{name}, line {line.place}")
+            yield replace(line, place=f"{name}, line {line.place}")
 
 
 def _rows_as_text(source: Source, values: Any, formulas: Any) -> Iterator[tuple[int, str]]:

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from nwsat.formats.reading.found import MAX_MATRIX_ORDER, Hints, Line
-from nwsat.formats.reading.rows import lines_in_text
-from nwsat.formats.reading.words import BITS, EXPONENTS, ROUNDED, ROUNDING
+from nwsat.formats.reading.found import MAX_MATRIX_ORDER, Guess, Hints, Line
+from nwsat.formats.reading.text import lines_in_text
+from nwsat.formats.reading.words import BITS, EXPONENTS, ROUNDED, ROUNDING, SCALED, unscaled
 from nwsat.formats.source import MAX_FILE_BYTES, Source
 from nwsat.support.measures import MIB, size_text
 
@@ -35,8 +35,8 @@ def lines_in_array(source: Source, hints: Hints, *, one_row: bool = False) -> It
         height = shape[-2] if len(shape) > 1 and dtype.kind not in "US" else 4
         is_empty_list = len(shape) == 3 and shape[:2] == (0, 4)
         words = [] if is_empty_list else _words_in_array(source, shape, column_major, dtype, hints)
-        for number, (word, doubt) in enumerate(words):
-            yield Line([word], f"{where}row {number + 1}", doubt, number % height == 0)
+        for number, (word, guess) in enumerate(words):
+            yield Line([word], f"{where}row {number + 1}", number // height, guess=guess)
 
 
 def _texts_as_lines(
@@ -50,7 +50,7 @@ def _texts_as_lines(
 
 def _words_in_array(
     source: Source, shape: tuple[int, ...], column_major: bool, dtype: np.dtype[Any], hints: Hints
-) -> Iterator[tuple[str, str | None]]:
+) -> Iterator[tuple[str, Guess | None]]:
     if dtype.kind not in "biufcUS" or not dtype.itemsize:
         name = "objects" if dtype.hasobject else str(dtype)[:40]
         raise source.error(f"an array of {name} holds no rows; save integers")
@@ -108,8 +108,11 @@ def _texts(source: Source, texts: NDArray[Any]) -> Iterator[str]:
 
 def _words(
     source: Source, rows: NDArray[Any], first: int, hints: Hints | None
-) -> Iterator[tuple[str, str | None]]:
+) -> Iterator[tuple[str, Guess | None]]:
     """`hints` are given if these are all the rows, which may then be exponents."""
+    guess, spelling = None, _LETTERS
+    if hints and rows.dtype.kind in "fc" and (units := unscaled(rows)) is not None:
+        rows, guess = units, hints.guess(SCALED)
     if rows.dtype.kind in "fc":
         with np.errstate(invalid="ignore"):
             nearest = np.round(rows)
@@ -117,15 +120,13 @@ def _words(
         if (is_near & (rows != nearest)).any():
             source.note(ROUNDED)
         rows = np.where(is_near, nearest, rows)
-    doubt, spelling = None, _LETTERS
     if (
         hints
         and rows.shape[1] % 2 == 0
         and np.isin(rows, range(4)).all()
         and (hints.notation == "exponents" or (rows.real > 1).any())
     ):
-        source.note(EXPONENTS)
-        doubt, spelling = hints.doubt(EXPONENTS, "exponents"), {0: "+", 1: "i", 2: "-", 3: "j"}
+        guess, spelling = hints.guess(EXPONENTS, "exponents"), {0: "+", 1: "i", 2: "-", 3: "j"}
     letters = np.zeros(rows.shape, np.uint8)
     for value, letter in spelling.items():
         letters[rows == value] = ord(letter)
@@ -136,4 +137,4 @@ def _words(
     for i, j in np.argwhere((letters == 0) | (letters == ord("0")))[:1]:
         raise source.error(f"entry {j + 1} is {rows[i, j]}, not +1 or -1", f"row {first + i + 1}")
     text, width = letters.tobytes().decode(), rows.shape[1]
-    yield from ((text[at : at + width], doubt) for at in range(0, len(text), width))
+    yield from ((text[at : at + width], guess) for at in range(0, len(text), width))

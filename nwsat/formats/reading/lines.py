@@ -1,23 +1,22 @@
-"""The first stage: tidy lines, with each row that a program has wrapped made whole again."""
+"""Tidy lines, with each row that a program has wrapped made whole again."""
 
 import re
 from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import groupby, starmap
+from itertools import starmap
 
-from nwsat.formats.reading.words import are_entries, cells_in, is_shift, tidy, words_in
+from nwsat.formats.reading.words import are_entries, tidy, words_in
 from nwsat.formats.source import MAX_IDLE_LINES, MAX_LINE_CHARACTERS, Source
 
 # A line's number and its text.
 Text = tuple[int, str]
+# It stands for many plain lines that were read ahead, and is nothing that a file can hold.
+IN_BULK = "plain\nlines"
 
 _LONGEST_WRAPPED_ROW = 1 << 22
 _LONGEST_SHEET_ROW = 1 << 16
 _ENTRIES_ONLY = re.compile(r"[-+\dijI\s,.]*")
 _POSITION = re.compile(r"[02-9]\d{0,3}|1\d?")
-_CALL = re.compile(
-    r"(?<![\w.])[A-Za-z_][\w.]*\(((?:[^][()]|\([-\d]*\)){0,80}?)\\?(?=\[|\([-+\d\s]*,)"
-)
 # Words such as `def` or `static int` before a name, and a type or a size after it.
 _DECLARATION = re.compile(
     r"(?:[A-Za-z]+\s+){0,4}(\w+)(?:\[\d*\])*\s*(?::\s*[A-Za-z(\[&][^=]{0,80}?)?:?=\s*(?=[#!\w.]*[\[({]|$)"
@@ -29,14 +28,7 @@ _ODDITIES = {
     "a cell or a column is empty": re.compile(r"[-+01]\"?([,;\t])(?:(?: *|\"\")\1)+ *\"?[-+01]"),
 }
 _EMPTY_EDGE = re.compile(r"^[,;][-+01]|[-+01][,;]$")
-_KEYWORDS = re.compile(
-    r",\s*(?:dtype|shape|datatype|storage|order)\s*=\s*(?:\([\d, ]*\)|\[\]|['\"<>\w.]+)"
-)
 _R_VECTOR = re.compile(r"\[(\d+)\]\s+(?=[-+\di])")
-_R_ARRAY = re.compile(
-    r"(?:structure|matrix)\(c\(([^()]*)\),\s*(?:\.?[dD]im\s*=\s*c\(|nrow\s*=)\s*(\d+)(.*)"
-)
-_MAPLE_ENTRY = re.compile(r"\((\d+),\s*(\d+)\)\s*=\s*([^,}]+)")
 
 
 def logical_lines(source: Source, lines: Iterable[Text]) -> Iterator[Text]:
@@ -44,6 +36,8 @@ def logical_lines(source: Source, lines: Iterable[Text]) -> Iterator[Text]:
 
     def tidied(number: int, text: str) -> Text:
         nonlocal has_lean_arrays
+        if text == IN_BULK:
+            return number, text
         if "=" in text and (declared := _DECLARATION.match(text := text.lstrip())):
             text = f"{declared[1]} = {text[declared.end() :]}"
             has_lean_arrays |= text.startswith(f"{declared[1]} = #[") or "Array" in declared[0]
@@ -51,10 +45,10 @@ def logical_lines(source: Source, lines: Iterable[Text]) -> Iterator[Text]:
         if not source.oddity and len(text) < _LONGEST_SHEET_ROW and "[" not in text:
             _look_for_oddities(source, number, text.strip(" \r\n"))
         note = partial(source.note, place=f"line {number}")
-        return number, tidy(text, note) if text.strip("-+1, \n") else text.strip()
+        text = tidy(text, note) if text.strip("-+1, \n") else text.strip()
+        return number, text if text.strip(",") else ""  # a spreadsheet's empty row is commas
 
-    for number, text in _unwrapped(source, starmap(tidied, _continued(lines))):
-        yield number, _without_calls(text) if "(" in text or ")" in text else text
+    return _unwrapped(source, starmap(tidied, _continued(lines)))
 
 
 def _look_for_oddities(source: Source, number: int, text: str) -> None:
@@ -156,47 +150,10 @@ def _joined(held: list[Text], depth: int) -> Iterator[Text]:
             for _, text in held
         ]
         rows = [part[0] for part in parts if part[0]]
-        if rows and len(set(map(len, rows))) == 1 and "[" in held[0][1] and "[[" not in held[0][1]:
-            width = len(rows[0])
-            is_circulant = width > 2 and sum(map(is_shift, rows[1:], rows)) >= width - 2
-            if (len(rows) == width and (width % 2 == 0 or is_circulant)) or (
-                len(rows) == 4 and width % 2
-            ):
-                yield from held
-                return
+        width = len(rows[0]) if len(set(map(len, rows))) == 1 else 0
+        are_rows = width and (len(rows) == width or (len(rows) == 4 and width % 2))
+        if are_rows and "[" in held[0][1] and "[[" not in held[0][1]:
+            yield from held
+            return
     if held:
         yield held[0][0], " ".join(text for _, text in held).rstrip()
-
-
-def _without_calls(text: str) -> str:
-    """Drops constructors such as Matrix(ZZ, 12, 12, and cuts a flat list as they state."""
-    if array := _R_ARRAY.search(text):
-        entries, height = array[1].replace(",", " ").split(), int(array[2])
-        if height and len(entries) % height == 0:
-            by_row = re.search(r"byrow\s*=\s*T", array[3])
-            rows = (
-                _cut(entries, len(entries) // height)
-                if by_row
-                else [entries[at::height] for at in range(height)]
-            )
-            return _nested(rows)
-    if "{" in text and (triples := _MAPLE_ENTRY.findall(text)):
-        triples.sort(key=lambda triple: (int(triple[0][:9]), int(triple[1][:9])))
-        by_rows = groupby(triples, lambda triple: triple[0])
-        return _nested([[value for _, _, value in row] for _, row in by_rows])
-    text = re.sub(r"\bc\(", "(", _KEYWORDS.sub("", text))
-    if call := _CALL.search(text):
-        sizes = re.findall(r"(?<![\w(-])\d{1,4}(?=,)", call[1])
-        cells = cells_in(text[call.end() :])
-        width = int(sizes[-1]) if sizes and len(cells) == 1 else 0
-        if width and len(cells[0]) == int(sizes[0]) * width:
-            return text[: call.start()] + _nested(_cut(cells[0], width))
-    return _CALL.sub("(", text)
-
-
-def _cut(entries: list[str], width: int) -> list[list[str]]:
-    return [entries[at : at + width] for at in range(0, len(entries), width)]
-
-
-def _nested(rows: list[list[str]]) -> str:
-    return "[" + ", ".join(f"[{', '.join(row)}]" for row in rows) + "]"

@@ -3,23 +3,34 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from math import gcd
 from typing import Any
 
-from nwsat.formats.reading.found import Hints, Line, stated_order
-from nwsat.formats.reading.notations import decoded
-from nwsat.formats.reading.rows import lines_in_text
-from nwsat.formats.reading.words import BITS, Note, is_prose, tidy, words_in
+from nwsat.formats.reading import notations
+from nwsat.formats.reading.found import (
+    MAX_MATRIX_ORDER,
+    MAX_ORDER,
+    NO_STATEMENT,
+    Guess,
+    Hints,
+    Line,
+    Statement,
+)
+from nwsat.formats.reading.prose import is_prose
+from nwsat.formats.reading.text import lines_in_text
+from nwsat.formats.reading.words import BITS, Note, tidy, words_in
 from nwsat.formats.source import Source
 from nwsat.formats.tree import MAX_DEPTH
 from nwsat.support.errors import shorten
 
 _ORDER_KEYS = ("N", "V", "ORDER")
+_ORBIT_SIGNS = "read one sign for each orbit of the multiplier, in the order of their least members"
 _WEIGHTS = {"0": 0, "1": 1, "-1": 1, "+": 1, "-": 1}
 _EXPLAINED = re.compile("sum|psd|paf|spect|corr|sequence|fix|type_ii|shift|sign", re.IGNORECASE)
 
 
 def arrays_in_tree(source: Source, tree: Any, hints: Hints) -> Iterator[list[Line]]:
-    for lines in _Walk(source, hints, hints.order).arrays(tree):
+    for lines in _Walk(source, hints).arrays(tree):
         if key := re.sub(r"\[\d+\]", "", str(lines[0].place)).replace("['rows']", ""):
             source.note(f"took the rows under {key}")
         yield lines
@@ -29,12 +40,16 @@ def arrays_in_tree(source: Source, tree: Any, hints: Hints) -> Iterator[list[Lin
 class _Walk:
     source: Source
     hints: Hints
-    order: int | None  # as the nearest mapping states it
+    statement: Statement = NO_STATEMENT  # of the nearest mapping that has one
+    multiplier: int | None = None  # likewise
     place: str = ""
     depth: int = 0
 
     def _below(self, key: object) -> "_Walk":
         return replace(self, place=f"{self.place}[{shorten(key)}]", depth=self.depth + 1)
+
+    def _line(self, word: str, block: int = 0, guess: Guess | None = None) -> Line:
+        return Line([word], self.place, block, self.statement, guess)
 
     def arrays(self, node: Any) -> Iterator[list[Line]]:
         if self.depth > MAX_DEPTH:
@@ -48,9 +63,17 @@ class _Walk:
 
     def _in_mapping(self, node: dict[str, Any]) -> Iterator[list[Line]]:
         named = {key.strip().upper(): key for key in node}
-        stated = (str(node[named[key]]) for key in _ORDER_KEYS if key in named)
-        order = stated_order(int(text) for text in stated if text.isdecimal() and len(text) < 5)
-        walk, rest = replace(self, order=self.hints.order or order or self.order), dict(node)
+        numbers = {
+            k: int(x)
+            for k, key in named.items()
+            if re.fullmatch(r"\d{1,4}", x := _scalar(node[key]))
+        }
+        walk, rest = (
+            replace(self, multiplier=numbers.get("MULTIPLIER", self.multiplier)),
+            dict(node),
+        )
+        if orders := [numbers[key] for key in _ORDER_KEYS if key in numbers]:
+            walk = replace(walk, statement=Statement(orders, is_formal=True))
         if node and all(key.isdecimal() and isinstance(value, dict) for key, value in node.items()):
             columns = [list(column.values()) for column in node.values()]  # as pandas writes them
             if len(set(map(len, columns))) == 1 and (
@@ -60,9 +83,7 @@ class _Walk:
                 return
         if all(name in named for name in "ABCD"):
             rows = [_listed(node[named[name]]) for name in "ABCD"]
-            if all(isinstance(each, list) and len(each) > 1 and _is_square(each) for each in rows):
-                rows = [row for matrix in rows for row in matrix]
-            if lines := walk._array(rows):
+            if lines := walk._four_matrices(rows) or walk._array(rows):
                 yield lines
                 rest = {k: v for k, v in node.items() if k.strip().upper() not in tuple("ABCD")}
         for key in ("pins", "ties", "command"):  # parts of a job, in nwsat's own output
@@ -70,7 +91,7 @@ class _Walk:
         lone = {key: value for key, value in rest.items() if _is_long_row(value)}
         if lone:
             yield walk._array(list(lone.values())) or [
-                Line([_word(value, self.source.note) or ""], walk._below(key).place)
+                walk._below(key)._line(_word(value, self.source.note) or "")
                 for key, value in lone.items()
             ]
         for key, value in rest.items():
@@ -80,9 +101,9 @@ class _Walk:
     def _in_list(self, node: list[Any]) -> Iterator[list[Line]]:
         is_one_row = (not self.place and len(node) == 4) or _is_long_row(node)
         if is_one_row and (word := _word(node, self.source.note)):
-            yield [Line([word], self.place)]  # order 1, or four rows run together
+            yield [self._line(word)]  # order 1, or four rows run together
             return
-        if lines := self._array(node):
+        if lines := self._four_matrices(node) or self._array(node):
             yield lines
             return
         for at, value in enumerate(node):
@@ -92,9 +113,9 @@ class _Walk:
         if len(text.split(maxsplit=4)) < 4 or is_prose(text):
             return []
         lines = lines_in_text(self.source, enumerate(text.splitlines(), 1), self.hints)
-        return [line._replace(place=self.place) for line in lines]
+        return [replace(line, place=self.place, statement=self.statement) for line in lines]
 
-    def _array(self, nodes: list[Any]) -> list[Line]:
+    def _array(self, nodes: list[Any], height: int = MAX_MATRIX_ORDER) -> list[Line]:
         """The lines of a list of rows. A list of other things gives none; a slip, an error."""
         if len(nodes) < 2 or all(isinstance(node, int | float | None) for node in nodes):
             return self._unread(nodes)
@@ -110,16 +131,33 @@ class _Walk:
         if all(words):
             for text in (text for own in notes for text in own):
                 self.source.note(text, self.place)
-            return [
-                Line([str(word)], self.place, minus="0" if BITS in own else "-" * ("-" in word))
-                for word, own in zip(map(str, words), notes, strict=True)
+            return self._by_orbits(list(map(str, words))) or [
+                replace(self._line(str(word), at // height), in_bits=BITS in own)
+                for at, (word, own) in enumerate(zip(words, notes, strict=True))
             ]
+        if all(isinstance(node, list) and any(type(x) is float for x in node) for node in nodes):
+            return self._in_text("\n".join(map(str, nodes)))
         if _are_damaged_rows(nodes, words):
             at = words.index(None)
             raise self.source.error(
                 f"{shorten(nodes[at])} is not a row of +1 and -1", f"{self.place}[{at}]"
             )
         return self._unread(nodes)
+
+    def _four_matrices(self, nodes: list[Any]) -> list[Line]:
+        if len(nodes) != 4 or not all(map(_is_square, nodes)) or len(set(map(len, nodes))) > 1:
+            return []
+        return self._array([row for matrix in nodes for row in matrix], len(nodes[0]))
+
+    def _by_orbits(self, words: list[str]) -> list[Line]:
+        """Rows with one sign for each orbit of the multiplier that the file states."""
+        stated = [self.hints.order] if self.hints.order else self.statement.orders
+        for n in (order // (order & -order) for order in stated):
+            if self.multiplier and n <= MAX_ORDER and gcd(self.multiplier, n) == 1:
+                guess = self.hints.guess(_ORBIT_SIGNS)
+                if rows := notations.rows_of_orbit_signs(words, n, self.multiplier):
+                    return [self._line(row, guess=guess) for row in rows]
+        return []
 
     def _unread(self, nodes: list[Any]) -> list[Line]:
         """Refuses four or more things that could be rows in a code, unless they are explained."""
@@ -138,8 +176,19 @@ class _Walk:
         rows = [[str(x) for x in node] if isinstance(node, list) else [str(node)] for node in nodes]
         if not all(token.isalnum() for row in rows for token in row):
             return []
-        is_wanted = self.hints.notation or not _EXPLAINED.search(self.place)
-        return decoded(self.source, rows, self.place, self.order, self.hints) if is_wanted else []
+        if not self.hints.notation and _EXPLAINED.search(self.place):
+            return []
+        hints = replace(self.hints, order=self.hints.order or self.statement.odd_order)
+        arrays = list(notations.decoded(rows, hints))
+        if arrays and arrays[-1][1].stop == len(rows):
+            return [self._line(x, at.start, guess) for words, at, guess in arrays for x in words]
+        if notations.may_be_other_roots(rows):
+            raise self.source.error(f"this square may be {notations.OTHER_ROOTS}", self.place)
+        return []
+
+
+def _scalar(node: Any) -> str:
+    return str(node) if isinstance(node, int | str) else ""
 
 
 def _holds_rows(text: str) -> bool:
@@ -148,8 +197,12 @@ def _holds_rows(text: str) -> bool:
     return len(words) >= 4 and len(text.split(maxsplit=4)) >= 4
 
 
-def _is_square(node: list[Any]) -> bool:
-    return all(isinstance(row, list | str) and len(row) == len(node) for row in node)
+def _is_square(node: Any) -> bool:
+    return (
+        isinstance(node, list)
+        and len(node) > 1
+        and all(isinstance(row, list | str) and len(row) == len(node) for row in node)
+    )
 
 
 def _listed(node: Any) -> Any:

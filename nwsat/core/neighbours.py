@@ -1,0 +1,50 @@
+"""Four complementary rows of any symmetry: the families next to near-Williamson matrices."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nwsat.core.bits import Bits
+from nwsat.core.check import autocorrelation_sums
+from nwsat.core.equivalence import centres
+
+# How many rows are skew, and how many symmetric.
+_NAMED_FAMILIES = {
+    "Williamson matrices": (0, 4),
+    "good matrices": (1, 3),
+    "G-matrices": (2, 2),
+    "best matrices": (3, 1),
+}
+_BY_SYMMETRIC_ROWS = {
+    2: "Goethals-Seidel matrices with two symmetric rows",
+    3: "near-Williamson matrices",
+}
+
+
+def are_complementary(rows: Bits) -> bool:
+    """Whether the periodic autocorrelations of the four rows add up to 0 at every shift."""
+    return not autocorrelation_sums(rows[None]).any()
+
+
+def symmetries(rows: Bits) -> NDArray[np.str_]:
+    """Of each row, up to a shift. One that can be shifted to both is skew only if it stands so."""
+    symmetric = np.ones(rows.shape[:-1], np.bool_)
+    skew = ~symmetric
+    others = (rows[..., 1:] != rows[..., :0:-1]).any(axis=-1)
+    skew_shifts = centres(rows[others], skew=True)
+    symmetric[others] = (centres(rows[others]) >= 0) & (skew_shifts != 0)
+    skew[others] = skew_shifts >= 0
+    return np.where(symmetric, "symmetric", np.where(skew, "skew", "none"))
+
+
+def family_of(rows: Bits) -> str:
+    """The field's names for four complementary rows, each taken up to a shift."""
+    symmetric, skew = centres(rows) >= 0, centres(rows, skew=True) >= 0
+    names = [
+        name
+        for name, (skew_rows, symmetric_rows) in _NAMED_FAMILIES.items()
+        if (symmetric | skew).all()
+        and skew.sum() >= skew_rows
+        and symmetric.sum() >= symmetric_rows
+    ]
+    wider = _BY_SYMMETRIC_ROWS.get(int(symmetric.sum()), "Goethals-Seidel matrices")
+    return " and ".join(names) or wider
