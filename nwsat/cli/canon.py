@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 
 from nwsat.cli import options
@@ -6,6 +8,7 @@ from nwsat.cli.inputs import valid_quadruples
 from nwsat.core.bits import Bits
 from nwsat.core.check import require_valid
 from nwsat.formats import write
+from nwsat.formats.convert import convert
 from nwsat.formats.reading import Hints
 from nwsat.native import canonicalise
 from nwsat.support.errors import InputError
@@ -23,11 +26,13 @@ def command(
     if as_json and (output or form):
         raise InputError("--json prints the forms itself, so it takes no -o or --format")
     form = "json" if as_json else write.row_form(output or options.STDOUT, form, say)
-    if form == "npy":
-        raise InputError("canon writes as it reads, which npy does not allow; choose another form")
+    items = valid_quadruples(paths, Hints(order, notation))
+    if form == "npy":  # its header has the count, so it cannot be written as the rows are read
+        forms = (replace(item, as_given=_canonical(item.rows)) for item in items)
+        convert(forms, output or options.STDOUT, form, lambda _: None, as_list=True)
+        return Exit.OK
     with write.output(output or options.STDOUT, spooled=True) as file:
         file.write(b'{"quadruples": ' * as_json)
-        items = valid_quadruples(paths, Hints(order, notation))
         write.write_rows(file, (_canonical(item.rows) for item in items), form, None)
         file.write(b"}\n" * as_json)
     return Exit.OK

@@ -30,14 +30,16 @@ def test_matrices_come_back_the_same(cli, tmp_path, form, kind, n):
 
 
 @pytest.mark.parametrize(
-    "form", [form for form in ROW_FORMS if form not in ("lean", "orbits-latex")]
+    "form", [form for form in ROW_FORMS if form not in ("lean", "orbits", "orbits-latex")]
 )
 @pytest.mark.parametrize("n", [1, 3, 15])
 def test_rows_come_back_the_same(cli, form, n):
     cli(f"classify {n} --format {form} -o list")
-    assert nwsat.read("list") == list(nwsat.classify(n))
+    notation = "columns" if (form, n) == ("columns", 1) else None  # a lone 0 is also one row
+    assert nwsat.read("list", notation=notation) == list(nwsat.classify(n))
     cli(f"find {n} --engine join --workers 1 --format {form} -o one")
-    assert nwsat.read("one") == [nwsat.find(n, engine="join", workers=1).quadruple]
+    found = nwsat.find(n, engine="join", workers=1).quadruple
+    assert nwsat.read("one", notation=notation) == [found]
 
 
 def test_json_output_can_be_verified(cli, tmp_path):
@@ -82,7 +84,7 @@ def test_a_damaged_matrix_is_explained(cli, tmp_path):
 def test_build_refuses_what_it_cannot_make(cli, tmp_path):
     (tmp_path / "rows.txt").write_text("\n".join(ROWS[53]))
     assert cli("build rows.txt --kind skew -o H.txt").refused("good matrices")
-    assert cli("build rows.txt -o H.xlsx").refused(".png")
+    assert cli("build rows.txt -o H.txt --format lean").refused("png")
     assert cli("build rows.txt --index 2").refused("holds 1 quadruple")
     assert [path.name for path in tmp_path.iterdir()] == ["rows.txt"]
 
@@ -116,6 +118,7 @@ def test_commands_join_in_a_pipe(tmp_path):
     ("line", "phrase"),
     [
         ("find 7 --engine join -o rows.xlsx", "plain text"),
+        ("table 7 -o counts.xlsx", "plain text"),
         ("find 7 --engine join -o rows.csv --format json", "as json"),
         ("find 7 --engine join --json --format csv", "no effect"),
         ("classify 7 --format csv", "no effect"),

@@ -40,6 +40,7 @@ def lake(tmp_path, monkeypatch):
 
 def test_the_library_has_no_way_round_the_kernel():
     sources = {path.name: path.read_text() for path in LIBRARY.glob("*.lean")}
+    sources |= {str(path): path.read_text() for path in LIBRARY.parent.glob("Hadamard/*.lean")}
     assert len(sources) > 10
     words = (
         r"\b(sorry|admit|axiom|unsafe|extern|implemented_by|csimp|partial|opaque|native_decide)\b"

@@ -243,13 +243,16 @@ def test_the_kernel_alone_checks_a_quadruple(cli, tmp_path):
     assert cli("known 71 -o q.lean").code == 0
     code, log = lean("q.lean")
     assert code == 0, log
-    assert set(re.findall(r"[\w.]+", log.partition("axioms:")[2])) == set(STANDARD_AXIOMS)
+    axioms = dict(re.findall(r"'quadruple_(\w+)' depends on axioms: \[(.*)\]", log))
+    assert list(axioms) == ["is_near_williamson", "gives_hadamard", "gives_quaternary"]
+    assert all(set(each.split(", ")) == set(STANDARD_AXIOMS) for each in axioms.values())
+    assert "∃ H : Square 284, IsHadamard H" in (tmp_path / "q.lean").read_text()
 
 
 @pytest.mark.parametrize("row", [0, 1])
 def test_the_kernel_rejects_wrong_rows(tmp_path, row):
     rows = (nwsat.known(13).quadruple.rows < 0).astype("uint8")
-    rows[row] = np.roll(rows[row], 1) if row else 0  # B is no longer symmetric, or A not additive
+    rows[row, 1] ^= 1  # A no longer completes the others, or B is no longer symmetric
     (tmp_path / "q.lean").write_text("".join(theorems([rows[None]], single=True)))
     code, log = lean(tmp_path / "q.lean")
     assert code

@@ -1,6 +1,7 @@
 """Known quadruples are witnesses at orders that brute force cannot reach."""
 
 import random
+import re
 from hashlib import sha256
 from runpy import run_path
 
@@ -124,10 +125,10 @@ def test_the_results_page_has_the_tables_of_the_record():
 def test_what_a_find_would_be_new_as(cli):
     new_as = {n: cli(f"known {n} --json").json["new_as"] for n in (53, 83, 163, 167, 301)}
     both = ["williamson-type", "quaternary"]
-    assert new_as == {53: [], 83: [], 163: both[:1], 167: both, 301: None}
+    assert new_as == {53: [], 83: [], 163: both[:1], 167: both, 301: []}
     assert "a find is not new" in cli("known 53").err
     assert "new only as near-Williamson" in cli("known 83").err
-    assert "Hadamard order 2676 and 4460" in cli("known 223").err
+    assert "Hadamard orders 2676, 4460" in cli("known 223").err
     assert "new as:" in cli("known").err
 
 
@@ -151,7 +152,10 @@ def test_the_references_as_bibtex(cli):
 def test_a_known_quadruple_survives_orbits_and_its_script_agrees_with_verify(cli, tmp_path, n):
     quadruple = known(n).quadruple
     assert cli(f"known {n} --format orbits -o rows.txt").code == 0
-    assert nwsat.read(tmp_path / "rows.txt") == [quadruple]
+    a, *rest = str(quadruple).split()
+    named = re.search(r"A is shifted by (\d+)", (tmp_path / "rows.txt").read_text())
+    shift = int(named[1]) if named else 0
+    assert nwsat.read(tmp_path / "rows.txt") == [nwsat.Quadruple([a[shift:] + a[:shift], *rest])]
     script, rows = cli(f"known {n} --format script").out, str(quadruple).split()
     exec(script, {})
     for row, at in [(0, n // 3), (2, 0), (3, n // 2)] * (n > 7):  # a short row may stay valid
@@ -213,3 +217,23 @@ def test_the_json_of_a_search_says_how_to_repeat_it(cli):
     assert result["command"] == "nwsat find 9 --seed 4 --run r.db --json --tie 'C = D'"
     assert (result["version"], result["seed"]) == (nwsat.__version__, 4)
     assert "find 9 --tie 'c[k] = d[k]'" in cli("status r.db --json").json["command"]
+
+
+def test_the_record_says_how_sure_and_how_recent_novelty_is(cli):
+    hadamard = cli("known 599 --json").json
+    assert hadamard["new_as"] == ["williamson-type", "quaternary", "hadamard"]
+    assert "Hadamard matrix of order 2396 (high confidence, as of 2026-11-27" in hadamard["novelty"]
+    assert cli("plan 599 --json").json["new_as"] == hadamard["new_as"]
+    assert hadamard["novelty"] in cli("plan 599").err
+    assert "medium confidence" in cli("plan 107").err
+    assert "does not say whether a quaternary" in nwsat.known(1019).novelty
+    assert "Before you claim" in nwsat.known(509).novelty
+    assert (nwsat.known(171).new_as, "Corollary 27" in nwsat.known(171).novelty) == ([], True)
+    assert not [n for n in range(1, 1024, 2) if nwsat.known(n).existence and nwsat.known(n).new_as]
+
+
+def test_many_empty_searches_are_only_counted(cli):
+    lines = cli("known 247").err.splitlines()
+    empty = [each for each in cli("known 247 --json").json["searched"] if not each["classes"]]
+    assert len(lines) < 6
+    assert f"empty: {len(empty)} structures" in lines[-1]

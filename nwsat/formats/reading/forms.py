@@ -10,13 +10,11 @@ from dataclasses import replace
 from itertools import islice
 from math import gcd
 
-import numpy as np
-
 from nwsat.formats.reading import notations, prose
 from nwsat.formats.reading.found import MAX_MATRIX_ORDER, MAX_ORDER, Guess, Line, Statement
 from nwsat.formats.reading.half_rows import whole_rows
 from nwsat.formats.reading.page import Page
-from nwsat.formats.reading.words import BORDERS, SCALED, cells_in, numbers_in, unscaled, words_in
+from nwsat.formats.reading.words import BORDERS, SCALED, cells_in, scaled_word, words_in
 from nwsat.support.errors import shorten
 
 Rows = list[Line] | None
@@ -56,7 +54,7 @@ def _rule(page: Page) -> Rows:
     if _RULE.fullmatch(text):
         has_bars = "|" in page.below() or bool(above and above.has_bars)
         is_rule = not above if "|" in text else has_bars
-    elif re.fullmatch(r"-{3,}|[01]{1,4}", text):
+    elif re.fullmatch(r"-{3,}|[01]{1,4}", text) and page.hints.notation != "columns":
         below = words_in(page.below(), lambda _: None) or [""]
         near = [below, above.words] if above else [below]
         is_rule = all(len(text) not in (len(words[0]), len("".join(words))) for words in near)
@@ -287,12 +285,11 @@ def _named(page: Page) -> Rows:
 
 def _scaled(page: Page) -> Rows:
     """The rows of a unitary matrix: each entry is over the square root of the order."""
-    parts = [numbers_in(part) for part in BORDERS.split(after_name(page[0])) if part.strip(", ")]
-    rows = [unscaled(np.array(part)) if part else None for part in parts]
-    words = [
-        "".join("+i-j"[[1, 1j, -1, -1j].index(x)] for x in row) for row in rows if row is not None
-    ]
-    if not words or len(words) < len(rows):
+    cells = [cell for cell in BORDERS.split(after_name(page[0])) if cell.strip(", ")]
+    if all(len(cell.split()) == 1 and "," not in cell for cell in cells):  # one entry each
+        cells = [" ".join(cells)]
+    words = [scaled_word(cell) for cell in cells]
+    if not all(words):
         return None
     number = page.take()[0]
     return [page.line([word], number, page.hints.guess(SCALED)) for word in words]

@@ -4,7 +4,7 @@ from nwsat.core.bits import Bits
 from nwsat.core.check import defect
 from nwsat.core.hadamard import Matrix, matrix_defect
 from nwsat.core.neighbours import are_complementary
-from nwsat.formats.reading.found import Group, Hints, place_text
+from nwsat.formats.reading.found import LEAST_SURE_ORDER, Group, Hints, place_text
 from nwsat.formats.reading.half_rows import order_as_half_rows
 from nwsat.formats.reading.notations import OTHER_ROOTS
 from nwsat.formats.reading.shapes import even_family
@@ -13,7 +13,6 @@ from nwsat.formats.source import Source
 from nwsat.support.errors import InputError
 
 _SECOND_LOOKS = 100  # at the invalid quadruples of a file, for another way to read them
-_LEAST_SURE_ORDER = 9  # shorter rows are complementary by chance too often
 
 
 class Judge:
@@ -47,7 +46,7 @@ class Judge:
         if not doubt and self._looks <= _SECOND_LOOKS and not self._hints.order:
             doubt = _other_reading(group.words)
         # Rows of another family bear their reading out as well as valid ones do.
-        if doubt and not (rows.shape[1] >= _LEAST_SURE_ORDER and are_complementary(rows)):
+        if doubt and not (rows.shape[1] >= LEAST_SURE_ORDER and are_complementary(rows)):
             raise self._no_verdict(group, doubt, defect(rows))
 
     def _doubt(self, group: Group) -> str:

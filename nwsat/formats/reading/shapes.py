@@ -20,6 +20,7 @@ from nwsat.core.equivalence import arranged
 from nwsat.core.hadamard import Matrix, matrix_defect
 from nwsat.core.neighbours import are_complementary, family_of
 from nwsat.formats.reading.found import (
+    LEAST_SURE_ORDER,
     MAX_MATRIX_ORDER,
     MAX_ORDER,
     Group,
@@ -100,7 +101,8 @@ def _of_cutting(head: list[Line], height: int, hints: Hints, otherwise: str) -> 
     """A block of more lines than a group has is a list only if some group bears that out."""
     block = [line.words[0] for line in head if line.block == head[0].block]
     groups = [block[at : at + height] for at in range(0, len(block) - height + 1, height)]
-    if len(block) <= height or any(map(is_valid, groups[:_GROUPS_TRIED])):
+    is_long = head[0].width >= LEAST_SURE_ORDER
+    if len(block) <= height or (is_long and any(map(is_valid, groups[:_GROUPS_TRIED]))):
         return None
     return hints.guess(f"cut one array into groups of {height} rows, but {otherwise}")
 

@@ -68,11 +68,11 @@ def tidy(line: str, note: Note = lambda _: None) -> str:
     )
 
 
-def numbers_in(text: str) -> list[complex] | None:
-    """The real or complex numbers of a text that holds nothing else."""
-    if _NUMBER.sub("", text).strip(" ,\t"):
-        return None
-    return [_value(match[1] or match[2]) for match in _NUMBER.finditer(text)]
+def scaled_word(text: str) -> str:
+    """The row of a text of numbers that are entries over the root of their count; or nothing."""
+    values = [_value(match[1] or match[2]) for match in _NUMBER.finditer(text)]
+    units = None if _NUMBER.sub("", text).strip(" ,\t") else unscaled(np.array(values))
+    return "" if units is None else "".join(ENTRIES[_SPELLINGS[unit]] for unit in units.tolist())
 
 
 def _value(number: str) -> complex:
