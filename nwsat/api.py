@@ -1,12 +1,15 @@
 """The library's functions. docs/library.md describes them."""
 
+import inspect
 import logging
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import wraps
+from inspect import Parameter
 from numbers import Integral
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, Unpack, cast
 
 from numpy.typing import ArrayLike
 
@@ -39,6 +42,18 @@ from nwsat.search.instances import Report, carried_out, checked
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.results import Classification, Finding
 from nwsat.support.errors import EngineError, InputError, located
+from nwsat.support.options import (
+    OPTIONS,
+    TYPES,
+    AuditOptions,
+    ClassifyOptions,
+    FindOptions,
+    LimitOptions,
+    ProveOptions,
+    StrPath,
+    default,
+    names,
+)
 
 __all__ = [
     "Audit",
@@ -54,50 +69,36 @@ __all__ = [
     "Verification",
 ]
 
-StrPath = str | os.PathLike[str]
 Checkable = StrPath | ArrayLike
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PROGRESS_SECONDS = 2
-_SHARED_OPTIONS = """
-    The structure:
-        type: "i" if a multiplier u of order 3 fixes all rows; "ii" if it fixes A and cycles B, C,
-        D. u: that multiplier. Without it, every one is tried.
-        fix: a multiplier, or several, that fix all four rows.
-        almost_symmetric: A is symmetric except at positions 1 and n - 1.
-        williamson: A is symmetric.
-        good: A - I is skew.
-        row_sums: of A, B, C and D, up to sign.
-        rows: pins by letter, such as {"A": "+-???"}. A pin may be an array, with 0 where it is
-        free.
-        ties: equations between entries, such as ["C = D", "b[k] = -a[k] for k > 0"].
-    The engine:
-        engine: "auto", "cpsat", "sat", "join", or one method of the join: "parity", "moments",
-        "triples", "pairs", "completion". "lifts" and "norm" are for find, and "paper" is for
-        classify.
-        solver, encoding: the PySAT solver and the cardinality encoding of the engine "sat".
-        sieve: False gives a solver one model over all four rows.
-        seed: varies a find. With one worker, the same seed repeats exactly.
-        proof: a folder for the DRAT proof of a find's "none", with engine="sat" and sieve=False.
-        certificate: a folder for a proof that the list is whole, or of a find's "none". It implies
-        engine="sat" and sieve=False. `audit` checks it.
-    The limits:
-        timeout: seconds, or a time such as "5m". Running out is a result, not an exception.
-        workers: threads or solver processes. The default is the cores that may be used.
-        memory: bytes, or a size such as "2G".
-        force: start even a job that is estimated at over a day.
-    Long work:
-        run: a run file, which records the work and resumes it.
-        shard: "I/M" or (I, M), a share of the work. It needs `run`.
-        scheduler: the address of a Dask scheduler, or a Client.
-        device: "auto", "cpu", or "cuda" for an NVIDIA card, which only the engine "norm" can use.
-        progress: print a line of progress to stderr every few seconds.
-    """
+_tell = logging.getLogger("nwsat").warning
 
 
-def _with_shared_options(function: Function) -> Function:
-    function.__doc__ = (function.__doc__ or "") + _SHARED_OPTIONS
-    return function
+def _taking(group: type) -> Callable[[Function], Function]:
+    """Gives `**options` the names, defaults and help of a group, and refuses any other."""
+
+    def decorate(function: Function) -> Function:
+        own = inspect.signature(function)
+        added = [
+            Parameter(name, Parameter.KEYWORD_ONLY, default=default(name), annotation=TYPES[name])
+            for name in names(group)
+        ]
+        signature = own.replace(parameters=[*list(own.parameters.values())[:-1], *added])
+
+        @wraps(function)
+        def taking(*arguments: Any, **options: Any) -> Any:
+            signature.bind(*arguments, **options)
+            return function(*arguments, **options)
+
+        lines = [f"{name}: {OPTIONS[name].help}" for name in names(group)]
+        lines.append("progress: Print a line of progress to stderr every few seconds.")
+        taking.__doc__ = "\n".join([inspect.cleandoc(function.__doc__ or ""), "", *lines])
+        taking.__signature__ = signature  # type: ignore[attr-defined]
+        return cast(Function, taking)
+
+    return decorate
 
 
 def _watch(progress: bool) -> Watch | None:
@@ -108,42 +109,8 @@ def _watch(progress: bool) -> Watch | None:
     )
 
 
-def _given(arguments: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in arguments.items() if key not in ("n", "path", "progress")}
-
-
-@_with_shared_options
-def find(
-    n: int,
-    *,
-    count: int = 1,
-    plan: bool = True,
-    type: str | None = None,
-    u: int | None = None,
-    fix: int | Iterable[int] | None = None,
-    almost_symmetric: bool = False,
-    williamson: bool = False,
-    good: bool = False,
-    row_sums: Iterable[int] | None = None,
-    rows: Mapping[str, Any] | None = None,
-    ties: str | Iterable[str] | None = None,
-    engine: str | None = None,
-    solver: str | None = None,
-    encoding: str | None = None,
-    sieve: bool = True,
-    seed: int | None = None,
-    proof: StrPath | None = None,
-    certificate: StrPath | None = None,
-    timeout: float | str | None = None,
-    workers: int | None = None,
-    memory: int | str | None = None,
-    force: bool = False,
-    run: StrPath | None = None,
-    shard: str | tuple[int, int] | None = None,
-    scheduler: Any = None,
-    device: str | None = None,
-    progress: bool = False,
-) -> Finding:
+@_taking(FindOptions)
+def find(n: int, *, progress: bool = False, **options: Unpack[FindOptions]) -> Finding:
     """Search for one quadruple of odd order n, or for `count` inequivalent ones.
 
     With no structure it follows a plan of structures, unless `plan` is False.
@@ -152,40 +119,12 @@ def find(
     >>> result.status, result.rows.shape
     ('found', (4, 13))
     """
-    return finding.find(n, _given(locals()), _watch(progress))
+    return finding.find(n, dict(options), _watch(progress))
 
 
-@_with_shared_options
+@_taking(ClassifyOptions)
 def classify(
-    n: int,
-    *,
-    structured: bool = False,
-    mass: bool = False,
-    type: str | None = None,
-    u: int | None = None,
-    fix: int | Iterable[int] | None = None,
-    almost_symmetric: bool = False,
-    williamson: bool = False,
-    good: bool = False,
-    row_sums: Iterable[int] | None = None,
-    rows: Mapping[str, Any] | None = None,
-    ties: str | Iterable[str] | None = None,
-    engine: str | None = None,
-    solver: str | None = None,
-    encoding: str | None = None,
-    sieve: bool = True,
-    seed: int | None = None,
-    proof: StrPath | None = None,
-    certificate: StrPath | None = None,
-    timeout: float | str | None = None,
-    workers: int | None = None,
-    memory: int | str | None = None,
-    force: bool = False,
-    run: StrPath | None = None,
-    shard: str | tuple[int, int] | None = None,
-    scheduler: Any = None,
-    device: str | None = None,
-    progress: bool = False,
+    n: int, *, progress: bool = False, **options: Unpack[ClassifyOptions]
 ) -> Classification:
     """List the equivalence classes of order n that contain a quadruple of the given structure.
 
@@ -196,43 +135,31 @@ def classify(
     >>> result.complete, result.classes, result.williamson, result.good
     (True, 24, 4, 6)
     """
-    return classifying.classify(n, _given(locals()), _watch(progress))
+    return classifying.classify(n, dict(options), _watch(progress))
 
 
-def run(
-    path: StrPath,
-    *,
-    timeout: float | str | None = None,
-    workers: int | None = None,
-    memory: int | str | None = None,
-    force: bool | None = None,
-    progress: bool = False,
-) -> list[Report]:
-    """Run a YAML instance, and report on each of its orders. The limits override the file's."""
-    overrides = {key: value for key, value in _given(locals()).items() if value is not None}
-    instances = checked(Path(path), overrides, logging.getLogger("nwsat").warning)
+@_taking(LimitOptions)
+def run(path: StrPath, *, progress: bool = False, **options: Unpack[LimitOptions]) -> list[Report]:
+    """Run a YAML instance, and report on each of its orders. The limits override the file's.
+
+    >>> _ = Path("seven.yaml").write_text("{task: classify, n: 7, expect: {classes: 3}}")
+    >>> [report.met for report in run("seven.yaml")]
+    [True]
+    """
+    overrides = {key: value for key, value in options.items() if value is not None}
+    instances = checked(Path(path), overrides, _tell)
     with located(path):
         return [carried_out(instance, overrides, _watch(progress)) for instance in instances]
 
 
+@_taking(AuditOptions)
 def audit(
     path: StrPath | Classification | Finding | Sequence[Quadruple],
     *,
     order: int | None = None,
     notation: str | None = None,
-    type: str | None = None,
-    u: int | None = None,
-    fix: int | Iterable[int] | None = None,
-    almost_symmetric: bool = False,
-    williamson: bool = False,
-    good: bool = False,
-    row_sums: Iterable[int] | None = None,
-    rows: Mapping[str, Any] | None = None,
-    ties: str | Iterable[str] | None = None,
-    timeout: float | str | None = None,
-    workers: int | None = None,
-    memory: int | str | None = None,
     progress: bool = False,
+    **options: Unpack[AuditOptions],
 ) -> Audit:
     """Check a certificate's folder, a run file, a list of classes in any form, or a result.
 
@@ -242,31 +169,29 @@ def audit(
     >>> audit(classify(9, good=True)).basis
     'recomputed'
     """
-    given = {k: v for k, v in _given(locals()).items() if v is not None and v is not False}
+    every = {"order": order, "notation": notation, **options}
+    given = {key: value for key, value in every.items() if value is not None and value is not False}
     audited = Path(path) if isinstance(path, str | os.PathLike) else path
-    return referee.audit(audited, given, logging.getLogger("nwsat").warning, _watch(progress))
+    return referee.audit(audited, given, _tell, _watch(progress))
 
 
+@_taking(ProveOptions)
 def prove(
     n: int,
     folder: StrPath,
     *,
-    williamson: bool = False,
-    good: bool = False,
-    almost_symmetric: bool = False,
     build: bool = True,
-    timeout: float | str | None = None,
-    workers: int | None = None,
-    memory: int | str | None = None,
-    force: bool = False,
     progress: bool = False,
+    **options: Unpack[ProveOptions],
 ) -> Proof:
     """Write a Lean project into the folder, and build it unless `build` is False.
 
     Its theorem says that there are no such quadruples, or that a list has each class exactly once.
+
+    >>> prove(35, "w35", williamson=True, build=False).theorem
+    'theorem no_williamson_35 : ¬ ∃ q : Quadruple 35, IsWilliamson q'
     """
-    given = {k: v for k, v in _given(locals()).items() if k not in ("folder", "build")}
-    return proving.prove(n, Path(folder), given, build, _watch(progress))
+    return proving.prove(n, Path(folder), dict(options), build, _watch(progress))
 
 
 def known(n: int) -> Knowledge:
@@ -285,11 +210,13 @@ def read(
 
     How an unusual file was read goes to the logger "nwsat", as a warning. `order` and `notation`
     ("signs", "hex", "columns", "sets" or "half-rows") settle a reading that is in doubt.
+
+    >>> _ = Path("three.txt").write_text("+++ +-- +-- +--")
+    >>> read("three.txt")
+    [Quadruple(['+++', '+--', '+--', '+--'])]
     """
     quadruples = []
-    for item in read_quadruples(
-        Path(path), logging.getLogger("nwsat").warning, Hints(order, notation)
-    ):
+    for item in read_quadruples(Path(path), _tell, Hints(order, notation)):
         for at, rows in enumerate(signs_of(item.rows)):
             with located(item.where(at)):
                 quadruples.append(Quadruple(rows))
@@ -301,11 +228,9 @@ def write(given: Checkable | Classification, path: StrPath, format: str | None =
 
     The suffix chooses the form, unless `format` does. What is not valid raises InputError.
 
-    >>> from tempfile import TemporaryDirectory
-    >>> with TemporaryDirectory() as folder:
-    ...     write(classify(7), f"{folder}/classes.csv")
-    ...     len(read(f"{folder}/classes.csv"))
-    3
+    >>> write(Quadruple("+++ +-- +-- +--"), "three.txt", format="columns")
+    >>> Path("three.txt").read_text()
+    '077\\n'
     """
     if isinstance(given, Classification) and not given.complete:
         raise InputError("this list is incomplete; to write what it has, give result[:]")
@@ -313,7 +238,7 @@ def write(given: Checkable | Classification, path: StrPath, format: str | None =
         isinstance(given, list | tuple) and all(isinstance(each, Quadruple) for each in given)
     )
     items = _items((given,), Hints()) if not is_list or len(given) else ()  # type: ignore[arg-type]
-    convert(items, Path(path), format, logging.getLogger("nwsat").warning, as_list=is_list)
+    convert(items, Path(path), format, _tell, as_list=is_list)
 
 
 def verify(
@@ -334,7 +259,11 @@ def equivalent(
     timeout: float | str | None = None,
     memory: int | str | None = None,
 ) -> Equivalence:
-    """Compare two quadruples, or two or more whole matrices. They are given as to `verify`."""
+    """Compare two quadruples, or two or more whole matrices. They are given as to `verify`.
+
+    >>> equivalent(["+++", "+--", "+--", "+--"], ["-+-", "---", "+--", "-++"]).equivalent
+    True
+    """
     limits = Resources.of({"timeout": timeout, "memory": memory}).limits
     return compare(_items(given, Hints(order, notation)), limits)
 
@@ -342,10 +271,9 @@ def equivalent(
 def _items(given: tuple[Checkable, ...], hints: Hints) -> Iterator[Quadruples | WholeMatrix]:
     if not given:
         raise InputError("no file or array is given")
-    tell = logging.getLogger("nwsat").warning
     for number, each in enumerate(given, 1):
         if isinstance(each, str | os.PathLike):
-            yield from read_items(Path(each), tell, hints)
+            yield from read_items(Path(each), _tell, hints)
         elif isinstance(each, Classification):
             for rows in batches(each._listed, each.n):
                 yield Quadruples(f"argument {number}", rows, [""] * len(rows), [], rows)

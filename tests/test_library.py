@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import runpy
 from xml.etree import ElementTree
 
 import nbformat
@@ -123,3 +124,16 @@ def test_no_array_overflows_in_the_products_of_the_definition(cli):
         assert sum(row @ row for row in rows) == rows.size
     for four in (q.williamson_type(), np.load("four.npy")):
         assert sum(each[0] @ each[0] for each in four) == 4 * 255
+
+
+def test_the_reference_is_that_of_the_program_and_has_an_example_of_each_function():
+    written = runpy.run_path(str(ROOT / "docs/reference.py"))["page"]()
+    assert (ROOT / "docs/reference.md").read_text() == written
+    functions = [getattr(nwsat, name) for name in nwsat.__all__ if name.islower()]
+    assert [">>> " in each.__doc__ for each in functions] == [True] * 11
+
+
+def test_an_unknown_keyword_is_refused():
+    for call in (lambda: nwsat.find(7, wiliamson=True), lambda: nwsat.classify(7, count=2)):
+        with pytest.raises(TypeError, match="unexpected keyword"):
+            call()

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from nwsat.cli.console import Exit, guarded, print_json, say
-from nwsat.cli.options import LIMITS, parameters_of, search_options
+from nwsat.cli.options import parameters_of, search_options
 from nwsat.search.resources import Resources
 from nwsat.support.limits import OverLimit
 from nwsat.support.version import VERSION
@@ -51,7 +51,7 @@ def _limited(command: Callable[..., int]) -> Callable[..., int]:
     own = inspect.signature(command)
     if "timeout" in own.parameters:
         return command
-    added = {name: LIMITS[name] for name in ("timeout", "memory") if name not in own.parameters}
+    added = [name for name in ("timeout", "memory") if name not in own.parameters]
 
     @wraps(command)
     def limited(**values: Any) -> int:

@@ -14,8 +14,8 @@ from nwsat.referee import audit
 from nwsat.referee.result import Audit
 from nwsat.support.errors import InputError
 from nwsat.support.measures import counted, duration_text
+from nwsat.support.options import AuditOptions
 
-_LIMITS = {name: options.LIMITS[name] for name in ("timeout", "workers", "memory")}
 _VERDICTS = {True: "valid", False: "NOT VALID", None: "undecided"}
 _KEYS = ("valid", "claim", "n", "structure", "pins", "ties", "classes", "reason")
 _KEYS_OF_A_LIST = (
@@ -29,7 +29,7 @@ _KEYS_OF_A_LIST = (
 )
 
 
-@options.with_flags(options.STRUCTURE, _LIMITS)
+@options.with_flags(AuditOptions)
 def command(
     path: Annotated[
         Path, typer.Argument(metavar="PATH", help="A certificate's folder, a list, or a run file.")

@@ -8,16 +8,10 @@ from nwsat.runs.shortfall import OTHER_SHARDS
 from nwsat.search.classify import classify
 from nwsat.support.errors import InputError
 from nwsat.support.files import require_outside_certificate
+from nwsat.support.options import ClassifyOptions
 
 
-@options.with_flags(
-    options.STRUCTURE,
-    options.ENGINE,
-    options.LISTING,
-    options.CERTIFICATE,
-    options.LIMITS,
-    options.RUN,
-)
+@options.with_flags(ClassifyOptions, without="proof")
 def command(
     order: options.Order,
     output: options.Output = None,

@@ -8,6 +8,7 @@ from nwsat.cli.progress import progress_bar
 from nwsat.engines.choice import WITNESSES
 from nwsat.search.crosscheck import crosscheck
 from nwsat.support.measures import counted, duration_text
+from nwsat.support.options import LimitOptions, StructureOptions
 
 Engines = Annotated[
     str | None,
@@ -17,7 +18,7 @@ Engines = Annotated[
 ]
 
 
-@options.with_flags(options.STRUCTURE, options.LIMITS)
+@options.with_flags(StructureOptions, LimitOptions)
 def command(
     order: options.Order, engines: Engines = None, as_json: options.Json = False, **flags: Any
 ) -> int:

@@ -12,11 +12,12 @@ from nwsat.proofs.audit import Unfinished
 from nwsat.proofs.folder import Flaw, cube_name
 from nwsat.proofs.standard import StandardPairs
 from nwsat.runs.progress import Progress
-from nwsat.search.resources import ResourceOptions, Resources
+from nwsat.search.resources import Resources
 from nwsat.support.errors import InputError, shorten
 from nwsat.support.files import make_folder, replacing, require_no_run_file, require_output
 from nwsat.support.limits import Limits, OverLimit
 from nwsat.support.measures import counted, size_text
+from nwsat.support.options import ResourceOptions, part
 
 _NO_COVER = (
     "That the cubes cover the job is not in these files, and neither is the list of classes: "
@@ -32,7 +33,7 @@ def write_cubes(
         raise InputError(f"--cube takes a number or all, not {shorten(cube)}")
     if output is None or output == options.STDOUT:
         raise InputError(f"--cube writes files, so it needs -o {'FOLDER' if is_all else 'STEM'}")
-    allowed: Any = {key: flags[key] for key in flags.keys() & ResourceOptions.__annotations__}
+    allowed = part(flags, ResourceOptions)
     limits = Resources.of(allowed).limits
     try:
         pairs = StandardPairs(folder)

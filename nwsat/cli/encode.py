@@ -16,6 +16,7 @@ from nwsat.formats import write
 from nwsat.search.question import split_options
 from nwsat.support.errors import InputError, shorten
 from nwsat.support.files import require_output
+from nwsat.support.options import StructureOptions
 
 _SUFFIXES = {
     ".cnf": "dimacs",
@@ -27,7 +28,7 @@ _SUFFIXES = {
 _TEXT_PROTO_SUFFIXES = ("txt", ".textproto")
 
 
-@options.with_flags(options.STRUCTURE, options.ENCODING)
+@options.with_flags(StructureOptions, "encoding")
 def command(
     order: options.Order,
     form: Annotated[

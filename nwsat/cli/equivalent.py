@@ -14,7 +14,7 @@ _UNITS: dict[complex, str] = {1: "1", -1: "-1", 1j: "i", -1j: "-i"}
 _MEANING = "y[i][j] = row_factors[i] * column_factors[j] * x[rows[i]][columns[j]], counting from 0"
 
 
-@options.with_flags({name: options.LIMITS[name] for name in ("timeout", "memory")})
+@options.with_flags("timeout", "memory")
 def command(
     paths: Annotated[
         list[Path],

@@ -7,18 +7,10 @@ from nwsat.formats.write import row_form
 from nwsat.record.known import Knowledge
 from nwsat.search.find import find
 from nwsat.support.files import require_outside_certificate
+from nwsat.support.options import FindOptions
 
 
-@options.with_flags(
-    options.STRUCTURE,
-    options.ENGINE,
-    options.PLAN,
-    options.COUNT,
-    options.PROOF,
-    options.CERTIFICATE,
-    options.LIMITS,
-    options.RUN,
-)
+@options.with_flags(FindOptions)
 def command(
     order: options.Order,
     output: options.Output = None,

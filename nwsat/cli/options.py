@@ -1,9 +1,9 @@
-"""One table of the flags that searches share. Their names are the library's keyword arguments."""
+"""The arguments that commands share, and the flags that are made from the options of a search."""
 
 import inspect
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -15,73 +15,19 @@ from nwsat.formats.pins import pin_word
 from nwsat.formats.write import ROW_FORMS
 from nwsat.support.errors import InputError, located, shorten
 from nwsat.support.files import is_same_file
+from nwsat.support.options import (
+    OPTIONS,
+    TYPES,
+    ListingOptions,
+    StrPath,
+    StructureOptions,
+    default,
+    flag,
+    names,
+    part,
+)
 
 Command = TypeVar("Command", bound=Callable[..., int])
-Flags = dict[str, tuple[Any, str | None, str]]  # the type, the placeholder and the help
-
-STRUCTURE: Flags = {
-    "type": (
-        str,
-        "i|ii",
-        "An order-3 multiplier fixes all rows (i), or fixes A and cycles B, C, D (ii).",
-    ),
-    "u": (int, "U", "The multiplier of --type. Without it, every one is tried."),
-    "fix": (list[str], "M", "A multiplier that fixes all four rows. Repeatable."),
-    "almost_symmetric": (bool, None, "A is symmetric except at positions 1 and n-1."),
-    "williamson": (bool, None, "A is symmetric."),
-    "good": (bool, None, "A - I is skew."),
-    "row_sums": (str, "A,B,C,D", "The row sums, up to sign."),
-    "tie": (list[str], "TIE", "An equation between entries, such as 'd[k] = c[2k]'. Repeatable."),
-    "pin": (list[str], "B=+-?", "Signs of a row, with ? where it is free. Repeatable."),
-}
-_OPTIONS_OF_FLAGS = {"tie": "ties", "pin": "rows"}
-STRUCTURE_OPTIONS = [_OPTIONS_OF_FLAGS.get(name, name) for name in STRUCTURE]
-ENCODING: Flags = {
-    "encoding": (str, "NAME", "The CNF cardinality encoding: adder, totalizer or sequential.")
-}
-ENGINE: Flags = {
-    "engine": (
-        str,
-        "NAME",
-        "auto (the default), cpsat, sat, join, or one method of the join: parity, moments, "
-        "triples, pairs, completion; lifts and norm for find; paper for classify.",
-    ),
-    "solver": (str, "NAME", "The PySAT solver of the engine sat, such as cadical195 or glucose42."),
-    **ENCODING,
-    "no_sieve": (bool, None, "Give the solver all four rows, cube by cube."),
-    "seed": (int, "S", "Varies a find. With one worker, the same seed repeats exactly."),
-}
-LIMITS: Flags = {
-    "timeout": (str, "TIME", "Stop, undecided, after this long: seconds, 5m or 01:00:00."),
-    "workers": (int, "W", "Threads or solver processes. Default: the cores that may be used."),
-    "memory": (str, "SIZE", "The memory budget, such as 2G. Default: up to 12G."),
-    "force": (bool, None, "Start even a job that is estimated at over a day."),
-}
-DEVICE: Flags = {
-    "device": (
-        str,
-        "NAME",
-        "auto (the default), cpu, or cuda: an NVIDIA card, for --engine norm.",
-    )
-}
-RUN: Flags = {
-    **DEVICE,
-    "run": (Path, "FILE", "Record the work in this run file, and resume from it."),
-    "shard": (str, "I/M", "Do share I of M, for `nwsat merge` to join."),
-    "scheduler": (str, "ADDRESS", "Run on the Dask cluster of this scheduler."),
-}
-LISTING: Flags = {
-    "structured": (bool, None, "List members that show the structure, not canonical forms."),
-    "mass": (bool, None, "Also count the ordered quadruples that have the structure."),
-}
-COUNT: Flags = {"count": (int, "K", "Find K inequivalent quadruples, or all that there are.")}
-PLAN: Flags = {"no_plan": (bool, None, "Search the family as it is given, and no structure in it.")}
-PROOF: Flags = {
-    "proof": (Path, "DIR", 'With --engine sat --no-sieve, leave the DRAT proof of a "none" here.')
-}
-CERTIFICATE: Flags = {
-    "certificate": (Path, "DIR", "Search by SAT alone, and leave proofs here for `nwsat audit`.")
-}
 
 Order = Annotated[str, typer.Argument(metavar="N", help="An odd order, or a YAML instance.")]
 Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files of rows; - is stdin.")]
@@ -119,31 +65,34 @@ Notation = Annotated[
     ),
 ]
 STDOUT = Path("-")
+_KINDS = {bool: bool, int | None: int, StrPath | None: Path}  # of flags; the others are text
 
 
-def parameters_of(*tables: Flags) -> list[inspect.Parameter]:
-    return [
-        inspect.Parameter(
-            name,
-            inspect.Parameter.POSITIONAL_OR_KEYWORD,
-            default=None,
-            annotation=Annotated[
-                kind | None,
-                typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=text),
-            ],
+def parameters_of(names: Iterable[str]) -> list[inspect.Parameter]:
+    parameters = []
+    for name in names:
+        option = OPTIONS[name]
+        kind: Any = _KINDS.get(TYPES[name], list[str] if option.repeats else str)
+        text = (
+            f"{option.help} Repeatable." if option.repeats else option.help.replace("Off, it", "It")
         )
-        for table in tables
-        for name, (kind, metavar, text) in table.items()
-    ]
+        spelling = typer.Option(flag(name), metavar=option.value or None, help=text)
+        how = inspect.Parameter.POSITIONAL_OR_KEYWORD
+        parameters.append(
+            inspect.Parameter(name, how, default=None, annotation=Annotated[kind | None, spelling])
+        )
+    return parameters
 
 
-def with_flags(*tables: Flags) -> Callable[[Command], Command]:
-    """Show Typer these flags in place of the command's `**flags`."""
+def with_flags(*wanted: type | str, without: str = "") -> Callable[[Command], Command]:
+    """Show Typer these options, or groups of them, in place of the command's `**flags`."""
+    every = (name for each in wanted for name in ([each] if isinstance(each, str) else names(each)))
+    added = parameters_of(name for name in every if name != without)
 
     def decorate(command: Command) -> Command:
         own = list(inspect.signature(command).parameters.values())[:-1]
         required = sum(parameter.default is parameter.empty for parameter in own) or 1
-        parameters = [*own[:required], *parameters_of(*tables), *own[required:]]
+        parameters = [*own[:required], *added, *own[required:]]
         command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         return command
 
@@ -171,10 +120,10 @@ def instance_path(order: str) -> Path | None:
     return None if re.fullmatch(r"\s*[-+]?[0-9]{1,100}\s*", order) else Path(order)
 
 
-def _integers(text: str, flag: str) -> list[int]:
+def _integers(text: str, name: str) -> list[int]:
     items = re.findall(r"[^\s,;()[\]]+", text.replace("−", "-"))
     if not items or not all(re.fullmatch(r"[-+]?[0-9]{1,18}", item) for item in items):
-        raise InputError(f"{flag} takes whole numbers, not {shorten(text)}")
+        raise InputError(f"{flag(name)} takes whole numbers, not {shorten(text)}")
     return [int(item) for item in items]
 
 
@@ -193,25 +142,19 @@ def _pins(given: list[str]) -> dict[str, str]:
 
 def search_options(flags: dict[str, Any]) -> dict[str, Any]:
     """The flags that were given, as keyword arguments."""
-    options = {
-        key: value
+    options: dict[str, Any] = {
+        key: False if key in OPTIONS and default(key) is True else value
         for key, value in flags.items()
         if value is not None and value is not False and value != []
     }
     if "fix" in options:
-        options["fix"] = _integers(",".join(options["fix"]), "--fix")
+        options["fix"] = _integers(",".join(options["fix"]), "fix")
     if "row_sums" in options:
-        options["row_sums"] = _integers(options["row_sums"], "--row-sums")
-    if "tie" in options:
-        options["ties"] = options.pop("tie")
-    if "pin" in options:
-        options["rows"] = _pins(options.pop("pin"))
+        options["row_sums"] = _integers(options["row_sums"], "row_sums")
+    if "rows" in options:
+        options["rows"] = _pins(options["rows"])
     with suppress(KeyError, ValueError):
         options["timeout"] = float(options["timeout"])
-    if options.pop("no_sieve", False):
-        options["sieve"] = False
-    if options.pop("no_plan", False):
-        options["plan"] = False
     return options
 
 
@@ -230,10 +173,10 @@ def order_and_options(task: str, order: str, flags: dict[str, Any]) -> tuple[int
     options = instance.options()
     if instance.task not in (None, task):
         say(f"{order}: its task is {instance.task}; only its structure is used")
-        options = {key: value for key, value in options.items() if key in STRUCTURE_OPTIONS}
+        options = part(options, StructureOptions)
     options |= search_options(flags)
     with located(order):
-        for key in sorted(options.keys() & LISTING.keys() if task != "classify" else ()):
-            raise InputError(f"{key} belongs to classify, not to {task}")
-        split_options(instance.n, {k: v for k, v in options.items() if k not in LISTING})
+        if task != "classify" and (listing := part(options, ListingOptions)):
+            raise InputError(f"{min(listing)} belongs to classify, not to {task}")
+        split_options(instance.n, options)
     return instance.n, options

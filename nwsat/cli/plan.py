@@ -11,21 +11,21 @@ from nwsat.record.prospects import Record, open_jobs, structures_of
 from nwsat.search.resources import Resources
 from nwsat.support.measures import counted, duration_text, size_text
 
-_FLAGS: options.Flags = {
-    "memory": options.LIMITS["memory"],
-    "workers": (int, "W", "Give the times on so many cores. Default: one."),
-    **options.DEVICE,
-}
+Workers = Annotated[
+    int | None, typer.Option(metavar="W", help="Give the times on so many cores. Default: one.")
+]
 Orders = Annotated[
     list[str] | None,
     typer.Argument(metavar="[ORDERS]", help="Such as 155, or 101-199. Default: the open orders."),
 ]
 
 
-@options.with_flags(_FLAGS)
-def command(orders: Orders = None, as_json: options.Json = False, **flags: Any) -> int:
+@options.with_flags("memory", "device")
+def command(
+    orders: Orders = None, workers: Workers = None, as_json: options.Json = False, **flags: Any
+) -> int:
     """Rank the structures of one order, or the open jobs of several, by the time to a find."""
-    limits: Any = options.search_options(flags)
+    limits: Any = options.search_options(flags | {"workers": workers})
     resources = Resources.of({"workers": 1} | limits)
     is_one_order = orders and len(orders) == 1 and not options.instance_path(orders[0])
     if orders and is_one_order and limits.keys() <= {"device"}:

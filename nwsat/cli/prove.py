@@ -9,12 +9,12 @@ from nwsat.cli.progress import progress_bar
 from nwsat.lean.project import STANDARD_AXIOMS
 from nwsat.lean.prove import Proof, prove
 from nwsat.support.measures import counted, duration_text
+from nwsat.support.options import ProveOptions
 
-_SHAPES = {name: options.STRUCTURE[name] for name in ("williamson", "good", "almost_symmetric")}
 _KEYS = ("n", "structure", "proved", "classes", "theorem", "axioms", "lean", "reason")
 
 
-@options.with_flags(_SHAPES, options.LIMITS)
+@options.with_flags(ProveOptions)
 def command(
     order: Annotated[int, typer.Argument(metavar="N", help="An odd order.")],
     output: Annotated[

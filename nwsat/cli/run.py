@@ -9,11 +9,12 @@ from nwsat.cli.progress import progress_bar
 from nwsat.search.instances import Report, carried_out, checked
 from nwsat.search.results import Classification, Finding
 from nwsat.support.errors import located
+from nwsat.support.options import LimitOptions
 
 Instances = Annotated[list[Path], typer.Argument(metavar="INSTANCE...", help="YAML instances.")]
 
 
-@options.with_flags(options.LIMITS)
+@options.with_flags(LimitOptions)
 def command(paths: Instances, as_json: options.Json = False, **flags: Any) -> int:
     """Run YAML instances, and compare each result with what it expects."""
     overrides = options.search_options(flags)

@@ -9,9 +9,10 @@ from nwsat.core.family import odd_orders
 from nwsat.formats import write
 from nwsat.formats.counts import counts_table
 from nwsat.search.table import table
+from nwsat.support.options import LimitOptions, StructureOptions, flag, names
 
 
-@options.with_flags(options.STRUCTURE, {"engine": options.ENGINE["engine"]}, options.LIMITS)
+@options.with_flags(StructureOptions, "engine", LimitOptions)
 def command(
     orders: Annotated[str, typer.Argument(metavar="ORDERS", help="Such as 1-35 or 7,13,19.")],
     form: options.TableForm = None,
@@ -43,15 +44,15 @@ def command(
 def _structure_flags(given: dict[str, Any]) -> str | None:
     """As they were given, since each order may spell its multipliers in its own way."""
     words = []
-    for flag, key in zip(options.STRUCTURE, options.STRUCTURE_OPTIONS, strict=True):
-        value, flag = given.get(key), f"--{flag.replace('_', '-')}"
+    for key in names(StructureOptions):
+        value = given.get(key)
         if key == "ties":
-            words += [f"{flag} '{' '.join(tie.split())}'" for tie in value or ()]
+            words += [f"{flag(key)} '{' '.join(tie.split())}'" for tie in value or ()]
         elif key == "rows":
-            words += [f"{flag} {name}={pin}" for name, pin in (value or {}).items()]
+            words += [f"{flag(key)} {name}={pin}" for name, pin in (value or {}).items()]
         elif value is True:
-            words.append(flag)
+            words.append(flag(key))
         elif value is not None:
             spelt = ",".join(map(str, value)) if isinstance(value, list) else str(value).strip()
-            words.append(f"{flag} {spelt}")
+            words.append(f"{flag(key)} {spelt}")
     return " ".join(words) or None

@@ -1,13 +1,12 @@
 """What a user asks for: checks the structure options and lists the structures they stand for."""
 
-import operator
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from math import gcd, isnan
 from numbers import Real
-from typing import Any, TypedDict, Unpack
+from typing import Any, Unpack
 
 from nwsat.core.arithmetic import Group, all_multipliers, generated, generators, subgroups
 from nwsat.core.bits import ROW_NAMES
@@ -16,6 +15,7 @@ from nwsat.core.structure import Shape, Structure
 from nwsat.core.ties import normal_ties
 from nwsat.support import strict
 from nwsat.support.errors import InputError, shorten
+from nwsat.support.options import StructureOptions, whole_number
 
 MAX_ORDER = 255
 _PIN_LETTERS = str.maketrans("1−–.*_", "+--???", " ,\t\n")
@@ -24,20 +24,6 @@ _OPTION_KINDS = {
     **{"n": int, "type": str, "u": int, "fix": list, "row_sums": list, "rows": dict, "ties": list},
     **dict.fromkeys(("almost_symmetric", "williamson", "good"), bool),
 }
-
-
-class StructureOptions(TypedDict, total=False):
-    """The structure flags, as keyword arguments. `rows` maps "A" to "D" to pins such as "+-??"."""
-
-    type: str | None
-    u: int | None
-    fix: int | Iterable[int] | None
-    almost_symmetric: bool
-    williamson: bool
-    good: bool
-    row_sums: Iterable[int] | None
-    rows: Mapping[str, Any] | None
-    ties: str | Iterable[str] | None
 
 
 @dataclass(frozen=True)
@@ -136,15 +122,6 @@ def essential(n: int, choices: list[int], fix: tuple[int, ...]) -> list[int]:
     return [u for span, u in spans.items() if not any(other < span for other in spans)]
 
 
-def whole_number(value: Any, name: str) -> int:
-    try:
-        if not isinstance(value, bool):
-            return operator.index(value)
-    except TypeError:
-        pass
-    raise InputError(f"{name} must be a whole number, not {shorten(value)}")
-
-
 def odd_order(value: object, limit: int = MAX_ORDER) -> int:
     n = whole_number(value, "the order")
     if not 1 <= n <= limit:
@@ -177,8 +154,6 @@ def odd_orders(value: object) -> list[int]:
 
 
 def family(n: object, **options: Unpack[StructureOptions]) -> Family:
-    for key in sorted(options.keys() - StructureOptions.__annotations__.keys()):
-        raise TypeError(f"unexpected keyword argument {key!r}")
     order = odd_order(n)
     fixed = [_multiplier(order, g, "--fix") for g in _numbers(options.get("fix"), "--fix")]
     fix = generators(order, generated(order, fixed))

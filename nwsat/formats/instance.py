@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, create_model
 
 from nwsat.core.family import odd_orders
 from nwsat.core.ties import normal_ties
@@ -13,6 +13,7 @@ from nwsat.formats.pins import pin_word
 from nwsat.formats.source import Source, Tell, opened
 from nwsat.formats.tree import Keyed, load_yaml
 from nwsat.support.errors import InputError, shorten
+from nwsat.support.options import OPTIONS, TYPES, ListingOptions, default, names
 
 MAX_BYTES = 64 << 10
 MAX_VALUES = 5000
@@ -61,39 +62,29 @@ class Instance(BaseModel):
     description: str | None = None
     expect: Expectation = Expectation()
     n: int
-    type: str | None = None
-    u: int | None = None
-    fix: Numbers | None = None
-    almost_symmetric: bool | None = None
-    williamson: bool | None = None
-    good: bool | None = None
-    row_sums: Numbers | None = None
-    rows: (
-        Annotated[dict[str, Annotated[str, BeforeValidator(_pin)]], BeforeValidator(_pins)] | None
-    ) = None
-    ties: str | list[str] | None = None
-    engine: str | None = None
-    solver: str | None = None
-    encoding: str | None = None
-    sieve: bool | None = None
-    no_sieve: bool | None = None
-    no_plan: bool | None = None
-    seed: int | None = None
-    count: int | None = None
-    mass: bool | None = None
-    structured: bool | None = None
-    timeout: Annotated[float | str, Field(union_mode="left_to_right")] | None = None
-    workers: int | None = None
-    memory: str | None = None
-    force: bool | None = None
 
     def options(self) -> dict[str, Any]:
         """The keyword arguments of the search."""
-        skipped = {"task", "name", "description", "expect", "n", "no_sieve", "no_plan"}
-        skipped |= {key for key in ("mass", "structured") if not getattr(self, key)}
-        options = self.model_dump(exclude=skipped, exclude_none=True)
-        options |= {"plan": False} if self.no_plan else {}
-        return options if self.no_sieve is None else options | {"sieve": not self.no_sieve}
+        given = self.model_dump(include=set(_FIELDS), exclude_none=True)
+        given |= {name: not given.pop(key) for key, name in _NEGATED.items() if key in given}
+        return {key: x for key, x in given.items() if x or key not in names(ListingOptions)}
+
+
+# How an option is typed in YAML, where that is not as in the library.
+_KINDS: dict[str, Any] = {
+    "fix": Numbers,
+    "row_sums": Numbers,
+    "rows": Annotated[dict[str, Annotated[str, BeforeValidator(_pin)]], BeforeValidator(_pins)],
+    "ties": str | list[str],
+    "timeout": Annotated[float | str, Field(union_mode="left_to_right")],
+    "memory": str,
+}
+_NEGATED = {f"no_{name}": name for name in OPTIONS if default(name) is True}
+_FIELDS: dict[str, Any] = {
+    name: (_KINDS.get(name, TYPES.get(name, bool)) | None, None)
+    for name in (*(name for name in OPTIONS if not OPTIONS[name].is_local), *_NEGATED)
+}
+_WithOptions = create_model("Instance", __base__=Instance, **_FIELDS)
 
 
 def read_instances(path: Path, tell: Tell) -> list[Instance]:
@@ -102,7 +93,7 @@ def read_instances(path: Path, tell: Tell) -> list[Instance]:
         documents = load_yaml(source, source.text(MAX_BYTES, "an instance"), MAX_VALUES)
     if len(documents) != 1 or not isinstance(documents[0], Keyed):
         raise source.error("an instance is one YAML mapping, such as `task: find` and `n: 25`")
-    fields = _normalised(source, documents[0], Instance)
+    fields = _normalised(source, documents[0], _WithOptions)
     orders = [fields.get("n")]
     if isinstance(orders[0], list) or re.search(r"\d(?:\s*[-–,;]|\.\.|\s+\S)", str(orders[0])):
         try:
@@ -148,11 +139,14 @@ def _expectation(source: Source, expect: Any, n: Any, orders: list[Any]) -> Any:
 
 def _validated(source: Source, fields: Keyed) -> Instance:
     try:
-        instance = Instance.model_validate(fields)
+        instance: Instance = _WithOptions.model_validate(fields)
     except ValidationError as error:
         raise _explained(source, fields, error) from None
-    if instance.sieve is not None and instance.sieve == instance.no_sieve:
-        raise source.error("sieve and no-sieve clash: keep one", f"line {fields.lines['no_sieve']}")
+    for key, name in _NEGATED.items():
+        if getattr(instance, name) is not None and getattr(instance, name) == getattr(
+            instance, key
+        ):
+            raise source.error(f"{name} and no-{name} clash: keep one", f"line {fields.lines[key]}")
     try:
         normal_ties(max(1, instance.n), instance.ties or ())
     except InputError as error:

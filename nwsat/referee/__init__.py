@@ -9,18 +9,19 @@ from nwsat.formats.source import Tell
 from nwsat.referee.certificate import audit_certificate
 from nwsat.referee.lists import ListAudit
 from nwsat.referee.result import Audit
-from nwsat.search.resources import ResourceOptions, Resources, Watch
+from nwsat.search.resources import Resources, Watch
 from nwsat.search.results import Classification, Finding
 from nwsat.search.stored import status
 from nwsat.support.errors import InputError
 from nwsat.support.files import is_run_file
+from nwsat.support.options import ResourceOptions, part
 
 Audited = Path | Classification | Finding | Sequence[Quadruple]
 
 
 def audit(given: Audited, options: dict[str, Any], tell: Tell, watch: Watch | None) -> Audit:
     """`options` has the limits, and for a list, its structure and how to read it."""
-    limits: Any = {key: options[key] for key in options.keys() & ResourceOptions.__annotations__}
+    limits = part(options, ResourceOptions)
     about = {key: value for key, value in options.items() if key not in limits}
     resources = Resources.of(limits)
     auditor = ListAudit(resources, watch)

@@ -22,8 +22,9 @@ from nwsat.engines.choice import (
 from nwsat.engines.protocol import Task
 from nwsat.search.job import Job
 from nwsat.search.plan import promising_structures
-from nwsat.search.question import EngineOptions, Question, split_options
+from nwsat.search.question import Question, split_options
 from nwsat.search.resources import Resources
+from nwsat.support.options import EngineOptions
 
 
 def jobs_for(question: Question, resources: Resources | None = None) -> Iterator[Job]:

@@ -1,40 +1,21 @@
 """A question: what the user asks, before any engine is chosen."""
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypedDict, cast
+from typing import Any
 
-from nwsat.core.family import Family, StructureOptions, family, whole_number
+from nwsat.core.family import Family, family
 from nwsat.engines.choice import engine_named
 from nwsat.engines.protocol import Settings, Task
-from nwsat.search.resources import ResourceOptions
-from nwsat.support.errors import InputError, shorten
-
-_MOST_FINDS = 1_000_000
-
-
-class EngineOptions(TypedDict, total=False):
-    engine: str | None
-    solver: str | None
-    encoding: str | None
-    sieve: bool
-    plan: bool
-    seed: int | None
-    count: int | None
-    proof: str | os.PathLike[str] | None
-    certificate: str | os.PathLike[str] | None
+from nwsat.support.errors import InputError
+from nwsat.support.options import EngineOptions, ResourceOptions, StructureOptions, number, part
 
 
 def split_options(
     n: object, options: dict[str, Any]
 ) -> tuple[Family, EngineOptions, ResourceOptions]:
-    def part(kind: Any) -> Any:
-        return {key: value for key, value in options.items() if key in kind.__annotations__}
-
-    chosen, resources = part(EngineOptions), part(ResourceOptions)
-    rest = {key: value for key, value in options.items() if key not in chosen | resources}
-    return family(n, **cast(StructureOptions, rest)), chosen, resources
+    wanted = family(n, **part(options, StructureOptions))
+    return wanted, part(options, EngineOptions), part(options, ResourceOptions)
 
 
 @dataclass(frozen=True)
@@ -63,13 +44,7 @@ class Question:
 
 
 def _settings(task: Task, options: EngineOptions) -> Settings:
-    given, proof = options.get("seed"), options.get("proof")
-    seed = 0 if given is None else whole_number(given, "--seed")
-    if not 0 <= seed < 1 << 64:
-        raise InputError(f"--seed must be between 0 and 2^64 - 1, not {shorten(seed)}")
-    count = 1 if options.get("count") is None else whole_number(options.get("count"), "--count")
-    if not 1 <= count <= _MOST_FINDS:
-        raise InputError(f"--count must be between 1 and {_MOST_FINDS}, not {shorten(count)}")
+    seed, count, proof = number(options, "seed"), number(options, "count"), options.get("proof")
     if count > 1 and (proof is not None or task != "find"):
         raise InputError("--count belongs to find, and not to --proof")
     if proof is not None and task != "find":

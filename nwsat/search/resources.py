@@ -1,6 +1,5 @@
 """What a search may use: time, cores, memory, a run file, a cluster."""
 
-import os
 import re
 import time
 from collections.abc import Callable
@@ -8,9 +7,8 @@ from dataclasses import dataclass, field
 from math import inf
 from numbers import Real
 from pathlib import Path
-from typing import Any, TypedDict, TypeVar
+from typing import Any, TypeVar
 
-from nwsat.core.family import whole_number
 from nwsat.engines.choice import ON_A_CARD
 from nwsat.native.card import device_name, device_named
 from nwsat.native.threads import Threads
@@ -20,23 +18,10 @@ from nwsat.support.errors import InputError, shorten
 from nwsat.support.limits import Limits, OverLimit, foreign_bytes, table_memory
 from nwsat.support.machine import usable_cores, usable_memory
 from nwsat.support.measures import GIB, MIB, parse_duration, parse_size, size_text
+from nwsat.support.options import ResourceOptions, number
 
-MAX_WORKERS = 1024
 MAX_SHARDS = 10_000
 _CARD_START_SECONDS = 10  # to load CuPy and compile the kernels, with nothing cached
-
-
-class ResourceOptions(TypedDict, total=False):
-    """`scheduler` is an address or a Dask client; `shard` is "I/M" or (I, M)."""
-
-    timeout: float | str | None
-    workers: int | None
-    memory: int | str | None
-    force: bool
-    run: str | os.PathLike[str] | None
-    shard: str | tuple[int, int] | None
-    scheduler: Any
-    device: str | None
 
 
 Result = TypeVar("Result")
@@ -71,7 +56,7 @@ class Resources:
             raise InputError(f"--memory {size_text(budget)} is too little; give a unit, as in 2G")
         return Resources(
             _timeout(options.get("timeout")),
-            _workers(options.get("workers")),
+            number(options, "workers") or usable_cores(),
             budget,
             bool(options.get("force")),
             None if run is None else Path(run),
@@ -146,13 +131,6 @@ def _timeout(value: object) -> float:
             f"--timeout takes a positive time, such as 90, 5m or 01:00:00, not {shorten(value)}"
         )
     return float(value)
-
-
-def _workers(value: object) -> int:
-    workers = usable_cores() if value is None else whole_number(value, "--workers")
-    if not 1 <= workers <= MAX_WORKERS:
-        raise InputError(f"--workers must be between 1 and {MAX_WORKERS}, not {shorten(workers)}")
-    return workers
 
 
 def _shard(value: str | tuple[int, int]) -> tuple[int, int]:
