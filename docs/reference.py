@@ -17,11 +17,13 @@ from nwsat.support.options import OPTIONS, default, flag
 HEAD = """\
 # Reference
 
-`python docs/reference.py` writes this page from the program. [Commands](commands.md) and [the library](library.md) explain it.
+`python docs/reference.py` writes this page from the program.
+[Commands](commands.md) and [the library](library.md) explain it.
 
 ## Options
 
-Each option is a flag, a keyword argument of the library, and unless it is marked, a key of an [instance](commands.md#instances).
+Each option is a flag, a keyword argument of the library, and unless it is marked, a key of an
+[instance](commands.md#instances).
 
 | Flag | Keyword and key | Default | Range | Meaning |
 |---|---|---|---|---|"""

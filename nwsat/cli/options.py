@@ -73,9 +73,8 @@ def parameters_of(names: Iterable[str]) -> list[inspect.Parameter]:
     for name in names:
         option = OPTIONS[name]
         kind: Any = _KINDS.get(TYPES[name], list[str] if option.repeats else str)
-        text = (
-            f"{option.help} Repeatable." if option.repeats else option.help.replace("Off, it", "It")
-        )
+        text = f"{option.help} Repeatable." if option.repeats else option.help
+        text = text.removeprefix("Turned off: ").capitalize() if default(name) is True else text
         spelling = typer.Option(flag(name), metavar=option.value or None, help=text)
         how = inspect.Parameter.POSITIONAL_OR_KEYWORD
         parameters.append(

@@ -24,7 +24,7 @@ def command(paths: Instances, as_json: options.Json = False, **flags: Any) -> in
         with located(path), progress_bar() as watch:
             report = carried_out(instance, overrides, watch)
         codes.append(reports.EXIT_CODES[report.met])
-        record = reports.record(report.result, instance.seed)
+        record = reports.record(report.result, instance.options().get("seed"))
         records.append(
             {"instance": str(path), "task": report.task, "met": bool(report.met), **record}
         )

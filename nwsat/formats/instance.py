@@ -148,7 +148,7 @@ def _validated(source: Source, fields: Keyed) -> Instance:
         ):
             raise source.error(f"{name} and no-{name} clash: keep one", f"line {fields.lines[key]}")
     try:
-        normal_ties(max(1, instance.n), instance.ties or ())
+        normal_ties(max(1, instance.n), instance.options().get("ties", ()))
     except InputError as error:
         raise source.error(str(error), f"line {fields.lines['ties']}") from None
     return instance

@@ -66,7 +66,7 @@ class MethodOptions(TypedDict, total=False):
     encoding: Annotated[
         str | None, Option("The CNF cardinality encoding: adder, totalizer or sequential.", "NAME")
     ]
-    sieve: Annotated[bool, Option("Off, it gives a solver all four rows.", default=True)]
+    sieve: Annotated[bool, Option("Turned off: give a solver all four rows.", default=True)]
     seed: Annotated[
         int | None,
         Option("Varies a find. With one worker, a seed repeats exactly.", "S", 0, (0, 2**64 - 1)),
@@ -90,7 +90,7 @@ class EngineOptions(MethodOptions, total=False):
         int | None,
         Option("Find so many inequivalent quadruples, or all that there are.", "K", 1, (1, 10**6)),
     ]
-    plan: Annotated[bool, Option("Off, it tries no narrower structure.", default=True)]
+    plan: Annotated[bool, Option("Turned off: try no narrower structure.", default=True)]
 
 
 class ListingOptions(TypedDict, total=False):
