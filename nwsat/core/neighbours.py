@@ -25,7 +25,7 @@ def are_complementary(rows: Bits) -> bool:
     return not autocorrelation_sums(rows[None]).any()
 
 
-def symmetries(rows: Bits) -> NDArray[np.str_]:
+def symmetries(rows: Bits) -> NDArray[np.object_]:
     """Of each row, up to a shift. One that can be shifted to both is skew only if it stands so."""
     symmetric = np.ones(rows.shape[:-1], np.bool_)
     skew = ~symmetric
@@ -33,7 +33,7 @@ def symmetries(rows: Bits) -> NDArray[np.str_]:
     skew_shifts = centres(rows[others], skew=True)
     symmetric[others] = (centres(rows[others]) >= 0) & (skew_shifts != 0)
     skew[others] = skew_shifts >= 0
-    return np.where(symmetric, "symmetric", np.where(skew, "skew", "none"))
+    return np.array(["none", "skew", "symmetric"], object)[np.maximum(2 * symmetric, skew)]
 
 
 def family_of(rows: Bits) -> str:

@@ -160,12 +160,13 @@ def _coded(page: Page) -> Rows:
     firsts: list[int] = []  # of each row: its line, or the line with the name above it
     ends: dict[int, int] = {}  # how many lines so many rows fill
     at = start = 0
-    while at <= MAX_MATRIX_ORDER and page[at] and (match := _CODED.fullmatch(page[at])):
-        if _PARAMETERS.match(page[at]) or _ORDER_KEY.fullmatch(page[at]):
+    while at <= MAX_MATRIX_ORDER and (text := page[at]) and (match := _CODED.fullmatch(text)):
+        if _PARAMETERS.match(text) or _ORDER_KEY.fullmatch(text):
             break
         some, at = _tokens_in(match[1]), at + 1
         if some:
-            rows, firsts = rows + some, firsts + [page.number(start)] * len(some)
+            rows += some
+            firsts += [page.number(start)] * len(some)
             ends[len(rows)] = start = at
         elif not re.search(r"[=:[({]", match[0]):
             start = at
@@ -194,6 +195,8 @@ def _coded(page: Page) -> Rows:
 
 def _tokens_in(body: str) -> list[list[str]]:
     """The rows of a line of digits."""
+    if body.isalnum():
+        return [[body]]
     if re.search(r"[\[{(]\s*[]})]", body):  # only a set can be empty
         return [members.replace(",", " ").split() for members in _SET.findall(body)]
     cells = cells_in(body)
@@ -251,7 +254,9 @@ def _under_labels(page: Page, parts: dict[str, list[Line]], number: int) -> list
     """Squares are passed on as they stand, since they may be matrices or wrapped rows."""
     lists = [[word for line in lines for word in line.words] for lines in parts.values()]
     lines = [line for lines in parts.values() for line in lines]
-    if all(len(words) > 1 and {len(words)} == set(map(len, words)) for words in lists):
+    are_squares = all(len(words) > 1 and {len(words)} == set(map(len, words)) for words in lists)
+    is_large_matrix = len(lists) == 1 and len(lists[0]) >= MAX_ORDER  # of which more is to come
+    if are_squares or is_large_matrix:
         return [replace(line, words=[word], guess=None) for line in lines for word in line.words]
     if missing := [name for name in "ABCD" if name not in parts]:
         raise page.error(f"row {missing[0]} is missing", number)

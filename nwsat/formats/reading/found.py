@@ -1,7 +1,7 @@
 """What the stages of reading hand to each other."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from nwsat.support.errors import InputError, shorten
@@ -88,10 +88,10 @@ class Line:
     is_quadruple: bool = False  # labels or an order say so
     has_bars: bool = False
     in_bits: bool = False  # 0 stands for -1
+    width: int = field(init=False)
 
-    @property
-    def width(self) -> int:
-        return sum(map(len, self.words))
+    def __post_init__(self) -> None:
+        self.width = len("".join(self.words))
 
 
 class Group(NamedTuple):

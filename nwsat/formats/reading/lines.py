@@ -36,8 +36,8 @@ def logical_lines(source: Source, lines: Iterable[Text]) -> Iterator[Text]:
 
     def tidied(number: int, text: str) -> Text:
         nonlocal has_lean_arrays
-        if text == IN_BULK:
-            return number, text
+        if text == IN_BULK or (text.isascii() and text.strip().isalnum()):
+            return number, text.strip()
         if "=" in text and (declared := _DECLARATION.match(text := text.lstrip())):
             text = f"{declared[1]} = {text[declared.end() :]}"
             has_lean_arrays |= text.startswith(f"{declared[1]} = #[") or "Array" in declared[0]
@@ -88,7 +88,7 @@ def _unwrapped(source: Source, lines: Iterable[Text]) -> Iterator[Text]:
     held: list[Text] = []
     tail, depth, number, last_opened = "", 0, 0, 0
     for number, line in lines:
-        if not held and not line.strip("-+1, "):
+        if not held and (line.isalnum() or not line.strip("-+1, ")):
             yield number, line
             continue
         # R prints a vector in parts, each after the place of its first entry.

@@ -28,7 +28,7 @@ class Page:
 
     def __getitem__(self, distance: int) -> str:
         """The text of a line ahead. Past the end all are blank."""
-        return self._ahead[distance][1] if self.has(distance) else ""
+        return self._ahead[distance][1] if distance < len(self._ahead) or self.has(distance) else ""
 
     def number(self, distance: int = 0) -> int:
         return self._ahead[distance][0]

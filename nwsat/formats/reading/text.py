@@ -6,33 +6,33 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby, islice
 
 from nwsat.formats.reading.forms import FORMS
-from nwsat.formats.reading.found import MAX_MATRIX_ORDER, Hints, Line
+from nwsat.formats.reading.found import MAX_ORDER, Hints, Line
 from nwsat.formats.reading.layouts import LAYOUTS
 from nwsat.formats.reading.lines import IN_BULK, Text, logical_lines
 from nwsat.formats.reading.page import Page
 from nwsat.formats.source import MAX_IDLE_LINES, Source
 
-# The lines of long lists: one word or four, a JSON list of four, or CSV.
-_PLAIN = re.compile(
-    r"([+-]{5,})(?: ([+-]{5,}) ([+-]{5,}) ([+-]{5,}))?\s*"
-    r'|,? ?\["([+-]{5,})", ?"([+-]{5,})", ?"([+-]{5,})", ?"([+-]{5,})"\],?\s*'
-    r"|(-?1(?:,-?1){4,}+)\s*"
-)
-_CSV_SIGNS = str.maketrans("1", "+", ",")
+# The lines of long lists: one word or four, a JSON list of four, CSV, or a word over 1 and -.
+_WORDS = re.compile(r"[+-]{5,}+(?: [+-]{5,}+ [+-]{5,}+ [+-]{5,}+)?\s*")
+_JSON = re.compile(r',? ?\["([+-]{5,})", ?"([+-]{5,})", ?"([+-]{5,})", ?"([+-]{5,})"\],?\s*')
+_ONES = re.compile(r"(?:-?1(?:,-?1){4,}+|[1-]{5,}+)\s*")
+_SIGNS = str.maketrans("1", "+", ", \t\r\n")
 _HAS_ENTRIES = re.compile(r"^[^#]*?(?:[-+]{2}|[-+01][\s,;]*+[-+01\]]|^\s*[-+]?1,?$)|^\w{7,}$")
-_LINES_IN_BULK = 1024
+_LINES_BEFORE_BULK, _LINES_IN_BULK = MAX_ORDER + 16, 1024
+
+Read = tuple[int, str, list[str] | None]  # a line, and its words if it is plain
 
 
 def lines_in_text(source: Source, lines: Iterable[Text], hints: Hints) -> Iterator[Line]:
-    bulk = deque[list[tuple[int, list[str]]]]()
+    bulk = deque[list[Read]]()
     tidy = logical_lines(source, _in_bulk(_not_idle(source, lines), bulk))
     page = Page(source, _laid_out(Page(source, tidy, hints)), hints)
     while page.has(0):
         if page[0] == IN_BULK:
             page.take()
-            yield from (page.line(words, number) for number, words in bulk.popleft())
-        elif (words := _plain_words(page[0])) and len(set(words[0] + words[-1])) > 1:
-            yield page.line(words, page.take()[0])
+            yield from _in_list(page, bulk.popleft())
+        elif (words := _plain_words(page[0])) and len(set(words[0] + words[-1])) == 2:
+            yield page.line(words, page.take()[0])  # with both signs it is no rule and no count
         else:
             yield from next(rows for form in FORMS if (rows := form(page)) is not None)
     source.note_skipped()
@@ -41,26 +41,37 @@ def lines_in_text(source: Source, lines: Iterable[Text], hints: Hints) -> Iterat
 def _laid_out(page: Page) -> Iterator[Text]:
     while page.has(0):
         found = (lines for layout in LAYOUTS if (lines := layout(page)) is not None)
-        is_plain = not page[0] or _PLAIN.fullmatch(page[0])
-        yield from [page.take()] if is_plain or (lines := next(found, None)) is None else lines
+        text = page[0]
+        is_bare = text.isalnum() or not text.strip("-+1, ") or text == IN_BULK
+        yield from [page.take()] if is_bare or (lines := next(found, None)) is None else lines
 
 
-def _plain_words(text: str) -> list[str]:
-    if not (match := _PLAIN.fullmatch(text)):
-        return []
-    if match[9]:
-        return [match[9].replace("-1", "-").translate(_CSV_SIGNS)]
-    return [word for word in match.groups() if word]
+def _plain_words(text: str) -> list[str] | None:
+    """None unless it is blank, or a line of a long list."""
+    if "1" not in text:
+        if _WORDS.fullmatch(text) or text.isspace():
+            return text.split()
+        return list(match.groups()) if (match := _JSON.fullmatch(text)) else None
+    if _ONES.fullmatch(text):
+        return [(text.replace("-1", "-") if "," in text else text).translate(_SIGNS)]
+    return None
 
 
-def _in_bulk(lines: Iterable[Text], bulk: deque[list[tuple[int, list[str]]]]) -> Iterator[Text]:
-    """Lets a long list go round the forms, once it is longer than anything else that they take."""
+def _in_bulk(lines: Iterable[Text], bulk: deque[list[Read]]) -> Iterator[Text]:
+    """Lets a long list go round the forms, once it is longer than what any of them takes."""
     read = ((number, text, _plain_words(text)) for number, text in lines)
-    for is_plain, run in groupby(read, lambda line: bool(line[2])):
-        yield from (line[:2] for line in islice(run, MAX_MATRIX_ORDER if is_plain else None))
-        while some := [(number, words) for number, _, words in islice(run, _LINES_IN_BULK)]:
+    for is_plain, run in groupby(read, lambda line: line[2] is not None):
+        yield from (line[:2] for line in islice(run, _LINES_BEFORE_BULK if is_plain else None))
+        while some := list(islice(run, _LINES_IN_BULK)):
             bulk.append(some)
             yield some[0][0], IN_BULK
+
+
+def _in_list(page: Page, lines: list[Read]) -> Iterator[Line]:
+    for number, _, words in lines:
+        page.block += not words
+        if words:
+            yield Line(words, number, page.block, page.statement)
 
 
 def _not_idle(source: Source, lines: Iterable[Text]) -> Iterator[Text]:
