@@ -8,6 +8,7 @@ import numpy as np
 from measure import heading, measure, row
 
 import nwsat
+from nwsat.core.family import family
 from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
 from nwsat.record import facts
@@ -41,7 +42,7 @@ def calibration(last: int = 99) -> None:
     """Every structure from order 21 on that takes under a second to exhaust."""
     pairs = []
     for n in range(21, last + 1, 2):
-        for each in plan(n, Resources.of({"device": "cpu"})):
+        for each in plan(family(n), Resources.of({"device": "cpu"})):
             structure = each.structure
             if not each.obstruction and each.seconds_to_exhaust < 1 and each.solutions > 0.01:
                 kind = "ii" if structure.twist else None

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from nwsat import referee
 from nwsat.core.bits import batches, signs_of
-from nwsat.core.family import odd_order, odd_orders
+from nwsat.core.family import family, odd_orders
 from nwsat.core.quadruple import Quadruple
 from nwsat.formats.convert import convert
 from nwsat.formats.reading import (
@@ -51,6 +51,7 @@ from nwsat.support.options import (
     LimitOptions,
     ProveOptions,
     StrPath,
+    StructureOptions,
     default,
     names,
 )
@@ -93,7 +94,8 @@ def _taking(group: type) -> Callable[[Function], Function]:
             return function(*arguments, **options)
 
         lines = [f"{name}: {OPTIONS[name].help}" for name in names(group)]
-        lines.append("progress: Print a line of progress to stderr every few seconds.")
+        if "progress" in own.parameters:
+            lines.append("progress: Print a line of progress to stderr every few seconds.")
         taking.__doc__ = "\n".join([inspect.cleandoc(function.__doc__ or ""), "", *lines])
         taking.__signature__ = signature  # type: ignore[attr-defined]
         return cast(Function, taking)
@@ -281,12 +283,14 @@ def _items(given: tuple[Checkable, ...], hints: Hints) -> Iterator[Quadruples | 
             yield from items_in_array(each, f"argument {number}")
 
 
+@_taking(StructureOptions)
 def plan(
     orders: int | str | Iterable[int] | None = None,
     *,
     memory: int | str | None = None,
     workers: int | None = None,
     device: str | None = None,
+    **structure: Unpack[StructureOptions],
 ) -> list[dict[str, Any]]:
     """The `structures` of one order or the open `jobs` of several, as in the JSON of `plan`.
 
@@ -295,7 +299,9 @@ def plan(
     """
     limits: Any = {"memory": memory, "workers": 1 if workers is None else workers, "device": device}
     resources = Resources.of(limits)
-    if isinstance(orders, Integral) and memory is None and workers is None:
-        return structures_of(odd_order(orders), resources)
+    if isinstance(orders, Integral) and (structure or (memory is None and workers is None)):
+        return structures_of(family(orders, **structure), resources)
+    if structure:
+        raise InputError("a structure belongs to one order")
     listed = orders if isinstance(orders, str) or not isinstance(orders, Iterable) else list(orders)
     return open_jobs(None if orders is None else odd_orders(listed), resources)

@@ -4,12 +4,14 @@ import typer
 
 from nwsat.cli import options
 from nwsat.cli.console import Exit, print_json, say
-from nwsat.core.family import MAX_ORDER, odd_orders
+from nwsat.core.family import MAX_ORDER, family, odd_orders
 from nwsat.formats.counts import PrintedTable
 from nwsat.record.known import Knowledge, known
 from nwsat.record.prospects import Record, open_jobs, structures_of
 from nwsat.search.resources import Resources
+from nwsat.support.errors import InputError
 from nwsat.support.measures import counted, duration_text, size_text
+from nwsat.support.options import ResourceOptions, StructureOptions, part
 
 Workers = Annotated[
     int | None, typer.Option(metavar="W", help="Give the times on so many cores. Default: one.")
@@ -20,16 +22,19 @@ Orders = Annotated[
 ]
 
 
-@options.with_flags("memory", "device")
+@options.with_flags(StructureOptions, "memory", "device")
 def command(
     orders: Orders = None, workers: Workers = None, as_json: options.Json = False, **flags: Any
 ) -> int:
     """Rank the structures of one order, or the open jobs of several, by the time to a find."""
-    limits: Any = options.search_options(flags | {"workers": workers})
+    given = options.search_options(flags | {"workers": workers})
+    limits, structure = part(given, ResourceOptions), part(given, StructureOptions)
     resources = Resources.of({"workers": 1} | limits)
     is_one_order = orders and len(orders) == 1 and not options.instance_path(orders[0])
-    if orders and is_one_order and limits.keys() <= {"device"}:
-        _show_structures(known(int(orders[0])), resources, as_json)
+    if orders and is_one_order and (structure or limits.keys() <= {"device"}):
+        _show_structures(known(int(orders[0])), structure, resources, as_json)
+    elif structure:
+        raise InputError("a structure belongs to one order")
     else:
         _show_jobs(
             open_jobs(odd_orders(" ".join(orders)) if orders else None, resources),
@@ -70,9 +75,9 @@ def _show_jobs(jobs: list[Record], resources: Resources, as_json: bool) -> None:
     )
 
 
-def _show_structures(entry: Knowledge, resources: Resources, as_json: bool) -> None:
+def _show_structures(entry: Knowledge, structure: Any, resources: Resources, as_json: bool) -> None:
     n = entry.n
-    structures = structures_of(n, resources) if n <= MAX_ORDER else []
+    structures = structures_of(family(n, **structure), resources) if n <= MAX_ORDER else []
     if as_json:
         print_json(
             {"n": n, "structures": structures, "new_as": entry.new_as, "novelty": entry.novelty}

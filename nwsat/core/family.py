@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import product
 from math import gcd, isnan
 from numbers import Real
 from typing import Any, Unpack
@@ -66,6 +67,21 @@ class Family:
     def every_structure(self) -> list[Structure]:
         """The family is their union. In type ii, u and its square give different quadruples."""
         return self._with(self._choices) if self.type else [self.base]
+
+    @cached_property
+    def narrower(self) -> list[Structure]:
+        """Its structures, each with any further multipliers."""
+        if self.is_bare:
+            return multiplier_structures(self.n)
+        n, found = self.n, list(self.structures)
+        for own, other in product(self.structures, multiplier_structures(n)):
+            fix, twist = generators(n, generated(n, own.fix + other.fix)), own.twist or other.twist
+            is_new = not (own.twist and other.twist) and (
+                other.twist or generated(n, fix) != generated(n, own.fix)
+            )
+            if is_new and (not twist or twist in order_three(n, "ii", fix)):
+                found.append(replace(own, fix=fix, twist=twist))
+        return list(dict.fromkeys(found))
 
     @property
     def _choices(self) -> list[int]:

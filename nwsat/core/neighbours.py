@@ -33,7 +33,7 @@ def symmetries(rows: Bits) -> NDArray[np.object_]:
     skew_shifts = centres(rows[others], skew=True)
     symmetric[others] = (centres(rows[others]) >= 0) & (skew_shifts != 0)
     skew[others] = skew_shifts >= 0
-    return np.array(["none", "skew", "symmetric"], object)[np.maximum(2 * symmetric, skew)]
+    return np.take(np.array(["none", "skew", "symmetric"], object), np.maximum(2 * symmetric, skew))
 
 
 def family_of(rows: Bits) -> str:

@@ -11,8 +11,10 @@ from nwsat.support.errors import InputError, shorten
 MOST_TIES = 2000  # twice the entries of the largest order
 _LONGEST = 200  # characters of one
 _EXAMPLE = "a tie reads like 'd[k] = c[2k+1]', 'b[k] = -a[k] for k > 0', 'a[0] = +' or 'C = D'"
-_LOOK_ALIKES = str.maketrans("−–—ABCDKFOR·×", "---abcdkfor**")
-_TERM = r"(?:[0-9]+\s*\*?\s*k|[0-9]+|k)"
+_LOOK_ALIKES = str.maketrans("−–—ABCDKNFOR·×", "---abcdknfor**")
+_TERM = r"(?:[0-9]+\s*\*?\s*[kn]|[0-9]+|[kn])"
+_COMPARISON = r"[<>]=?|!=|[≤≥≠]"
+_MIRRORED = str.maketrans("<>≤≥", "><≥≤")
 
 
 class Entry(NamedTuple):
@@ -41,17 +43,21 @@ class Tie:
     left: Entry
     right: Entry
     is_opposite: bool
-    skips_zero: bool  # it says nothing for k = 0
+    values: range  # of k
 
     def __str__(self) -> str:
         """Released: its normal spelling, by which files store it."""
         minus = "-" * self.is_opposite
         right = minus or "+" if self.right == _PLUS else minus + self.right.spelt(self.n)
-        return f"{self.left.spelt(self.n)} = {right}{' for k > 0' * self.skips_zero}"
+        usual = {range(self.n): "", range(1, self.n): " for k > 0"}
+        first, last = self.values[0], self.values[-1]
+        bounds = f" for {first} <= k <= {last}" if last < self.n else f" for k != {first - 1}"
+        bounds = usual.get(self.values, bounds)
+        return f"{self.left.spelt(self.n)} = {right}{bounds}"
 
     def links(self) -> Iterator[Link]:
         has_k = self.left.factor or self.right.factor
-        for k in range(self.skips_zero, self.n if has_k else 1):
+        for k in self.values if has_k else [0]:
             yield self.left.place(k, self.n), self.right.place(k, self.n), int(self.is_opposite)
 
 
@@ -79,38 +85,61 @@ def tie_of(text: str, n: int) -> Tie:
             )
         return ""
 
+    def linear() -> tuple[int, int]:
+        """The factor of k, and the rest."""
+        totals, sign = {"k": 0, "n": 0, "": 0}, taken("[-+]") or "+"
+        while sign:
+            term = re.sub(r"[\s*]", "", taken(_TERM, "a number, n or k"))
+            digits = term.rstrip("kn")
+            totals[term[len(digits) :]] += int(sign + (digits or "1"))
+            sign = taken("[-+]")
+        return totals["k"], totals["n"] * n + totals[""]
+
     def entry() -> Entry:
-        row, factor, offset = (
-            "abcd".index(taken(r"[a-d](?![a-z])", "one of the rows a, b, c and d")),
-            0,
-            0,
-        )
+        row = "abcd".index(taken(r"[a-d](?![a-z])", "one of the rows a, b, c and d"))
         if not taken(r"\["):
             return Entry(row, 1 % n)
-        sign = taken("[-+]") or "+"
-        while sign:
-            term = re.sub(r"[\s*]", "", taken(_TERM, "a number or k"))
-            if term.endswith("k"):
-                factor += int(sign + (term[:-1] or "1"))
-            else:
-                offset += int(sign + term)
-            sign = taken("[-+]")
+        factor, offset = linear()
         taken("]", "]")
         return Entry(row, factor % n, offset % n)
+
+    def bounded() -> range:
+        """The values of k in a chain such as `1 < k <= n - 2`."""
+        terms, values = [linear()], range(n)
+        while comparison := taken(_COMPARISON, "a comparison" if len(terms) == 1 else ""):
+            terms.append(linear())
+            alone, (factor, bound) = sorted(terms[-2:], reverse=True)
+            is_chained_gap = len(terms) > 2 and re.search("!=|≠", plain)
+            if alone != (1, 0) or factor or is_chained_gap:
+                raise InputError(f"the tie {shorten(text)} must compare k alone with a bound")
+            is_mirrored = terms[-1] == (1, 0)
+            values = _narrowed(
+                values, comparison.translate(_MIRRORED) if is_mirrored else comparison, bound
+            )
+        return values
 
     left = entry()
     taken("==?", "=")
     sign = taken("[-+]")
     right = _PLUS if taken("1") or (sign and not re.match(r"\s*[a-d]", plain[at:])) else entry()
     has_k = re.search(r"k|[a-d](?!\s*\[)", plain[:at])
-    skips_zero = bool(
-        has_k and taken(r",?\s*for\b") and taken(r"k\s*(?:(?:>|!=|≠)\s*0|(?:>=|≥)\s*1)", "k > 0")
-    )
+    values = bounded() if has_k and taken(r",?\s*for\b") else range(n)
     taken(r"\Z", "to end")
-    if n == 1 and skips_zero:  # there is no such k
-        return Tie(n, left, left, False, False)
+    if not values:  # it says nothing
+        return Tie(n, left, left, False, range(n))
     left, right = sorted((left, right))
-    return Tie(n, left, right, sign == "-", skips_zero and bool(left.factor or right.factor))
+    return Tie(n, left, right, sign == "-", values if left.factor or right.factor else range(n))
+
+
+def _narrowed(values: range, comparison: str, bound: int) -> range:
+    """Those k that compare so with the bound. All but one are a range that goes round."""
+    if comparison in ("!=", "≠"):
+        first = (bound + 1) % len(values)
+        return range(first, first + len(values) - 1)
+    is_strict = comparison in ("<", ">")
+    if comparison[0] in ">≥":
+        return range(max(values.start, bound + is_strict), values.stop)
+    return range(values.start, min(values.stop, bound + 1 - is_strict))
 
 
 def normal_ties(n: int, given: object) -> tuple[str, ...]:

@@ -62,7 +62,7 @@ def multipliers(quadruples: Bits) -> dict[int, Multipliers]:
 def fixing_group(rows: Bits) -> tuple[list[int], list[int]]:
     """The most multipliers that fix all four rows after a shift of each, and those shifts."""
     n = rows.shape[1]
-    group = all_multipliers(n)
+    group = list(all_multipliers(n))
     for row in rows[::-1]:
         twice, images = row.tobytes() * 2, row[np.outer(group, np.arange(n)) % n]
         group = [g for g, image in zip(group, images, strict=True) if image.tobytes() in twice]

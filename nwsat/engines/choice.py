@@ -194,6 +194,16 @@ def obvious_choice(task: Task, base: Structure, settings: Settings) -> str | Non
     return JOIN.name if has_a or (task == "classify" and not base.links_between) else None
 
 
+def is_sooner_by_filter(structures: list[Structure], wider: list[Structure]) -> bool:
+    """Whether to classify the wider ones, and keep the classes that have a member of these."""
+    by_filter = Forecast(JOIN, wider, Settings()).to_exhaust
+    engines = [JOIN, SAT] if any(each.links_between for each in structures) else [JOIN]
+    own = (Forecast(engine, structures, Settings()).to_exhaust for engine in engines)
+    return by_filter < tuning.SURELY_FILTERED or all(
+        by_filter < tuning.DOUBT_OF_TIES * x for x in own
+    )
+
+
 def attempts(brief: Brief) -> Iterator[Attempt]:
     """Any other choice of `auto`, and what follows if that runs out of patience or of samples."""
     settings = brief.settings

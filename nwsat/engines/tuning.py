@@ -21,3 +21,8 @@ WORTH_A_TRY, QUICK_TRY = 1200, 1 / 100
 # Expected finds. At the first, none is a chance of 2%. At the second, a run file may rest on the
 # norms alone: a model that is three times too hopeful still leaves a chance under 1%.
 LIKELY, NEARLY_SURE = 4, 15
+
+# A classification with ties or pins may filter the list that has none. It does so at once where
+# that takes under a second, and else unless its own way should be three times as fast: its
+# estimates were not fitted to such structures.
+SURELY_FILTERED, DOUBT_OF_TIES = 1.0, 3

@@ -12,8 +12,6 @@ from math import inf
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from charset_normalizer import from_bytes
-
 from nwsat.support.errors import InputError
 from nwsat.support.files import form_suffix
 from nwsat.support.limits import checkpoint
@@ -122,6 +120,8 @@ class Source:
 
     @cached_property
     def encoding(self) -> str:
+        from charset_normalizer import from_bytes
+
         for start, what in _OTHER_FILES.items():
             if self.head.startswith(start):
                 raise self.error(f"this is {what}")

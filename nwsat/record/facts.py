@@ -131,6 +131,8 @@ def settled(structure: Structure) -> Search | None:
     for search in searches(structure.n):
         if search.structure == str(structure):
             return search
+        if structure.beyond(["fix", "twist"]):
+            continue
         flags = search.structure.replace("--williamson", f"--fix {n - 1}").split()
         if set(flags[::2]) <= {"--fix", "unconstrained"}:
             group, own = generated(n, map(int, flags[1::2])), generated(n, structure.fix)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from math import inf
 from typing import Any
 
+from nwsat.core.family import Family
 from nwsat.core.structure import Structure
 from nwsat.record import facts
 from nwsat.record.known import known
@@ -14,9 +15,9 @@ Record = dict[str, Any]
 MOST_JOBS = 25
 
 
-def structures_of(n: int, resources: Resources) -> list[Record]:
+def structures_of(family: Family, resources: Resources) -> list[Record]:
     """The soonest first. What is known to be empty goes last, with what is ruled out."""
-    records = (_record(each, resources) for each in plan(n, resources))
+    records = (_record(each, resources) for each in plan(family, resources))
     return sorted(records, key=lambda each: bool(each["ruled_out"] or _is_empty(each["searched"])))
 
 
@@ -27,7 +28,10 @@ def open_jobs(orders: Iterable[int] | None, resources: Resources) -> list[Record
     """
     orders = orders or (n for n in range(1, facts.LAST_LISTED + 1, 2) if not known(n))
     unsettled = (
-        each for n in orders for each in promising_structures(n) if not facts.settled(each)
+        each
+        for n in orders
+        for each in promising_structures(Family(Structure(n)))
+        if not facts.settled(each)
     )
     every = (prospect(each, resources) for each in unsettled)
     prospects = [each for each in every if not each.obstruction]

@@ -6,25 +6,33 @@ from math import inf
 from typing import Any
 
 from nwsat.core.family import Family
+from nwsat.core.normal import normal_form
 from nwsat.core.obstructions import obstruction
 from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
 from nwsat.engines.choice import (
     AUTO,
     ENGINES,
+    JOIN,
     ON_A_CARD,
     WITNESSES,
     Brief,
     accepted,
     attempts,
+    is_sooner_by_filter,
     obvious_choice,
 )
-from nwsat.engines.protocol import Task
+from nwsat.engines.forecast import Forecast
+from nwsat.engines.protocol import Settings, Task
 from nwsat.search.job import Job
 from nwsat.search.plan import promising_structures
 from nwsat.search.question import Question, split_options
 from nwsat.search.resources import Resources
+from nwsat.support.measures import DAY
 from nwsat.support.options import EngineOptions
+
+_SHARE_OF_NARROWER = 0.25
+_LEAST_PATIENCE = 5  # core-seconds; to rank the structures can take one or two
 
 
 def jobs_for(question: Question, resources: Resources | None = None) -> Iterator[Job]:
@@ -32,13 +40,16 @@ def jobs_for(question: Question, resources: Resources | None = None) -> Iterator
     candidates, resources = _candidates(question), resources or Resources.of({"device": "cpu"})
     if resources.device == "cuda" and question.asked == AUTO and question.task == "find":
         question = replace(question, asked=ON_A_CARD.name)
+    if wider := _worth_filtering(question, candidates):
+        yield Job.answering(question, JOIN.name, wider)
+        return
     if name := foregone_engine(question):
         yield job_with(question, candidates, name)
         return
     brief = Brief(
         question.task,
         candidates,
-        question.family.structures,
+        question.wanted,
         question.is_planned,
         question.settings,
         bool(resources.run) or resources.scheduler is not None,
@@ -48,11 +59,36 @@ def jobs_for(question: Question, resources: Resources | None = None) -> Iterator
         yield job_with(question, candidates, engine, patience)
 
 
+def _worth_filtering(question: Question, candidates: list[Structure]) -> list[Structure]:
+    """The structures without their ties and pins, if `auto` would classify those sooner."""
+    settings = question.settings
+    has_more = any(each.ties or any(each.pins) for each in candidates)
+    is_free = question.asked == AUTO and settings == Settings()
+    if question.task != "classify" or not is_free or not has_more:
+        return []
+    wider = [replace(each, ties=(), pins=(None,) * 4) for each in candidates]
+    return wider if is_sooner_by_filter(candidates, wider) else []
+
+
+def narrowed_job(own: Job) -> Job | None:
+    """A try at the structures inside a find's family, where one should answer far sooner.
+
+    It never covers the family, and gives up within a share of the time that the family would take.
+    """
+    patience = min(DAY, own.forecast.to_end * _SHARE_OF_NARROWER)
+    if patience < _LEAST_PATIENCE:
+        return None
+    inside = map(normal_form, promising_structures(own.family))
+    quick = [each for each in inside if Forecast(JOIN, [each], own.settings).to_find < patience]
+    question = replace(own, settings=Settings(seed=own.seed), is_narrowed=True)
+    return Job.answering(question, JOIN.name, quick, patience) if quick else None
+
+
 def foregone_engine(question: Question) -> str | None:
     """The engine, if it takes no estimate to choose it."""
     if question.asked != AUTO:
         return question.asked
-    return obvious_choice(question.task, question.family.base, question.settings)
+    return obvious_choice(question.task, question.wanted[0], question.settings)
 
 
 def job_with(
@@ -60,7 +96,7 @@ def job_with(
 ) -> Job:
     """The engine may refuse it."""
     engine, family = ENGINES[name], question.family
-    required = family.structures
+    required = question.wanted
     if question.is_planned:  # a plan needs only one structure that the engine takes
         structures = required = [each for each in structures if not engine.objection(each)]
     settings = accepted(
@@ -72,8 +108,8 @@ def job_with(
 def _candidates(question: Question) -> list[Structure]:
     """The structures that are not ruled out at once. A proof or a witness takes the others too."""
     if question.is_planned:
-        return promising_structures(question.family.n)
-    structures, name = question.family.structures, foregone_engine(question)
+        return promising_structures(question.family)
+    structures, name = question.wanted, foregone_engine(question)
     if question.settings.proof or question.settings.certificate:
         return structures
     is_witness = question.task == "classify" and name and not ENGINES[name].prunes
@@ -96,6 +132,6 @@ def checked_question(task: Task, n: object, options: dict[str, Any]) -> Question
     Resources.of(allowed)
     question = Question.of(task, family, chosen)
     if name := foregone_engine(question):
-        required = [] if question.is_planned else family.structures
+        required = [] if question.is_planned else question.wanted
         accepted(ENGINES[name], task, family.n, required, question.settings)
     return question

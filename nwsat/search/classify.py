@@ -9,7 +9,7 @@ from nwsat.core.family import Family
 from nwsat.runs.shortfall import Shortfall
 from nwsat.search.choose import foregone_engine, jobs_for
 from nwsat.search.layout import methods_used
-from nwsat.search.orbits import mass, structured
+from nwsat.search.orbits import mass, structured, within
 from nwsat.search.question import Question, split_options
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.results import Classification, tally
@@ -43,6 +43,8 @@ def classify(n: int, options: dict[str, Any], watch: Watch | None = None) -> Cla
 def classification(outcome: Outcome, resources: Resources) -> Classification:
     job, ledger = outcome.job, outcome.ledger
     packed, shortfall = ledger.found(), None if ledger.complete else outcome.shortfall
+    if job.is_wider:
+        packed = within(packed, job.family)
     williamson, good, table = tally(packed, ledger.n, resources.limits if shortfall else NO_LIMITS)
     return replace(
         not_begun(job, "", resources.seconds),

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from nwsat.engines.choice import AUTO
+from nwsat.engines.protocol import Settings
 from nwsat.runs.shortfall import OUT_OF_PATIENCE, SAMPLES_SPENT, Shortfall
-from nwsat.search.choose import checked_question, jobs_for
+from nwsat.search.choose import checked_question, jobs_for, narrowed_job
 from nwsat.search.finding import finding, not_begun
 from nwsat.search.question import Question, split_options
 from nwsat.search.resources import Resources, Watch
@@ -39,18 +42,32 @@ def find(n: int, options: dict[str, Any], watch: Watch | None = None) -> Finding
 def _run_in_turn(
     question: Question, resources: Resources, watch: Watch | None
 ) -> Iterator[Outcome]:
-    """Usually one. But `auto` passes on from a solver, and from samples that are spent."""
+    """Usually one. But `auto` passes on from narrower structures, a solver and spent samples."""
     jobs = jobs_for(question, resources)
-    yield (outcome := carry_out(question, jobs.__next__, resources, watch))
+    narrowed = None
+    if _may_narrow(question, resources):
+        own = resources.limits.hold(jobs.__next__)
+        jobs, narrowed = chain([own], jobs), resources.limits.hold(lambda: narrowed_job(own))
+    if narrowed:
+        yield (outcome := carry_out_job(narrowed, resources, watch))
+    else:
+        yield (outcome := carry_out(question, jobs.__next__, resources, watch))
     while _is_to_pass_on(outcome, resources) and (
         job := resources.limits.hold(lambda: next(jobs, None))
     ):
         try:
             yield (outcome := carry_out_job(job, resources, watch))
         except InputError:
-            if outcome.shortfall is not SAMPLES_SPENT:
+            if outcome.shortfall is not SAMPLES_SPENT and not outcome.job.is_narrowed:
                 raise
             return  # what follows the samples is hopeless, so the search stays undecided
+
+
+def _may_narrow(question: Question, resources: Resources) -> bool:
+    """Work that is stored or shared keeps to one job."""
+    is_plain = replace(question.settings, seed=0) == Settings() and question.asked == AUTO
+    is_lasting = resources.run or resources.scheduler is not None or resources.device == "cuda"
+    return is_plain and question.may_plan and not question.family.is_bare and not is_lasting
 
 
 def _is_to_pass_on(outcome: Outcome, resources: Resources) -> bool:

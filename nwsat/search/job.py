@@ -32,8 +32,13 @@ class Job(Question):
     @property
     def is_sieveless(self) -> bool:
         engine = ENGINES[self.engine]
-        needs_all_rows = engine.settle and self.family.base.links_between  # a solver, with ties
+        needs_all_rows = engine.settle and any(each.links_between for each in self.wanted)
         return bool(needs_all_rows) or not (engine.sieves and self.settings.sieve)
+
+    @property
+    def is_wider(self) -> bool:
+        """Whether it lists more than the family, so that its classes must be filtered."""
+        return not set(self.structures) <= {*self.wanted, *self.family.structures}
 
     def drawn_by(self, seed: int) -> "Job":
         """The same job, with the units that this seed would make. Its own seed only orders them."""

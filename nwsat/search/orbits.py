@@ -11,6 +11,7 @@ from nwsat.core.bits import Bits, Packed, batches, no_quadruples, pack, row_sums
 from nwsat.core.check import require_valid
 from nwsat.core.equivalence import hold_williamson
 from nwsat.core.family import Family
+from nwsat.core.membership import hold_structure
 from nwsat.core.symmetry import members, repeats
 from nwsat.native import automorphisms
 from nwsat.support.errors import EngineError
@@ -28,15 +29,17 @@ def structured(classes: Packed, family: Family) -> Packed:
 
 def have_structure(quadruples: Bits, family: Family) -> NDArray[np.bool_]:
     """Which valid quadruples have a member of the family in their class."""
-    base = family.base
-    if family.type or base.beyond(["row_sums"]):
-        held = (any(any(members(rows, s)) for s in family.structures) for rows in quadruples)
-        return np.fromiter(held, np.bool_, len(quadruples))
-    if not base.row_sums:
+    if family.is_bare:
         return np.ones(len(quadruples), np.bool_)
-    sums, wanted = np.abs(row_sums(quadruples)), np.abs(base.row_sums)
-    can_lead = (sums[:, 0] == wanted[0]) | hold_williamson(quadruples)
-    return np.asarray(can_lead & (np.sort(sums) == np.sort(wanted)).all(axis=1))
+    return np.asarray(
+        np.any([hold_structure(quadruples, each) for each in family.structures], axis=0)
+    )
+
+
+def within(classes: Packed, family: Family) -> Packed:
+    """Those of a wider list that have a member of the family."""
+    held = [have_structure(batch, family) for batch in batches(classes, family.n)]
+    return classes[np.concatenate(held)] if held else classes
 
 
 def _member(rows: Bits, family: Family) -> Bits:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import inf
 
-from nwsat.core.family import multiplier_structures
+from nwsat.core.family import Family
 from nwsat.core.obstructions import obstruction
 from nwsat.core.structure import Structure
 from nwsat.engines.choice import ENGINES, fastest_to_find
@@ -45,9 +45,9 @@ def prospect(structure: Structure, resources: Resources) -> Prospect:
     return Prospect(structure, None, solutions, to_find, estimate.to_exhaust, engine, gain)
 
 
-def plan(n: int, resources: Resources) -> list[Prospect]:
+def plan(family: Family, resources: Resources) -> list[Prospect]:
     """The most promising first, and those that are ruled out last."""
-    prospects = (prospect(each, resources) for each in multiplier_structures(n))
+    prospects = (prospect(each, resources) for each in family.narrower)
     return sorted(prospects, key=lambda each: (bool(each.obstruction), each.soonest))
 
 
@@ -65,9 +65,10 @@ def seconds_within(each: Prospect, memory: int) -> float:
     return own if inf in (own, usual) else each.seconds_to_find * own / usual
 
 
-def promising_structures(n: int) -> list[Structure]:
-    """What a bare find searches. The unconstrained structure is always among them."""
-    return [structure for structure in multiplier_structures(n) if _is_promising(structure)]
+def promising_structures(family: Family) -> list[Structure]:
+    """What a planned find searches. With no structure, the unconstrained one is among them."""
+    own = [] if family.is_bare else family.structures
+    return [each for each in family.narrower if each not in own and _is_promising(each)]
 
 
 def _is_promising(structure: Structure) -> bool:

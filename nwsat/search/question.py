@@ -1,10 +1,13 @@
 """A question: what the user asks, before any engine is chosen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from nwsat.core.family import Family, family
+from nwsat.core.normal import normal_form
+from nwsat.core.structure import Structure
 from nwsat.engines.choice import engine_named
 from nwsat.engines.protocol import Settings, Task
 from nwsat.support.errors import InputError
@@ -26,6 +29,7 @@ class Question:
     settings: Settings
     may_plan: bool
     seed: int  # the user's: it orders the work
+    is_narrowed: bool = field(default=False, kw_only=True)  # to structures inside the family
 
     @staticmethod
     def of(task: Task, wanted: Family, options: EngineOptions) -> "Question":
@@ -33,10 +37,18 @@ class Question:
         asked, may_plan = engine_named(options.get("engine"), task), options.get("plan", True)
         return Question(task, wanted, asked, settings, bool(may_plan), settings.seed)
 
+    @cached_property
+    def wanted(self) -> list[Structure]:
+        """The family's structures in their normal form. A proof is of those that were stated."""
+        if self.settings.proof or self.settings.certificate:
+            return self.family.structures
+        return list(dict.fromkeys(map(normal_form, self.family.structures)))
+
     @property
     def has_a_plan(self) -> bool:
         """A find with no structure has one, unless a solver is to take all four rows."""
-        return self.task == "find" and self.family.is_bare and self.settings.sieve
+        may_have = self.family.is_bare or self.is_narrowed
+        return self.task == "find" and may_have and self.settings.sieve
 
     @property
     def is_planned(self) -> bool:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from truth import (
     FAMILIES,
@@ -171,7 +173,7 @@ def test_auto_gives_a_solver_no_sample_that_it_cannot_finish(cli, monkeypatch):
 
 def test_a_plan_that_runs_out_is_undecided_not_none(cli, monkeypatch):
     empty = Structure(171, fix=(64,), twist=4)
-    monkeypatch.setattr(choose, "promising_structures", lambda n: [empty, Structure(n)])
+    monkeypatch.setattr(choose, "promising_structures", lambda family: [empty, family.base])
     outcome = cli("find 171 --engine join")
     assert (outcome.code, outcome.out) == (3, "")
     assert "over a day" in outcome.err
@@ -194,3 +196,28 @@ def test_an_undecided_plan_names_the_structures_that_it_tried(cli, time_runs_out
     outcome = cli("find 119 --engine join --timeout 1h --json")
     assert (outcome.code, len(outcome.json["tried"])) == (3, 1)
     assert outcome.json["tried"][0].startswith("--")
+
+
+def test_a_find_may_answer_from_a_narrower_structure(cli):
+    found = nwsat.find(127, good=True, workers=1)
+    assert has_structure(str(found.quadruple).split(), {"good": True, "fix": [2]})
+    assert "--fix 2" in found.structure
+    assert found.structure in [each["structure"] for each in nwsat.plan(127, good=True)]
+    assert cli("find 127 --good --no-plan").refused("over a day")
+
+
+def test_empty_narrower_structures_never_give_none(monkeypatch):
+    for n, shape, fix, status in (
+        (23, "good", 2, "found"),
+        (35, "williamson", 6, "none"),
+        (123, "good", 32, "undecided"),
+    ):
+        empty = Structure(n, shape, (fix,))
+        monkeypatch.setattr(
+            "nwsat.search.find.narrowed_job",
+            lambda own, empty=empty: replace(
+                own, engine="join", structures=[empty], is_narrowed=True
+            ),
+        )
+        result = nwsat.find(n, **{shape: True}, workers=1)
+        assert result.status == status

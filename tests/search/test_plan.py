@@ -2,7 +2,7 @@ import pytest
 
 import nwsat
 from nwsat.core.arithmetic import generated, subgroups
-from nwsat.core.family import multiplier_structures
+from nwsat.core.family import family, multiplier_structures
 from nwsat.core.obstructions import obstruction
 from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
@@ -44,13 +44,13 @@ def test_every_subgroup_is_planned():
     assert (
         set(subgroups(63))
         == pairs
-        == {generated(63, each.structure.fix) for each in plan(63, ON_PROCESSOR)}
+        == {generated(63, each.structure.fix) for each in plan(family(63), ON_PROCESSOR)}
     )
 
 
 @pytest.mark.parametrize(("n", "flags"), [(31, "unconstrained"), (67, "--type ii --u 29")])
 def test_expected_solutions_are_near_the_exact_count(n, flags):
-    (prospect,) = (each for each in plan(n, ON_PROCESSOR) if str(each.structure) == flags)
+    (prospect,) = (each for each in plan(family(n), ON_PROCESSOR) if str(each.structure) == flags)
     assert (
         0.7 < prospect.solutions / nwsat.classify(n, **options_of(prospect.structure)).classes < 1.4
     )

@@ -1,19 +1,34 @@
 """Ties, against a filter of the whole list over every member of each class."""
 
 import json
+import re
 from functools import cache
-from itertools import permutations, product
+from itertools import compress, permutations, product
 from math import gcd
 from pathlib import Path
 from random import Random
 
 import numpy as np
 import pytest
-from truth import class_key, has_structure, is_valid, multiple, negated, signs
+from truth import (
+    FAMILIES,
+    FAMILY_IDS,
+    class_key,
+    classes_of,
+    has_structure,
+    is_valid,
+    multiple,
+    negated,
+    signs,
+)
 
 import nwsat
+from nwsat.core.bits import bits_of
 from nwsat.core.family import family
 from nwsat.core.invariance import Symmetry
+from nwsat.core.normal import normal_form
+from nwsat.core.symmetry import members
+from nwsat.search.orbits import have_structure
 
 SHAPES = [{}, {"williamson": True}, {"good": True}, {"almost_symmetric": True}]
 TURYN = {"williamson": True, "ties": ["c[k] = d[k]", "a[k] = -b[k] for k > 0"]}
@@ -93,12 +108,12 @@ SEEDS = range(96)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_random_ties_give_the_classes_of_the_filter(seed):
     n, options, classes, mass = random_family(seed)
-    for engine in ["triples", *["sat"] * (mass < 500)]:
+    for engine in ["auto", "triples", *["sat"] * (mass < 500)]:
         result = nwsat.classify(n, **options, engine=engine, structured=True, mass=True, workers=1)
-        members = [str(each).split() for each in result]
-        assert (result.complete, set(map(class_key, members))) == (True, classes)
-        assert (len(members), result.mass) == (len(classes), mass)
-        assert all(has_structure(rows, options) for rows in members)
+        listed = [str(each).split() for each in result]
+        assert (result.complete, set(map(class_key, listed))) == (True, classes)
+        assert (len(listed), result.mass) == (len(classes), mass)
+        assert all(has_structure(rows, options) for rows in listed)
     found = nwsat.find(n, **options, engine="triples", workers=1)
     assert found.status == ("found" if classes else "none")
     assert not classes or has_structure(str(found.quadruple).split(), options)
@@ -199,6 +214,12 @@ def test_a_contradiction_is_none_at_once_and_is_named(cli, command):
         ("a[-1] = -1", "a[6] = -"),
         ("a[1+k] = +c[-k], for k>0", "a[k+1] = c[-k] for k > 0"),
         ("b[7k + 8] = 1", "b[1] = +"),
+        ("a[k] = a[n - k] for 0 < k < n", "a[k] = a[-k] for k > 0"),
+        ("A = B for k > 1", "a[k] = b[k] for 2 <= k <= 6"),
+        ("a[k] = -b[2n-k] for N-2 >= k > 1", "a[k] = -b[-k] for 2 <= k <= 5"),
+        ("A = B for k ≠ 3", "a[k] = b[k] for k != 3"),
+        ("A = B for k != 6", "a[k] = b[k] for 0 <= k <= 5"),
+        ("A = -B for k > n", "a[k] = a[k]"),
     ],
 )
 def test_ties_have_one_normal_spelling(text, normal):
@@ -215,7 +236,7 @@ def test_ties_have_one_normal_spelling(text, normal):
         ("a[1] =", 7),
         ("a[1] = b[1] = c[1]", 13),
         ("a[1] = + for k > 0", 10),
-        ("A = B for k > 1", 11),
+        ("A = B for k", 12),
     ],
 )
 def test_a_tie_that_cannot_be_read(cli, text, place):
@@ -282,3 +303,75 @@ def test_a_model_with_the_most_ties_is_decoded(cli, tmp_path):
 def test_a_run_file_with_other_pins_is_refused_by_its_pins(cli):
     assert cli("classify 7 --pin A=+?????? --run r.db").code == 0
     assert cli("classify 7 --pin A=?+????? --run r.db").refused("A=+??????", "A=?+?????")
+
+
+@pytest.mark.parametrize(
+    ("bounds", "holds"),
+    [
+        ("k != 3", "k != 3"),
+        ("1 < k <= n - 3", "1 < k <= 4"),
+        ("k < 2", "k < 2"),
+        ("k ≥ 4", "k >= 4"),
+    ],
+)
+def test_a_bound_means_what_it_says(bounds, holds):
+    singly = [f"a[{k}] = b[{2 * k}]" for k in range(7) if eval(holds)]
+    bounded, listed = (
+        nwsat.classify(7, ties=x, mass=True) for x in (f"a[k] = b[2k] for {bounds}", singly)
+    )
+    rows = everything(7)[0]
+    kept = np.all([rows[:, 0, k] == rows[:, 1, 2 * k % 7] for k in range(7) if eval(holds)], axis=0)
+    assert bounded.mass == listed.mass == kept.sum() > 0
+
+
+def fixed_by(g, rows="abcd"):
+    return [f"{x}[k] = {x}[{g}k]" for x in rows]
+
+
+SPELT = [
+    (13, ["a[k] = a[3k]", "c[k] = b[3k]", "d[k] = c[3k]"], "--type ii --u 3"),
+    (13, ["a[k] = a[3k]", "c[k] = b[3k]", "d[k] = b[9k]", "a[0] = b[1]"], "--type ii --u 3 --tie"),
+    (13, ["a[k] = a[3k]", "c[k] = -b[3k]", "d[k] = c[3k]"], "--tie"),
+    (13, fixed_by(3), "--fix 3"),
+    (13, [*fixed_by(3), "a[k] = a[-k]"], "--fix 4 --williamson"),
+    (15, fixed_by(4, "bcd"), "--tie"),
+    (9, ["a[k] = a[-k]", "c[k] = d[k]"], "--williamson --tie"),
+    (11, ["a[k] = -a[-k] for k > 0"], "--good"),
+    (11, ["a[k] = -a[-k] for k > 0", "a[0] = -"], "--tie"),
+    (11, ["a[k] = -a[-k] for k > 0", "a[0] = +", "b[1] = -c[1]"], "--good --tie"),
+    (11, [f"a[{k}] = a[{11 - k}]" for k in range(2, 6)], "--almost-symmetric"),
+]
+
+
+@pytest.mark.parametrize(("n", "ties", "normal"), SPELT)
+def test_ties_that_spell_a_structure_get_its_methods_and_keep_their_classes(n, ties, normal):
+    assert re.match(rf"{normal}( '|$)", str(normal_form(family(n, ties=ties).base)))
+    listed = (str(each).split() for each in nwsat.classify(n))
+    expected = {class_key(x) for x in listed if any(members(bits_of(x), family(n, ties=ties).base))}
+    assert expected
+    for engine in ("auto", "join"):
+        result = nwsat.classify(n, ties=ties, engine=engine, structured=True)
+        assert {class_key(str(each).split()) for each in result} == expected
+        found = nwsat.find(n, ties=ties, engine=engine, workers=1)
+        assert has_structure(str(found.quadruple).split(), {"ties": ties})
+
+
+@pytest.mark.parametrize("at", range(len(FAMILIES)), ids=FAMILY_IDS)
+def test_the_filter_keeps_the_classes_of_brute_force(at):
+    n, options = FAMILIES[at]
+    every = [str(each).split() for each in nwsat.classify(n)]
+    held = have_structure(np.array(list(map(bits_of, every))), family(n, **options))
+    assert {class_key(rows) for rows in compress(every, held)} == set(classes_of(at))
+
+
+def test_a_run_that_filters_a_wider_list_stores_and_resumes_as_its_own_job(cli):
+    line = "classify 21 --tie C=D --run r.db --json"
+    first = cli(line).json
+    by_triples = nwsat.classify(21, ties="C=D", engine="triples")
+    assert (first["method"], first["classes"]) == ("parity", by_triples.classes)
+    assert 0 < first["classes"] < 1004
+    assert (
+        cli(line).json["classes"] == cli("status r.db --json").json["classes"] == first["classes"]
+    )
+    assert cli("export r.db -o list.txt").code == cli("audit r.db").code == 0
+    assert nwsat.read("list.txt") == list(by_triples)

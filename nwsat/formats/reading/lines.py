@@ -52,7 +52,8 @@ def logical_lines(source: Source, lines: Iterable[Text]) -> Iterator[Text]:
 
 
 def _look_for_oddities(source: Source, number: int, text: str) -> None:
-    if text.strip('-+01,;\t "().'):
+    is_csv = text.replace("-1,", "").replace("1,", "") in ("1", "-1")
+    if is_csv or text.strip('-+01,;\t "().'):
         return
     for cause, pattern in _ODDITIES.items():
         if pattern.search(text) and re.search("[,;\t]", text):
