@@ -174,7 +174,7 @@ def test_rows_that_can_only_be_negated_together(engine):
 
 
 def test_a_multiplier_on_the_symmetric_rows_alone():
-    result = nwsat.classify(35, ties=[f"{x}[k] = {x}[6k]" for x in "bcd"], structured=True)
+    result = nwsat.classify(35, ties=[f"{x}[k] = {x}[6k]" for x in "bcd"], structured=True, engine="join")
     assert result.method == "triples"
     assert result.classes > len(fixed := nwsat.classify(35, fix=6)) > 0
     assert all(each in result for each in fixed)
@@ -333,7 +333,7 @@ SPELT = [
     (13, ["a[k] = a[3k]", "c[k] = b[3k]", "d[k] = b[9k]", "a[0] = b[1]"], "--type ii --u 3 --tie"),
     (13, ["a[k] = a[3k]", "c[k] = -b[3k]", "d[k] = c[3k]"], "--tie"),
     (13, fixed_by(3), "--fix 3"),
-    (13, [*fixed_by(3), "a[k] = a[-k]"], "--fix 4 --williamson"),
+    (15, [*fixed_by(4), "a[k] = a[-k]"], "--fix 4 --fix 11 --williamson"),
     (15, fixed_by(4, "bcd"), "--tie"),
     (9, ["a[k] = a[-k]", "c[k] = d[k]"], "--williamson --tie"),
     (11, ["a[k] = -a[-k] for k > 0"], "--good"),
