@@ -4,7 +4,7 @@ import typer
 
 from nwsat.cli import options
 from nwsat.cli.console import Exit, print_json, say
-from nwsat.core.family import MAX_ORDER, family, odd_orders
+from nwsat.core.family import family, odd_orders
 from nwsat.formats.counts import PrintedTable
 from nwsat.record.known import Knowledge, known
 from nwsat.record.prospects import Record, open_jobs, structures_of
@@ -77,18 +77,14 @@ def _show_jobs(jobs: list[Record], resources: Resources, as_json: bool) -> None:
 
 def _show_structures(entry: Knowledge, structure: Any, resources: Resources, as_json: bool) -> None:
     n = entry.n
-    structures = structures_of(family(n, **structure), resources) if n <= MAX_ORDER else []
+    structures = structures_of(family(n, **structure), resources)
     if as_json:
         print_json(
             {"n": n, "structures": structures, "new_as": entry.new_as, "novelty": entry.novelty}
         )
         return
-    if not structures:
-        print(f"order {n}: searches take orders only to {MAX_ORDER}")
-        say(entry.novelty)
-        return
     labels = [each["structure"] + f" ({each['name']})" * bool(each["name"]) for each in structures]
-    width = max(map(len, labels))
+    width = max(map(len, ["structure", *labels]))
     print(f"{'structure':{width}}  solutions  {'to find one':>14}  by    {'to exhaust':>14}")
     for label, each in zip(labels, structures, strict=True):
         print(f"{label:{width}}  {_figures(each)}")

@@ -1,7 +1,7 @@
 """The group of multipliers modulo n and its action on positions."""
 
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, partial, reduce
 from math import gcd, isqrt
 
 import numpy as np
@@ -74,11 +74,16 @@ def generated(n: int, generators: Iterable[int]) -> Group:
     >>> sorted(generated(13, [3, -1]))
     [1, 3, 4, 9, 10, 12]
     """
-    group = {1 % n}
-    for g in generators:
-        while not (coset := {g * h % n for h in group}) <= group:
-            group |= coset
-    return frozenset(group)
+    return reduce(partial(_extended, n), generators, frozenset([1 % n]))
+
+
+def _extended(n: int, group: Group, g: int) -> Group:
+    """The union of the group's cosets under the powers of g."""
+    members, power = set(group), g % n
+    while power not in members:
+        members.update(power * h % n for h in group)
+        power = power * g % n
+    return frozenset(members)
 
 
 @cache
@@ -93,13 +98,9 @@ def generators(n: int, group: Group) -> tuple[int, ...]:
 def subgroups(n: int) -> list[Group]:
     """Every subgroup of the multipliers, the smallest first."""
     found = {generated(n, [])}
-    frontier = set(found)
+    frontier, cycles = set(found), {generated(n, [g]): g for g in all_multipliers(n)}
     while frontier:
-        frontier = {
-            frozenset(h * c % n for h in group for c in cycle)
-            for cycle in {generated(n, [g]) for g in all_multipliers(n)}
-            for group in frontier
-        } - found
+        frontier = {_extended(n, group, g) for g in cycles.values() for group in frontier} - found
         found |= frontier
     return sorted(found, key=lambda group: (len(group), sorted(group)))
 

@@ -18,7 +18,7 @@ from nwsat.support import strict
 from nwsat.support.errors import InputError, shorten
 from nwsat.support.options import StructureOptions, whole_number
 
-MAX_ORDER = 255
+MAX_ORDER = 1023
 _PIN_LETTERS = str.maketrans("1−–.*_", "+--???", " ,\t\n")
 _PIN_ENTRIES: dict[object, str] = {1: "+", -1: "-", 0: "0", None: "?", **{x: x for x in "+-?"}}
 _OPTION_KINDS = {

@@ -29,6 +29,8 @@ Shape = Literal["free", "almost-symmetric", "williamson", "good"]
 # The fields that are honoured by whatever reads the patterns, the twist and the row sums; and then
 # either takes its variables from `literals`, or keeps only what `is_linked`.
 BY_PATTERNS = frozenset({"shape", "fix", "twist", "row_sums", "pins", "ties"})
+# As many as order 255 has. Counts of the quadruples of many more would overflow a double.
+MOST_FREE_SIGNS = 640
 
 
 @dataclass(frozen=True)
@@ -227,6 +229,13 @@ class Structure:
     def is_consistent(self) -> bool:
         """Whether some rows meet all the conditions on entries. Only then are there patterns."""
         return self._signed is not None
+
+    @property
+    def is_too_large(self) -> bool:
+        if self.n <= 255 or not self.is_consistent:
+            return False
+        owners = self.signed_patterns[: 2 if self.twist else 4]
+        return sum(pattern.size for pattern in owners) > MOST_FREE_SIGNS
 
     @cached_property
     def patterns(self) -> tuple[Pattern, ...]:

@@ -29,6 +29,7 @@ from nwsat.encodings.symmetries import comparison_order, normal_patterns, row_or
 from nwsat.support.errors import InputError
 
 MOST_ORBITS = 1 << 20  # of folds, that any cutting may have
+LARGEST_ORDER = 255  # a fold counts its minus signs in bytes
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,15 @@ class Cutting:
         return Cutting(tuple(terms["divisors"]), terms["leaves"], terms["stride"])
 
 
+def require_small_order(structure: Structure) -> None:
+    if structure.n > LARGEST_ORDER:
+        raise InputError(
+            f"a solver takes all four rows, cube by cube, only to order {LARGEST_ORDER}"
+        )
+
+
 def new_cutting(structure: Structure) -> Cutting:
+    require_small_order(structure)
     divisors = divisors_of(structure, tuning.MOST_FOLDS, tuning.MOST_PAIRS_OF_FOLDS)
     divisors = with_few_orbits(structure, divisors, min(MOST_ORBITS, 1 << tuning.MOST_CUBE_BITS))
     bits = 0
@@ -141,6 +150,7 @@ def folds_of(structure: Structure, divisors: tuple[int, ...]) -> FoldList:
     The row sums are the folds to 1, and are chosen first. Each later choice is made up to the
     symmetries that keep the earlier ones.
     """
+    require_small_order(structure)
     if not divisors:
         return np.zeros((1, 0), np.uint8)
     group = symmetries(structure, lcm(*divisors))

@@ -11,6 +11,7 @@ from math import inf
 from typing import NamedTuple
 
 from nwsat.core.structure import Structure
+from nwsat.encodings import cubes
 from nwsat.engines import registry, tuning
 from nwsat.engines.forecast import Forecast
 from nwsat.engines.protocol import Block, Engine, Estimate, Settings, Task
@@ -101,6 +102,7 @@ JOIN = Engine(
     honours=TRIPLES.honours,
     plan=_plan_join,
     open=None,
+    largest_order=TRIPLES.largest_order,
     estimate=_estimate_join,
     prunes=True,
 )
@@ -194,10 +196,16 @@ def obvious_choice(task: Task, base: Structure, settings: Settings) -> str | Non
     return JOIN.name if has_a or (task == "classify" and not base.links_between) else None
 
 
+def _suits_cubes(structure: Structure) -> bool:
+    return bool(structure.links_between) and structure.n <= cubes.LARGEST_ORDER
+
+
 def is_sooner_by_filter(structures: list[Structure], wider: list[Structure]) -> bool:
     """Whether to classify the wider ones, and keep the classes that have a member of these."""
+    if any(each.is_too_large for each in wider):
+        return False
     by_filter = Forecast(JOIN, wider, Settings()).to_exhaust
-    engines = [JOIN, SAT] if any(each.links_between for each in structures) else [JOIN]
+    engines = [JOIN, SAT] if any(map(_suits_cubes, structures)) else [JOIN]
     own = (Forecast(engine, structures, Settings()).to_exhaust for engine in engines)
     return by_filter < tuning.SURELY_FILTERED or all(
         by_filter < tuning.DOUBT_OF_TIES * x for x in own
@@ -209,7 +217,8 @@ def attempts(brief: Brief) -> Iterator[Attempt]:
     settings = brief.settings
     if any(each.links_between for each in brief.required):
         # The join searches as if rows were not tied to each other, and a solver gains by it.
-        forecasts = [brief.forecast(JOIN), brief.forecast(SAT)]
+        engines = [JOIN, SAT] if any(map(_suits_cubes, brief.required)) else [JOIN]
+        forecasts = map(brief.forecast, engines)
         yield Attempt(min(forecasts, key=lambda each: each.seconds(brief.task)).engine.name)
         return
     solver = CPSAT if brief.suits(CPSAT) else SAT

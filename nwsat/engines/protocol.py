@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 from nwsat.core.bits import Bits
-from nwsat.core.structure import Structure
+from nwsat.core.structure import MOST_FREE_SIGNS, Structure
 from nwsat.encodings.cubes import Cutting
 from nwsat.engines import tuning
 from nwsat.native.hashing import hash_of
@@ -146,6 +146,7 @@ class Engine:
     # Loads as many of some slices of a block as fit, or raises MemoryError if none does.
     open: Callable[[Block, list[int], Threads, Bench], Pass] | None
     estimate: Callable[[Structure, Settings], Estimate]
+    largest_order: int = 255  # unless it has been shown to hold more than a byte can count
     # Why it cannot take a structure whose fields it honours, or None if it can.
     own_objection: Callable[[Structure], str | None] = lambda _: None
     # Checks the solver's settings and fills in their defaults. Other engines take none of them.
@@ -156,6 +157,10 @@ class Engine:
     cores_of_a_card: float = 0  # that a card does the work of, or 0 if it cannot use one
 
     def objection(self, structure: Structure) -> str | None:
+        if structure.n > self.largest_order:
+            return f"stops at order {self.largest_order}"
+        if structure.is_too_large:
+            return f"takes at most {MOST_FREE_SIGNS} free signs; add multipliers or pins"
         return structure.beyond(self.honours) or self.own_objection(structure)
 
 

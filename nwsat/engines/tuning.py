@@ -12,8 +12,8 @@ PIECES_TO_SHARE, SHORTEST_PIECE_SECONDS = 64, 0.02
 WORTH_LISTING_FOLDS = 3  # core-seconds; if others need less, the moments are not even estimated
 DOUBT_OF_MOMENTS = 4  # times their estimate, which is rough: `python benchmarks moments stages`
 # A solver goes first if it should end within so many core-seconds, and is then granted as many.
-# nwsat is built around its solvers, and a user can bear that wait. A plan gets far less: at order 51
-# the solver spends 11 s on a structure in which the join finds in 0.1 s.
+# nwsat is built around its solvers, and a user can bear that wait. A plan gets far less: at order
+# 51 the solver spends 11 s on a structure in which the join finds in 0.1 s.
 PATIENCE, PLANNED_PATIENCE = 60, 1.5
 # The join goes before norms that need over so many core-seconds, if it can try some small structure
 # in this share of their time: that is cheap, however unlikely.

@@ -13,7 +13,6 @@ from nwsat.core.family import odd_order
 from nwsat.core.quadruple import Quadruple
 from nwsat.core.turyn import is_turyn_order, turyn
 from nwsat.core.whiteman import whiteman, whiteman_prime
-from nwsat.formats.reading import MAX_ORDER
 from nwsat.record import facts
 
 
@@ -142,5 +141,5 @@ def _catalogue() -> dict[int, dict[str, Any]]:
 
 
 def known(n: int) -> Knowledge:
-    order = odd_order(n, MAX_ORDER)
+    order = odd_order(n)
     return Knowledge(order, _catalogue().get(order, {}).get("command"))

@@ -9,7 +9,7 @@ from nwsat.core.family import Family
 from nwsat.core.normal import normal_form
 from nwsat.core.obstructions import obstruction
 from nwsat.core.rowsums import cases
-from nwsat.core.structure import Structure
+from nwsat.core.structure import MOST_FREE_SIGNS, Structure
 from nwsat.engines.choice import (
     AUTO,
     ENGINES,
@@ -28,6 +28,7 @@ from nwsat.search.job import Job
 from nwsat.search.plan import promising_structures
 from nwsat.search.question import Question, split_options
 from nwsat.search.resources import Resources
+from nwsat.support.errors import InputError
 from nwsat.support.measures import DAY
 from nwsat.support.options import EngineOptions
 
@@ -38,6 +39,11 @@ _LEAST_PATIENCE = 5  # core-seconds; to rank the structures can take one or two
 def jobs_for(question: Question, resources: Resources | None = None) -> Iterator[Job]:
     """The job, and then those that `auto` would go on with. Each is made when it is asked for."""
     candidates, resources = _candidates(question), resources or Resources.of({"device": "cpu"})
+    is_too_large = any(each.is_too_large for each in question.wanted)
+    if is_too_large and not (question.is_planned and candidates):
+        raise InputError(
+            f"a search takes at most {MOST_FREE_SIGNS} free signs; add multipliers or pins"
+        )
     if resources.device == "cuda" and question.asked == AUTO and question.task == "find":
         question = replace(question, asked=ON_A_CARD.name)
     if wider := _worth_filtering(question, candidates):

@@ -47,7 +47,7 @@ def prospect(structure: Structure, resources: Resources) -> Prospect:
 
 def plan(family: Family, resources: Resources) -> list[Prospect]:
     """The most promising first, and those that are ruled out last."""
-    prospects = (prospect(each, resources) for each in family.narrower)
+    prospects = (prospect(each, resources) for each in family.narrower if not each.is_too_large)
     return sorted(prospects, key=lambda each: (bool(each.obstruction), each.soonest))
 
 
@@ -72,6 +72,6 @@ def promising_structures(family: Family) -> list[Structure]:
 
 
 def _is_promising(structure: Structure) -> bool:
-    if structure.is_unconstrained:
-        return True
+    if structure.is_too_large or structure.is_unconstrained:
+        return not structure.is_too_large
     return expected_classes(structure) > _NEGLIGIBLE and not obstruction(structure)

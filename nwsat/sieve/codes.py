@@ -27,8 +27,9 @@ def changes(rows: Bits, shifts: NDArray[np.intp]) -> Lanes:
     columns = np.ascontiguousarray(rows.T)
     twice = np.concatenate([columns, columns])
     counts = np.empty((len(shifts), len(rows)), np.uint16)
+    counter = np.min_scalar_type(n)
     for lane, shift in enumerate(shifts):
-        counts[lane] = (columns ^ twice[shift : shift + n]).sum(axis=0, dtype=np.uint8) // 2
+        counts[lane] = (columns ^ twice[shift : shift + n]).sum(axis=0, dtype=counter) // 2
     return counts.T
 
 

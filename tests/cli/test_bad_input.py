@@ -6,8 +6,8 @@ pytestmark = pytest.mark.floors
 
 REFUSALS = {
     "find 24": ["even"],
-    "find 0": ["between 1 and 255"],
-    "find 257": ["between 1 and 255"],
+    "find 0": ["between 1 and 1023"],
+    "find 1025": ["between 1 and 1023"],
     "find twelve": ["neither an odd order nor an instance"],
     "find absent.yaml": ["absent.yaml", "No such file"],
     "find 67 --type ii --u 5": ["order 3", "29, 37"],

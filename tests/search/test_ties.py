@@ -174,7 +174,9 @@ def test_rows_that_can_only_be_negated_together(engine):
 
 
 def test_a_multiplier_on_the_symmetric_rows_alone():
-    result = nwsat.classify(35, ties=[f"{x}[k] = {x}[6k]" for x in "bcd"], structured=True, engine="join")
+    result = nwsat.classify(
+        35, ties=[f"{x}[k] = {x}[6k]" for x in "bcd"], structured=True, engine="join"
+    )
     assert result.method == "triples"
     assert result.classes > len(fixed := nwsat.classify(35, fix=6)) > 0
     assert all(each in result for each in fixed)

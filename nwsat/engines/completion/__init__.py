@@ -5,6 +5,7 @@ other two then come from a linear system, as in step D of the paper. Every row i
 proves "none" and "complete". docs/methods/completion.md has the derivation.
 """
 
+from nwsat.core.family import MAX_ORDER
 from nwsat.core.structure import BY_PATTERNS
 from nwsat.engines.completion.workload import estimate, objection, open_block, plan
 from nwsat.engines.protocol import Engine
@@ -14,6 +15,7 @@ ENGINE = Engine(
     honours=BY_PATTERNS,
     plan=plan,
     open=open_block,
+    largest_order=MAX_ORDER,
     estimate=lambda structure, _: estimate(structure),
     own_objection=objection,
     prunes=True,

@@ -42,6 +42,6 @@ ENGINE = Engine(
     plan=plan,
     open=open_block,
     estimate=_estimate,
-    own_objection=lambda each: f"stops at order {MAX_ORDER}" if each.n > MAX_ORDER else None,
+    largest_order=MAX_ORDER,
     sieves=False,
 )

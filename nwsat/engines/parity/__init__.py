@@ -17,6 +17,6 @@ ENGINE = Engine(
     plan=plan,
     open=open_block,
     estimate=lambda structure, _: estimate(structure),
-    own_objection=lambda each: f"stops at order {MAX_ORDER}" if each.n > MAX_ORDER else None,
+    largest_order=MAX_ORDER,
     prunes=True,
 )

@@ -4,6 +4,7 @@ from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
+from nwsat.core.family import MAX_ORDER
 from nwsat.core.structure import BY_PATTERNS, Structure
 from nwsat.encodings import NO_ORTOOLS
 from nwsat.engines.protocol import Bench, Block, Engine, Estimate, Pass, Settings, Task
@@ -42,7 +43,15 @@ def _estimate(engine: str, structure: Structure, settings: Settings) -> Estimate
 
 def _engine(name: str, **own: Any) -> Engine:
     plan, estimate = partial(_plan, name), partial(_estimate, name)
-    return Engine(name=name, honours=BY_PATTERNS, plan=plan, open=_open, estimate=estimate, **own)
+    return Engine(
+        name=name,
+        honours=BY_PATTERNS,
+        plan=plan,
+        open=_open,
+        estimate=estimate,
+        largest_order=MAX_ORDER,
+        **own,
+    )
 
 
 def _without_ortools(_: Structure) -> str | None:

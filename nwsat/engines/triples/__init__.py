@@ -7,6 +7,7 @@ samples of the flattest rows. Ties between rows only filter what it finds. Its C
 `nwsat.sieve`, which the lifts use too.
 """
 
+from nwsat.core.family import MAX_ORDER
 from nwsat.core.structure import BY_PATTERNS
 from nwsat.engines.protocol import Engine
 from nwsat.engines.triples.blocks import plan
@@ -18,6 +19,7 @@ ENGINE = Engine(
     honours=BY_PATTERNS,
     plan=plan,
     open=open_block,
+    largest_order=MAX_ORDER,
     estimate=lambda structure, _: estimate(structure),
     prunes=True,
 )
