@@ -47,4 +47,27 @@ def two_rows() -> None:
     row(len(runs), max(run.cpu_seconds for run in runs), max(run.mebibytes for run in runs))
 
 
-SECTIONS = [turyn, three_rows_fixed, completion, two_rows]
+def beside_the_flags(limit: int = 30) -> None:
+    """Questions that are one step off the flags, each beside its nearest plain spelling."""
+    heading("Job", "Seconds", "Beside", "Seconds")
+    for job, plain in (
+        (f"classify 43 {_type_ii(6)}", "classify 43 --type ii --u 6"),
+        (f"find 67 {_type_ii(29)}", "find 67 --type ii --u 29"),
+        ("classify 41 --williamson --tie C=D", "classify 41 --williamson"),
+        ("classify 35 --tie a[1]=b[1]", "classify 35"),
+        ("classify 41 --tie d[k]=c[9k] --tie b[k]=b[9k]", "classify 41"),
+        ("find 127 --good", "find 127 --good --fix 2"),
+        ("find 51", "classify 51 --fix 35"),
+    ):
+        cells = []
+        for line in (job, plain):
+            run = measure(f"{line} --workers 1 --timeout {limit}")
+            cells += [f"`{line}`", run.seconds if run.code == 0 else f"over {limit}"]
+        row(*cells)
+
+
+def _type_ii(u: int) -> str:
+    return f"--tie a[k]=a[{u}k] --tie c[k]=b[{u}k] --tie d[k]=c[{u}k]"
+
+
+SECTIONS = [beside_the_flags, turyn, three_rows_fixed, completion, two_rows]
