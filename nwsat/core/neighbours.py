@@ -33,7 +33,8 @@ def symmetries(rows: Bits) -> NDArray[np.object_]:
     skew_shifts = centres(rows[others], skew=True)
     symmetric[others] = (centres(rows[others]) >= 0) & (skew_shifts != 0)
     skew[others] = skew_shifts >= 0
-    return np.take(np.array(["none", "skew", "symmetric"], object), np.maximum(2 * symmetric, skew))
+    names = np.array(["none", "skew", "symmetric"], object)
+    return np.asarray(names[np.maximum(2 * symmetric, skew)])
 
 
 def family_of(rows: Bits) -> str:
