@@ -119,3 +119,12 @@ def test_a_long_text_may_be_cut_inside_a_character(tmp_path, pad):
     text = " " * pad + (" ".join(ROWS[53]).replace("-", "\u2212") + "\n") * 300
     (tmp_path / "list").write_text(text)
     assert len(nwsat.read(tmp_path / "list")) == 300
+
+
+def test_an_underline_is_no_row_whatever_follows(cli, tmp_path):
+    assert verified(cli, tmp_path, "Results\n-------\n[1 1 1]\n" + "[1 -1 -1]\n" * 3).code == 0
+
+
+def test_matrices_with_a_blank_line_after_each_row_are_not_cut_into_fours(cli, tmp_path):
+    rows = ["+++"] * 3 + ["+--", "-+-", "--+"] * 3
+    assert verified(cli, tmp_path, "\n\n".join(rows)).out.count(": valid, order 3") == 1

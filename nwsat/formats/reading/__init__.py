@@ -26,10 +26,11 @@ from nwsat.core.hadamard import Matrix
 from nwsat.formats.reading.archives import lines_in_archive
 from nwsat.formats.reading.arrays import lines_in_array
 from nwsat.formats.reading.found import MAX_MATRIX_ORDER, MAX_ORDER, Group, Hints, Place, place_text
+from nwsat.formats.reading.groups import groups_in
 from nwsat.formats.reading.judge import Judge
 from nwsat.formats.reading.nested import arrays_in_tree
-from nwsat.formats.reading.shapes import groups_in, is_quadruple, matrix_of
 from nwsat.formats.reading.text import lines_in_text
+from nwsat.formats.reading.values import is_quadruple, matrix_of
 from nwsat.formats.source import Source, Tell, opened
 from nwsat.formats.tree import is_yaml, load_json, load_yaml
 from nwsat.support.errors import InputError, InvalidQuadruple, NothingToRead

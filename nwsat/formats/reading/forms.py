@@ -58,7 +58,8 @@ def _rule(page: Page) -> Rows:
         below = words_in(page.below(), lambda _: None) or [""]
         near = [below, above.words] if above else [below]
         is_rule = all(len(text) not in (len(words[0]), len("".join(words))) for words in near)
-        is_rule &= len(text) not in (page.last_length, len(page.below()))
+        is_among_digits = page.below().isdigit() and len(page.below()) == len(text)
+        is_rule &= len(text) != page.last_length and not is_among_digits
     else:
         return None
     if not is_rule:

@@ -7,7 +7,7 @@ from nwsat.core.neighbours import are_complementary
 from nwsat.formats.reading.found import LEAST_SURE_ORDER, Group, Hints, place_text
 from nwsat.formats.reading.half_rows import order_as_half_rows
 from nwsat.formats.reading.notations import OTHER_ROOTS
-from nwsat.formats.reading.shapes import even_family
+from nwsat.formats.reading.values import even_family
 from nwsat.formats.reading.words import EXPONENTS, is_shift
 from nwsat.formats.source import Source
 from nwsat.support.errors import InputError

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from nwsat.core.arithmetic import orbit_leaders
 from nwsat.formats.reading.found import MAX_ORDER, Guess, Hints
-from nwsat.formats.reading.shapes import is_valid
+from nwsat.formats.reading.values import is_valid
 from nwsat.formats.reading.words import EXPONENTS
 
 Rows = Sequence[list[str]]
