@@ -202,7 +202,7 @@ def _suits_cubes(structure: Structure) -> bool:
 
 def is_sooner_by_filter(structures: list[Structure], wider: list[Structure]) -> bool:
     """Whether to classify the wider ones, and keep the classes that have a member of these."""
-    if any(each.is_too_large for each in wider):
+    if any(each.is_too_large for each in wider) or not all(map(COMPLETION.objection, structures)):
         return False
     by_filter = Forecast(JOIN, wider, Settings()).to_exhaust
     engines = [JOIN, SAT] if any(map(_suits_cubes, structures)) else [JOIN]

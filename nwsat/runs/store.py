@@ -76,7 +76,7 @@ class RunFile:
     def create(path: Path, job: dict[str, Any], blocks: list[Block]) -> None:
         texts = json.dumps(job), json.dumps([block.record() for block in blocks])
         with closing(sqlite3.connect(":memory:", isolation_level=None)) as db:
-            version = RUN_FORMAT if any(block.method == "norm" for block in blocks) else 2
+            version = RUN_FORMAT if any(_is_new(block, job) for block in blocks) else 2
             db.executescript(f"{_SCHEMA}{_NOTES}; PRAGMA user_version = {version}")
             db.execute("INSERT INTO job VALUES (?, ?, ?)", (*texts, _digest(*texts)))
             with replacing(path) as file:
@@ -255,3 +255,12 @@ class RunFile:
 
     def _unwritten(self, cause: object) -> StorageError:
         return StorageError.of(self.path, cause)
+
+
+def _is_new(block: Block, job: dict[str, Any]) -> bool:
+    """Whether a reader of format 2 would misread it: it would not filter a wider list."""
+    is_wider = job.keys() & {"ties", "rows"} and not block.structure.conditions.keys() & {
+        "ties",
+        "pins",
+    }
+    return block.method == "norm" or bool(is_wider)

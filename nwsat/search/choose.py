@@ -72,7 +72,7 @@ def _worth_filtering(question: Question, candidates: list[Structure]) -> list[St
     is_free = question.asked == AUTO and settings == Settings()
     if question.task != "classify" or not is_free or not has_more:
         return []
-    wider = [replace(each, ties=(), pins=(None,) * 4) for each in candidates]
+    wider = list(dict.fromkeys(replace(each, ties=(), pins=(None,) * 4) for each in candidates))
     return wider if is_sooner_by_filter(candidates, wider) else []
 
 

@@ -6,7 +6,7 @@ stand here. The longer ones are marked "released" where they stand, and tests/ru
 pins them all. A new rule needs a new term in the block's definition.
 """
 
-RUN_FORMAT = 3  # the newest; a file with no block of the norms is in format 2, which 0.4.0 reads
+RUN_FORMAT = 3  # the newest; a file is in format 2 if 0.4.0 can read it
 RUN_APPLICATION_ID = b"nwst"
 MODEL_FORMAT = 1  # of the header that `encode` writes and `decode` reads
 CERTIFICATE_FORMAT = 2  # the newest; a certificate is in format 1 if 0.3.0 could go on with it

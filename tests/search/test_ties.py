@@ -29,6 +29,7 @@ from nwsat.core.invariance import Symmetry
 from nwsat.core.normal import normal_form
 from nwsat.core.symmetry import members
 from nwsat.search.orbits import have_structure
+from nwsat.support.files import run_file_format
 
 SHAPES = [{}, {"williamson": True}, {"good": True}, {"almost_symmetric": True}]
 TURYN = {"williamson": True, "ties": ["c[k] = d[k]", "a[k] = -b[k] for k > 0"]}
@@ -372,6 +373,7 @@ def test_a_run_that_filters_a_wider_list_stores_and_resumes_as_its_own_job(cli):
     by_triples = nwsat.classify(21, ties="C=D", engine="triples")
     assert (first["method"], first["classes"]) == ("parity", by_triples.classes)
     assert 0 < first["classes"] < 1004
+    assert run_file_format(Path("r.db")) == 3  # earlier releases would list all 1004
     assert (
         cli(line).json["classes"] == cli("status r.db --json").json["classes"] == first["classes"]
     )
