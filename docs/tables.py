@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from nwsat.core.family import MAX_ORDER
 from nwsat.record import facts
 from nwsat.record.known import known
 
@@ -48,7 +49,9 @@ def shapes() -> str:
 
 
 def new_examples() -> str:
-    new = [entry for entry in map(known, ORDERS) if entry and not entry.existence]
+    new = [
+        entry for entry in map(known, range(1, MAX_ORDER + 1, 2)) if entry and not entry.existence
+    ]
     rows = [[e.n, 4 * e.n, 2 * e.n, ", ".join(e.new_as or ()), e._finder] for e in new]
     return _table(("n", "Hadamard", "Quaternary", "Also new as", "Found by"), rows, 3)
 

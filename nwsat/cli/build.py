@@ -8,8 +8,9 @@ from nwsat.cli import options
 from nwsat.cli.console import Exit, print_json, say
 from nwsat.core import hadamard
 from nwsat.core.bits import Bits
+from nwsat.core.family import MAX_ORDER
 from nwsat.formats import write
-from nwsat.formats.reading import MAX_ORDER, Hints, read_quadruples
+from nwsat.formats.reading import Hints, read_quadruples
 from nwsat.support.errors import InputError, located, shorten
 from nwsat.support.measures import counted
 

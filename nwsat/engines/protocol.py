@@ -107,7 +107,7 @@ class Pass:
     device: str = "cpu"  # or the name of the card that runs them
 
 
-class Bench:
+class Workspace:
     """What a method keeps from one block of a job to the next."""
 
     def __init__(self, task: Task, settings: Settings, device: str = "cpu") -> None:
@@ -144,7 +144,7 @@ class Engine:
     # New blocks, in the order to try them. The exhaustive ones together cover the structures.
     plan: Callable[[Task, list[Structure], Settings], list[Block]]
     # Loads as many of some slices of a block as fit, or raises MemoryError if none does.
-    open: Callable[[Block, list[int], Threads, Bench], Pass] | None
+    open: Callable[[Block, list[int], Threads, Workspace], Pass] | None
     estimate: Callable[[Structure, Settings], Estimate]
     largest_order: int = 255  # unless it has been shown to hold more than a byte can count
     # Why it cannot take a structure whose fields it honours, or None if it can.

@@ -1,11 +1,11 @@
 """Runs any block, by the method that it names."""
 
 from nwsat.engines.choice import ENGINES
-from nwsat.engines.protocol import Bench, Block, Pass
+from nwsat.engines.protocol import Block, Pass, Workspace
 from nwsat.native.threads import Threads
 
 
-class Workload(Bench):
+class Workload(Workspace):
     """It is pickled for workers, so it holds no table at first. One method at a time holds any."""
 
     _method = ""

@@ -5,7 +5,7 @@ import numpy as np
 from nwsat.core.bits import Bits
 from nwsat.native.hashing import Uint64s
 
-MAX_ORDER = 63
+LONGEST_MASK = 63
 
 
 def masks_of(rows: Bits) -> Uint64s:

@@ -64,16 +64,18 @@ def take_step(step: Step) -> tuple[list[int], list[Unit]]:
         if step.run in _ended:
             raise Stopped
         # A client that was killed never said goodbye, so its table is still here.
-        for other in [k for k, bench in _benches.items() if k[0] != step.run and not bench.busy]:
+        for other in [
+            k for k, workspace in _benches.items() if k[0] != step.run and not workspace.busy
+        ]:
             _benches.pop(other).workload.close()
-        bench = _benches[key] = _benches.get(key) or _Bench(step)
-        bench.busy = True
+        workspace = _benches[key] = _benches.get(key) or _Bench(step)
+        workspace.busy = True
     try:
-        return bench.take(step)
+        return workspace.take(step)
     finally:
-        bench.busy = False
-        if bench.threads.stop.is_set():
-            bench.workload.close()
+        workspace.busy = False
+        if workspace.threads.stop.is_set():
+            workspace.workload.close()
 
 
 def release(run: str) -> bool:
@@ -114,6 +116,6 @@ def end_run(run: str) -> None:
     with _lock:
         _ended.add(run)
         for key in [key for key in _benches if key[0] == run]:
-            bench = _benches.pop(key)
-            bench.threads.stop.set()
-            bench.workload.close()
+            workspace = _benches.pop(key)
+            workspace.threads.stop.set()
+            workspace.workload.close()

@@ -368,12 +368,12 @@ def test_the_filter_keeps_the_classes_of_brute_force(at):
 
 
 def test_a_run_that_filters_a_wider_list_stores_and_resumes_as_its_own_job(cli):
-    line = "classify 21 --tie C=D --run r.db --json"
+    line = "classify 13 --tie C=D --run r.db --json"
     first = cli(line).json
-    by_triples = nwsat.classify(21, ties="C=D", engine="triples")
+    by_triples = nwsat.classify(13, ties="C=D", engine="triples")
     assert (first["method"], first["classes"]) == ("parity", by_triples.classes)
-    assert 0 < first["classes"] < 1004
-    assert run_file_format(Path("r.db")) == 3  # earlier releases would list all 1004
+    assert 0 < first["classes"] < 24
+    assert run_file_format(Path("r.db")) == 3  # earlier releases would list all 24
     assert (
         cli(line).json["classes"] == cli("status r.db --json").json["classes"] == first["classes"]
     )

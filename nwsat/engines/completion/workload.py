@@ -9,7 +9,7 @@ from nwsat.core.rowsums import cases, signed_sums
 from nwsat.core.structure import Structure
 from nwsat.engines.completion import tuning
 from nwsat.engines.completion.pairs import doubled_shifts, pairs_with
-from nwsat.engines.protocol import Bench, Block, Estimate, Pass, Settings, Task, piece_count
+from nwsat.engines.protocol import Block, Estimate, Pass, Settings, Task, Workspace, piece_count
 from nwsat.native.threads import Threads
 from nwsat.sieve.codes import changes
 from nwsat.sieve.costs import walk_seconds
@@ -64,7 +64,7 @@ def estimate(structure: Structure) -> Estimate:
     return Estimate(seconds, seconds)
 
 
-def open_block(block: Block, slices: list[int], threads: Threads, bench: Bench) -> Pass:
+def open_block(block: Block, slices: list[int], threads: Threads, workspace: Workspace) -> Pass:
     structure, n, row = block.structure, block.structure.n, block.terms["row"]
     a, pattern = structure.patterns[0].negated, structure.patterns[row]
     power = np.abs(np.fft.fft(signs_of(a).astype(np.float64))[structure.shifts]) ** 2
@@ -74,7 +74,7 @@ def open_block(block: Block, slices: list[int], threads: Threads, bench: Bench) 
 
     def run(piece: int) -> Bits:
         found = [no_quadruples(n)]
-        for prefixes in walk.prefixes(bench.turned(piece, block), block.pieces):
+        for prefixes in walk.prefixes(workspace.turned(piece, block), block.pieces):
             for total in signed_sums(pattern, block.terms["size"]):
                 fitting = walk.fitting(prefixes, total, 4 * n, threads.stop)
                 for start in range(0, len(fitting), together):

@@ -15,7 +15,7 @@ from nwsat.engines.lifts import tuning
 from nwsat.engines.lifts.costs import LiftCosts, LiftModel, lift_costs, seconds_to_find
 from nwsat.engines.lifts.folds import FoldSampler
 from nwsat.engines.lifts.lifting import Lifter
-from nwsat.engines.protocol import Bench, Block, Pass, piece_count, rank
+from nwsat.engines.protocol import Block, Pass, Workspace, piece_count, rank
 from nwsat.native.hashing import random_uint64s
 from nwsat.native.threads import Threads
 from nwsat.sieve.table import BYTES_PER_TRIPLE, TripleTable
@@ -43,9 +43,9 @@ def blocks(structure: Structure, to_beat: float) -> Iterator[Block]:
         )
 
 
-def open_block(block: Block, slices: list[int], threads: Threads, bench: Bench) -> Pass:
-    seed = bench.settings.seed
-    loaded = bench.kept(_LoadedFolds, block.structure, block.seconds_to_find, seed, threads)
+def open_block(block: Block, slices: list[int], threads: Threads, workspace: Workspace) -> Pass:
+    seed = workspace.settings.seed
+    loaded = workspace.kept(_LoadedFolds, block.structure, block.seconds_to_find, seed, threads)
     return loaded.open(block, slices[0], threads)
 
 

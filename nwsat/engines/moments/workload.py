@@ -11,7 +11,7 @@ from nwsat.core.structure import Structure
 from nwsat.engines.moments import _kernel, tuning
 from nwsat.engines.moments.columns import Columns
 from nwsat.engines.moments.equations import Equations
-from nwsat.engines.protocol import Bench, Block, Pass
+from nwsat.engines.protocol import Block, Pass, Workspace
 from nwsat.native.hashing import Uint64s, mixed_bits, random_uint64s
 from nwsat.native.threads import Threads
 from nwsat.sieve.codes import changes
@@ -60,10 +60,12 @@ def pieces_of(folds: FoldList, pieces: int) -> Uint64s:
     return mixed_bits(np.einsum("fc,c->f", folds, values)) % np.uint64(pieces)
 
 
-def open_block(block: Block, slices: list[int], threads: Threads, bench: Bench) -> Pass:
+def open_block(block: Block, slices: list[int], threads: Threads, workspace: Workspace) -> Pass:
     require_memory(block.resident_bytes + block.table_bytes / block.slices, threads)
-    order = bench.kept(Order, (block.structure, block.terms["p"]), threads)
-    if bench.task == "find" and block.expected_finds > 1:  # it should end early, so passes double
+    order = workspace.kept(Order, (block.structure, block.terms["p"]), threads)
+    if (
+        workspace.task == "find" and block.expected_finds > 1
+    ):  # it should end early, so passes double
         slices, order.most_slices = slices[: order.most_slices], 2 * order.most_slices
     folds, demands = order.folds(block.terms["a"], threads)
     room = min(
@@ -92,7 +94,7 @@ def open_block(block: Block, slices: list[int], threads: Threads, bench: Bench) 
     piece_of = pieces_of(folds, block.pieces).astype(np.uint16)
 
     def run(piece: int) -> Bits:
-        numbers = np.flatnonzero(piece_of == bench.turned(piece, block)).astype(np.uint32)
+        numbers = np.flatnonzero(piece_of == workspace.turned(piece, block)).astype(np.uint32)
         found = groups.join(folds, numbers, threads.stop)
         threads.check()
         return order.quadruples(found)

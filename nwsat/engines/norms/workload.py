@@ -11,7 +11,7 @@ from nwsat.engines.norms.costs import finds_per_ideal
 from nwsat.engines.norms.field import Field
 from nwsat.engines.norms.solver import DEMAND_WORDS, NormSolver, solver_programs
 from nwsat.engines.norms.triples import BandTriples
-from nwsat.engines.protocol import Bench, Block, Pass
+from nwsat.engines.protocol import Block, Pass, Workspace
 from nwsat.native.card import device_named
 from nwsat.native.device import Device, Program
 from nwsat.native.threads import Threads
@@ -25,13 +25,13 @@ def programs(field: Field, shared_bytes: int) -> list[Program]:
     return [*solver_programs(field), *of_triples]
 
 
-def open_block(block: Block, slices: list[int], threads: Threads, bench: Bench) -> Pass:
+def open_block(block: Block, slices: list[int], threads: Threads, workspace: Workspace) -> Pass:
     band = Band(block.structure, block.terms["low"], block.terms["high"])
-    device = device_named(bench.device)
+    device = device_named(workspace.device)
     if not device.is_card:
         require_memory(band.peak_bytes(threads.count), threads)
     threads.doing = f"listing about {band.rows:.2g} flat rows"
-    search = BandSearch(band, block.pieces, bench.settings.seed, device, threads)
+    search = BandSearch(band, block.pieces, workspace.settings.seed, device, threads)
     if not device.is_card:
         return Pass(slices, search.run, search.chances)
     streams = min(threads.count, device.most_threads)

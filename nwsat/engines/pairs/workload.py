@@ -16,7 +16,7 @@ from nwsat.engines.pairs.folds import first_divisor
 from nwsat.engines.pairs.grouped import grouped_pass
 from nwsat.engines.pairs.masks import Masks, quadruples_of
 from nwsat.engines.pairs.rows import PairRows
-from nwsat.engines.protocol import Bench, Block, Estimate, Pass, Settings, Task
+from nwsat.engines.protocol import Block, Estimate, Pass, Settings, Task, Workspace
 from nwsat.native.threads import Threads
 from nwsat.sieve.counts import expected_classes
 from nwsat.sieve.listing import require_memory
@@ -65,7 +65,7 @@ def blocks(structure: Structure, d: int | None) -> list[Block]:
     ]
 
 
-def open_block(block: Block, slices: list[int], threads: Threads, bench: Bench) -> Pass:
+def open_block(block: Block, slices: list[int], threads: Threads, workspace: Workspace) -> Pass:
     terms, structure = block.terms, block.structure
     search = PairSearch(structure.n, terms["shape"], terms["a"], terms["b"])
     if d := terms.get("d"):
@@ -73,7 +73,7 @@ def open_block(block: Block, slices: list[int], threads: Threads, bench: Bench) 
     else:
         loaded = _plain_pass(search, block, threads)
     return Pass(
-        loaded.slices, lambda k: _in_structure(structure, loaded.run(bench.turned(k, block)))
+        loaded.slices, lambda k: _in_structure(structure, loaded.run(workspace.turned(k, block)))
     )
 
 

@@ -25,7 +25,7 @@ This engine is the witness for the join, so it uses none of the walk, the sieve 
 from nwsat.core.structure import Structure
 from nwsat.engines.paper.workload import completions, open_block, plan
 from nwsat.engines.protocol import Engine, Estimate, Settings
-from nwsat.native.masks import MAX_ORDER
+from nwsat.native.masks import LONGEST_MASK
 
 
 def _estimate(structure: Structure, settings: Settings) -> Estimate:
@@ -42,6 +42,6 @@ ENGINE = Engine(
     plan=plan,
     open=open_block,
     estimate=_estimate,
-    largest_order=MAX_ORDER,
+    largest_order=LONGEST_MASK,
     sieves=False,
 )

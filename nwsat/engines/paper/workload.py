@@ -12,9 +12,9 @@ from nwsat.core.bits import Bits, no_quadruples, row_sums
 from nwsat.core.pattern import Pattern
 from nwsat.core.structure import Structure
 from nwsat.engines.paper import _kernel, tuning
-from nwsat.engines.protocol import Bench, Block, Pass, Settings, Task, piece_count
+from nwsat.engines.protocol import Block, Pass, Settings, Task, Workspace, piece_count
 from nwsat.native.hashing import Uint64s
-from nwsat.native.masks import MAX_ORDER, masks_of, rows_of
+from nwsat.native.masks import LONGEST_MASK, masks_of, rows_of
 from nwsat.native.threads import Threads
 from nwsat.sieve.tuning import FITTING_SHARE
 from nwsat.support.released import PAPER_BLOCK, necklace_prefix_length
@@ -136,7 +136,7 @@ def _block(structure: Structure, a: int, b: int) -> Block:
     )
 
 
-def open_block(block: Block, slices: list[int], threads: Threads, _: Bench) -> Pass:
+def open_block(block: Block, slices: list[int], threads: Threads, _: Workspace) -> Pass:
     structure, a, b = block.structure, block.terms["a"], block.terms["b"]
     n, rows_b, own = structure.n, candidates_b(structure, b, threads), local()
     cache_bytes = min(tuning.CACHE_BYTES, threads.memory // threads.count // 2)
@@ -175,4 +175,4 @@ def completions(n: int, threads: Threads) -> Callable[[Bits], Bits] | None:
         threads.check()
         return np.concatenate(found)
 
-    return complete if n <= MAX_ORDER else None
+    return complete if n <= LONGEST_MASK else None

@@ -9,7 +9,7 @@ full, so this proves "none" and "complete". docs/methods/parity.md has the deriv
 from nwsat.engines.parity.costs import estimate, plan
 from nwsat.engines.parity.workload import open_block
 from nwsat.engines.protocol import Engine
-from nwsat.native.masks import MAX_ORDER
+from nwsat.native.masks import LONGEST_MASK
 
 ENGINE = Engine(
     name="parity",
@@ -17,6 +17,6 @@ ENGINE = Engine(
     plan=plan,
     open=open_block,
     estimate=lambda structure, _: estimate(structure),
-    largest_order=MAX_ORDER,
+    largest_order=LONGEST_MASK,
     prunes=True,
 )

@@ -7,7 +7,7 @@ from nwsat.core.bits import Bits
 from nwsat.core.structure import Structure
 from nwsat.engines.parity import _kernel, costs, tuning
 from nwsat.engines.parity.components import components
-from nwsat.engines.protocol import Bench, Block, Pass
+from nwsat.engines.protocol import Block, Pass, Workspace
 from nwsat.native.masks import rows_of
 from nwsat.native.threads import Threads
 from nwsat.sieve.fans import Fans
@@ -37,14 +37,14 @@ class _Order:
         ) + costs.resident_bytes(structure)
 
 
-def open_block(block: Block, slices: list[int], threads: Threads, bench: Bench) -> Pass:
-    order = bench.kept(_Order, block.structure, threads, block.resident_bytes)
-    if bench.task == "find":  # it may end at any time, so its passes begin small, and double
+def open_block(block: Block, slices: list[int], threads: Threads, workspace: Workspace) -> Pass:
+    order = workspace.kept(_Order, block.structure, threads, block.resident_bytes)
+    if workspace.task == "find":  # it may end at any time, so its passes begin small, and double
         slices, order.most_slices = slices[: order.most_slices], 2 * order.most_slices
     groups, taken = _grouped(order, block.terms["a"], block, slices, threads)
 
     def run(piece: int) -> Bits:
-        found = groups.quadruples(bench.turned(piece, block), block.pieces, threads.stop)
+        found = groups.quadruples(workspace.turned(piece, block), block.pieces, threads.stop)
         threads.check()
         return rows_of(found, block.structure.n)
 

@@ -8,7 +8,7 @@ from math import ceil
 import numpy as np
 
 from nwsat.core.bits import Bits, no_quadruples
-from nwsat.engines.protocol import Bench, Block, Pass, Settings, Task
+from nwsat.engines.protocol import Block, Pass, Settings, Task, Workspace
 from nwsat.engines.solvers import targets, tuning
 from nwsat.engines.solvers.processes import SolverPool
 from nwsat.engines.solvers.request import Request, SolverReply, SolverRequest
@@ -23,10 +23,10 @@ def wants_every(task: Task, settings: Settings) -> bool:
 class Asker:
     """For one pass of one block."""
 
-    def __init__(self, block: Block, threads: Threads, bench: Bench) -> None:
-        self.block, self.threads, self.bench = block, threads, bench
-        self.every = wants_every(bench.task, bench.settings)
-        self._pool = bench.kept(SolverPool)
+    def __init__(self, block: Block, threads: Threads, workspace: Workspace) -> None:
+        self.block, self.threads, self.workspace = block, threads, workspace
+        self.every = wants_every(workspace.task, workspace.settings)
+        self._pool = workspace.kept(SolverPool)
         self._pool.warm(threads, block.pieces)
 
     def ask(self, request: Request) -> SolverReply:
@@ -43,8 +43,8 @@ class Asker:
 
     def request(self, piece: int) -> SolverRequest:
         """For the plain model, in which a piece sets a few entries."""
-        block, settings = self.block, self.bench.settings
-        cube = self.bench.turned(piece, block), block.pieces
+        block, settings = self.block, self.workspace.settings
+        cube = self.workspace.turned(piece, block), block.pieces
         return SolverRequest(
             block.method, settings, block.structure, None, cube, self.every, not settings.proof
         )

@@ -34,13 +34,13 @@ def plan(engine: str, structures: list[Structure], settings: Settings) -> list[B
 
 
 def open_cubes(asker: Asker, slices: list[int]) -> Pass:
-    block, settings, evidence = asker.block, asker.bench.settings, {}
+    block, settings, evidence = asker.block, asker.workspace.settings, {}
     cubes = cubes_of(block.structure, Cutting.of(block.terms))
     if len(cubes) != block.pieces:
         raise InputError(f"the stored block has {block.pieces} cubes, and its cut {len(cubes)}")
 
     def run(piece: int) -> Bits:
-        cube = cubes[asker.bench.turned(piece, block)]
+        cube = cubes[asker.workspace.turned(piece, block)]
         reply = asker.ask(
             CubeRequest(block.method, settings, block.structure, cubes.divisors, cube, asker.every)
         )

@@ -7,7 +7,7 @@ from typing import Any
 from nwsat.core.family import MAX_ORDER
 from nwsat.core.structure import BY_PATTERNS, Structure
 from nwsat.encodings import NO_ORTOOLS
-from nwsat.engines.protocol import Bench, Block, Engine, Estimate, Pass, Settings, Task
+from nwsat.engines.protocol import Block, Engine, Estimate, Pass, Settings, Task, Workspace
 from nwsat.engines.solvers import cubes, samples, sieved, whole
 from nwsat.engines.solvers.asking import Asker, wants_every
 from nwsat.engines.solvers.costs import cube_estimate, solver_costs
@@ -30,8 +30,8 @@ def _plan(engine: str, task: Task, structures: list[Structure], settings: Settin
     return cubes.plan(engine, structures, settings)
 
 
-def _open(block: Block, slices: list[int], threads: Threads, bench: Bench) -> Pass:
-    return _MODELS[block.terms["model"]](Asker(block, threads, bench), slices)
+def _open(block: Block, slices: list[int], threads: Threads, workspace: Workspace) -> Pass:
+    return _MODELS[block.terms["model"]](Asker(block, threads, workspace), slices)
 
 
 def _estimate(engine: str, structure: Structure, settings: Settings) -> Estimate:

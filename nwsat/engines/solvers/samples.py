@@ -65,8 +65,11 @@ def _sample_cubes(structure: Structure, a: int) -> tuple[int, float]:
 
 
 def open_sample(asker: Asker, slices: list[int]) -> Pass:
-    block, structure, settings = asker.block, asker.block.structure, asker.bench.settings
-    symmetric, key = asker.bench.kept(SymmetricRows, structure), hash_of(settings.seed, block.name)
+    block, structure, settings = asker.block, asker.block.structure, asker.workspace.settings
+    symmetric, key = (
+        asker.workspace.kept(SymmetricRows, structure),
+        hash_of(settings.seed, block.name),
+    )
     count = asker.triples_for(16 * tuning.MOST_TARGETS)
     pool = targets.sample_of_triples(symmetric, block.terms["seconds"], count, key, asker.threads)
     schedule = _row_sum_schedule(structure)

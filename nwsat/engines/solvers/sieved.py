@@ -56,7 +56,7 @@ def _block(engine: str, structure: Structure, cost: SolverCosts) -> Block:
 
 def open_sieved(asker: Asker, slices: list[int]) -> Pass:
     block, enough = asker.block, asker.triples_for(tuning.MOST_TARGETS)
-    symmetric = asker.bench.kept(SymmetricRows, block.structure)
+    symmetric = asker.workspace.kept(SymmetricRows, block.structure)
     lists: list[Bits] = []
     while len(lists) < len(slices) and sum(map(len, lists)) < enough:
         part = slices[len(lists)]

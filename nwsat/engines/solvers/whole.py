@@ -30,7 +30,7 @@ def block_of(engine: str, structure: Structure) -> Block:
 
 def open_whole(asker: Asker, slices: list[int]) -> Pass:
     def run(piece: int) -> Bits:
-        answer, folder = asker.ask(asker.request(piece)), asker.bench.settings.proof
+        answer, folder = asker.ask(asker.request(piece)), asker.workspace.settings.proof
         if answer.proof and folder:
             for path, text in zip(
                 proof_files(folder, asker.block.structure), answer.proof, strict=True

@@ -8,7 +8,7 @@ import numpy as np
 
 from nwsat.core.bits import Bits, distinct, no_quadruples, pack, unpack
 from nwsat.core.rowsums import cases_by_a, signed_sums
-from nwsat.engines.protocol import Bench, Block, Pass
+from nwsat.engines.protocol import Block, Pass, Workspace
 from nwsat.engines.triples import tuning
 from nwsat.engines.triples.blocks import TripleSearch
 from nwsat.native import canonicalise
@@ -28,13 +28,13 @@ from nwsat.sieve.walks import CodeWalk
 Loaded = tuple[TripleTable, list[int]]
 
 
-def open_block(block: Block, slices: list[int], threads: Threads, bench: Bench) -> Pass:
+def open_block(block: Block, slices: list[int], threads: Threads, workspace: Workspace) -> Pass:
     search = TripleSearch(block.structure, **block.terms)
-    symmetric = bench.kept(SymmetricRows, block.structure, True)
+    symmetric = workspace.kept(SymmetricRows, block.structure, True)
     whole = _twisted if search.structure.twist else _listed
-    load = partial(_sampled, bench.settings.seed) if search.seconds else whole
+    load = partial(_sampled, workspace.settings.seed) if search.seconds else whole
     table, taken = load(symmetric, search, block, slices, threads)
-    return Pass(taken, _stream(symmetric, search, block, table, threads, bench))
+    return Pass(taken, _stream(symmetric, search, block, table, threads, workspace))
 
 
 def _stream(
@@ -43,7 +43,7 @@ def _stream(
     block: Block,
     table: TripleTable,
     threads: Threads,
-    bench: Bench,
+    workspace: Workspace,
 ) -> Callable[[int], Bits]:
     structure, cost = search.structure, search.cost
     patterns = structure.patterns
@@ -51,7 +51,7 @@ def _stream(
     wanted = (search.seconds or 1) / tuning.SAMPLED_ROW_SECONDS
     sampled = search.seconds is not None and wanted < cost.counts.rows_a
     walk = CodeWalk(symmetric.codes, patterns[0], sampled=sampled)
-    seed = bench.settings.seed
+    seed = workspace.settings.seed
 
     def run(piece: int) -> Bits:
         found = [pack(no_quadruples(structure.n))]
@@ -60,10 +60,10 @@ def _stream(
                 rows, key = wanted / block.pieces / len(sums), (seed, block.name, piece)
                 prefixes = walk.flat_prefixes(total, rows, log2(cost.counts.rows_a / wanted), key)
             else:
-                prefixes = walk.prefixes(bench.turned(piece, block), block.pieces)
+                prefixes = walk.prefixes(workspace.turned(piece, block), block.pieces)
             for quadruples in table.completions(walk, prefixes, total, threads):
                 linked = quadruples[structure.is_linked(quadruples)]
-                if bench.task == "classify":  # without symmetries, a class is met very often
+                if workspace.task == "classify":  # without symmetries, a class is met very often
                     canonicalise(linked)
                 found.append(distinct(pack(linked)))
         return unpack(distinct(np.concatenate(found)), structure.n)

@@ -22,10 +22,11 @@ import numpy as np
 from nwsat.core.bits import Bits, bits_of
 from nwsat.core.check import are_valid, autocorrelation_sums, defect
 from nwsat.core.equivalence import arranged
+from nwsat.core.family import MAX_ORDER
 from nwsat.core.hadamard import Matrix
 from nwsat.formats.reading.archives import lines_in_archive
 from nwsat.formats.reading.arrays import lines_in_array
-from nwsat.formats.reading.found import MAX_MATRIX_ORDER, MAX_ORDER, Group, Hints, Place, place_text
+from nwsat.formats.reading.found import MAX_MATRIX_ORDER, Group, Hints, Place, place_text
 from nwsat.formats.reading.groups import groups_in
 from nwsat.formats.reading.judge import Judge
 from nwsat.formats.reading.nested import arrays_in_tree
@@ -37,7 +38,6 @@ from nwsat.support.errors import InputError, InvalidQuadruple, NothingToRead
 from nwsat.support.measures import MIB
 
 __all__ = [
-    "MAX_ORDER",
     "Hints",
     "Quadruples",
     "WholeMatrix",

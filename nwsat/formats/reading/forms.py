@@ -10,8 +10,9 @@ from dataclasses import replace
 from itertools import islice
 from math import gcd
 
+from nwsat.core.family import MAX_ORDER
 from nwsat.formats.reading import notations, prose
-from nwsat.formats.reading.found import MAX_MATRIX_ORDER, MAX_ORDER, Guess, Line, Statement
+from nwsat.formats.reading.found import MAX_MATRIX_ORDER, Guess, Line, Statement
 from nwsat.formats.reading.half_rows import whole_rows
 from nwsat.formats.reading.page import Page
 from nwsat.formats.reading.words import BORDERS, SCALED, cells_in, scaled_word, words_in

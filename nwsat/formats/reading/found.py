@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from nwsat.support.errors import InputError, shorten
 
-MAX_ORDER = 1023
 MAX_MATRIX_ORDER = 4096
 LEAST_SURE_ORDER = 9  # shorter rows are complementary by chance too often to bear a reading out
 NOTATIONS = ("signs", "exponents", "hex", "columns", "sets", "half-rows")

@@ -10,14 +10,8 @@ from dataclasses import replace
 from itertools import chain, groupby, islice, pairwise
 from operator import attrgetter
 
-from nwsat.formats.reading.found import (
-    MAX_MATRIX_ORDER,
-    MAX_ORDER,
-    Group,
-    Hints,
-    Line,
-    place_text,
-)
+from nwsat.core.family import MAX_ORDER
+from nwsat.formats.reading.found import MAX_MATRIX_ORDER, Group, Hints, Line, place_text
 from nwsat.formats.reading.half_rows import order_as_half_rows
 from nwsat.formats.reading.shapes import GROUPS_TRIED, SHAPES, Shape
 from nwsat.formats.reading.values import even_family, is_valid

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from math import gcd
 from typing import Any
 
+from nwsat.core.family import MAX_ORDER
 from nwsat.formats.reading import notations
 from nwsat.formats.reading.found import (
     MAX_MATRIX_ORDER,
-    MAX_ORDER,
     NO_STATEMENT,
     Guess,
     Hints,

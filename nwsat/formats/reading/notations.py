@@ -11,7 +11,8 @@ from string import hexdigits
 from typing import NamedTuple
 
 from nwsat.core.arithmetic import orbit_leaders
-from nwsat.formats.reading.found import MAX_ORDER, Guess, Hints
+from nwsat.core.family import MAX_ORDER
+from nwsat.formats.reading.found import Guess, Hints
 from nwsat.formats.reading.values import is_valid
 from nwsat.formats.reading.words import EXPONENTS
 

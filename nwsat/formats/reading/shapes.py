@@ -7,13 +7,8 @@ from collections.abc import Callable
 from math import isqrt
 from typing import NamedTuple
 
-from nwsat.formats.reading.found import (
-    LEAST_SURE_ORDER,
-    MAX_ORDER,
-    Guess,
-    Hints,
-    Line,
-)
+from nwsat.core.family import MAX_ORDER
+from nwsat.formats.reading.found import LEAST_SURE_ORDER, Guess, Hints, Line
 from nwsat.formats.reading.half_rows import whole_rows
 from nwsat.formats.reading.values import is_valid
 from nwsat.formats.reading.words import is_shift

@@ -5,8 +5,9 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import groupby, islice
 
+from nwsat.core.family import MAX_ORDER
 from nwsat.formats.reading.forms import FORMS
-from nwsat.formats.reading.found import MAX_ORDER, Hints, Line
+from nwsat.formats.reading.found import Hints, Line
 from nwsat.formats.reading.layouts import LAYOUTS
 from nwsat.formats.reading.lines import IN_BULK, Text, logical_lines
 from nwsat.formats.reading.page import Page
