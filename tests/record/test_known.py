@@ -18,7 +18,7 @@ from nwsat.core.whiteman import whiteman, whiteman_prime
 from nwsat.record import facts
 from nwsat.record.known import known
 
-ORDERS = [n for n in range(1, 256, 2) if known(n).rows_from]
+ORDERS = [n for n in range(1, 260, 2) if known(n).rows_from]
 
 
 def test_known_gives_only_valid_quadruples(cli):
