@@ -55,7 +55,9 @@ def carry_out(
             portions = limits.hold(lambda: _portions(job, blocks, resources))
             executor, cores = _executor(resources, stack)
             if limits.hold(lambda: _uses_card(job, resources)):
-                device, cores = resources.device, max(cores, ENGINES[job.engine].cores_of_a_card)
+                device = resources.device
+                if resources.scheduler is None or device == "cuda":  # or else none may have one
+                    cores = max(cores, ENGINES[job.engine].cores_of_a_card)
             limits.hold(lambda: check_feasible(job, resources, ledger, portions, cores))
             portions, left_out = worth_trying(job, resources, portions, cores)
         keeper.begin()

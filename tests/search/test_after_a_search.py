@@ -132,7 +132,7 @@ def test_a_table_leaves_out_or_marks_what_it_cannot_do(cli):
     assert [each["n"] for each in outcome.json["orders"]] == [7, 9, 13]
     assert "order 11 is left out" in outcome.err
     assert [each["complete"] for each in cli("table 3,61 --json").json["orders"]] == [True, False]
-    for orders in ("8", "9-3", "x", "1-999"):
+    for orders in ("8", "9-3", "x", "1-9999"):
         assert cli(f"table {orders}").code == 2
 
 
