@@ -76,7 +76,7 @@ def _is_to_pass_on(outcome: Outcome, resources: Resources) -> bool:
         return not ledger.has_found
     if outcome.shortfall is not SAMPLES_SPENT or resources.run:
         return False
-    return not (ledger.complete or ledger.has_classes(outcome.job.settings.count))
+    return not (outcome.is_complete or ledger.has_classes(outcome.job.settings.count))
 
 
 def _prepare_proof(folder: Path, resources: Resources) -> None:

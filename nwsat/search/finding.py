@@ -34,7 +34,7 @@ def finding(outcome: Outcome, resources: Resources) -> Finding:
     reason = None
     if len(placed) < len(chosen):
         status, reason = "undecided", OUT_OF_TIME.text
-    elif len(found) < count and not ledger.complete:
+    elif len(found) < count and not outcome.is_complete:
         status, reason = "undecided", outcome.shortfall.text
     elif not placed:
         status, reason = "none", _why_none(job)
@@ -50,7 +50,7 @@ def finding(outcome: Outcome, resources: Resources) -> Finding:
         ties=family.base.ties or None,
         quadruples=quadruples,
         # A unit that is asked for one quadruple may stop at its first.
-        complete=ledger.complete and len(found) == len(placed) and (count > 1 or not placed),
+        complete=outcome.is_complete and len(found) == len(placed) and (count > 1 or not placed),
         method=methods_used(job, ledger),
         device="+".join(sorted(ledger.cards)) or "cpu",
         _family=family,

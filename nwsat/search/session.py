@@ -34,6 +34,11 @@ class Outcome:
     shortfall: Shortfall  # why the job is not covered, if it is not
     tried: tuple[str, ...] = ()  # of a plan, the structures in which some work was done
 
+    @property
+    def is_complete(self) -> bool:
+        """Whether the family was covered. A plan that had nothing to try shows nothing."""
+        return self.ledger.complete and bool(self.ledger.blocks or not self.job.is_planned)
+
 
 def carry_out(
     question: Question, choose: Callable[[], Job], resources: Resources, watch: Watch | None

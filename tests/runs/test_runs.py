@@ -110,7 +110,7 @@ def overwrite(path, start, data):
 
 
 SPOILERS = {
-    "newer format": lambda path: sql(path, "PRAGMA user_version = 3"),
+    "newer format": lambda path: sql(path, "PRAGMA user_version = 4"),
     "not an nwsat run file": lambda path: path.write_text("+++ +-- +-- +--\n"),
     "checksum of unit 2": lambda path: sql(
         path, "UPDATE units SET found = substr(found, 14) WHERE rowid = 2"

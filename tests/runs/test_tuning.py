@@ -49,7 +49,7 @@ def test_the_stored_hunts_go_on(cli):
     *results, lifts, norms = retuned(
         *statuses,
         "find 117 --fix 16 --engine lifts --count 2 --run 0.3.0-lifts-hunt.db",
-        "find 43 --engine norm --count 30 --run 0.2.0-hunt.db",
+        "find 43 --engine norm --count 30 --force --run 0.2.0-hunt.db",
     )
     for line, (code, result) in zip(statuses, results, strict=True):
         assert (code, result["units"]) == (3, cli(f"{line} --json").json["units"])
