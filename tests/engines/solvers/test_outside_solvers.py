@@ -133,7 +133,7 @@ def test_a_proof_that_cannot_be_spooled_whole_is_undecided(tmp_path, solver):
         "import resource, sys; from nwsat.cli.main import main; "
         "from nwsat.engines.solvers.processes import SolverProcess as P; begin = P.__init__; "
         "P.__init__ = lambda p: (begin(p), "
-        "resource.prlimit(p._process.pid, resource.RLIMIT_FSIZE, (3000, 3000)))[0]; main()"
+        "resource.prlimit(p.process.pid, resource.RLIMIT_FSIZE, (3000, 3000)))[0]; main()"
     )
     line = f"find 21 --type i --engine sat --no-sieve --solver {solver} --proof out".split()
     done = subprocess.run(
