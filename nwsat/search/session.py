@@ -106,7 +106,8 @@ def _portions(job: Job, blocks: list[Block], resources: Resources) -> list[Porti
 
 def _uses_card(job: Job, resources: Resources) -> bool:
     if ENGINES[job.engine].cores_of_a_card:
-        return resources.uses_card(job.forecast.to_find * job.settings.count)
+        seconds = job.forecast.to_be_sure if job.is_planned else job.forecast.to_find
+        return resources.uses_card(seconds * job.settings.count)
     if resources.device == "cuda":
         raise InputError(f"the engine {job.engine} cannot use a card; only {ON_A_CARD.name} can")
     return False

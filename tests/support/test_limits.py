@@ -49,8 +49,8 @@ SET_UP = ["search.choose.job_with", "search.keeper.lay_out", "search.session.che
 PHASES = [(line, phase) for line in SEARCHES for phase in SET_UP] + [
     ("find 13", "search.choose.attempts"),
     ("classify 13 --shard 1/9 --run new.db", "search.session.divide"),
-    ("classify 13 --good --structured -o out.txt", "search.orbits.members"),
-    ("classify 13 --good --mass", "search.orbits.members"),
+    ("classify 13 --good --structured -o out.txt", "search.orbits.hold_structure"),
+    ("classify 13 --good --mass", "search.orbits.hold_structure"),
     ("classify 9 --williamson --certificate folds", "proofs.audit.fault_in_proof"),
     ("classify 9 --scheduler nowhere", "runs.cluster.Client"),
     ("audit folds", "proofs.audit.StrongModel"),
@@ -59,12 +59,12 @@ PHASES = [(line, phase) for line in SEARCHES for phase in SET_UP] + [
     ("audit folds --cube 1 -o one", "proofs.audit.to_cnf"),
     ("audit folds --cube all -o all", "proofs.audit.to_cnf"),
     ("audit list.txt", "referee.lists.read_quadruples"),
-    ("audit list.txt --good", "search.orbits.members"),
+    ("audit list.txt --good", "search.orbits.hold_structure"),
     ("audit list.txt", "referee.lists.tally"),
     ("audit list.txt --pin A=+??????", "referee.recheck.witness"),
     ("audit empty.txt --order 35 --williamson", "referee.recheck.witness"),
     ("audit empty.txt --order 167", "referee.recheck.multiplier_structures"),
-    ("audit whole.db", "referee.lists.status"),
+    ("audit whole.db", "referee.status"),
 ]
 PHASES = [(f"{line} --workers 1", phase) for line, phase in PHASES] + [
     ("equivalent list.txt", "cli.equivalent.read_items"),

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from contextlib import closing
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from planting import rows_with_prime_norm, solved
 from truth import is_valid, paf, words_of_bits
 
 import nwsat
+from nwsat.core.family import family
 from nwsat.core.structure import Structure
 from nwsat.engines.norms.blocks import Band
 from nwsat.engines.norms.field import Field
@@ -23,6 +25,9 @@ from nwsat.native import card
 from nwsat.native.device import PROCESSOR, Kernels
 from nwsat.native.threads import Threads
 from nwsat.runs.store import RunFile
+from nwsat.search.choose import job_of
+from nwsat.search.resources import Resources
+from nwsat.search.session import _uses_card
 from nwsat.support.errors import InputError
 
 FIELDS = [(47, 46), (71, 70), (83, 82), (89, 88), (163, 54)]
@@ -194,3 +199,9 @@ def test_a_full_card_and_a_faulty_kernel_each_get_one_message(cli, monkeypatch):
     assert (run.returncode, len(run.stderr.splitlines())) == (3, 1), run.stderr
     assert "the card failed" in run.stderr
     assert cli("status r.db --json").json["units"] == stored
+
+
+def test_auto_does_not_judge_a_plan_by_a_small_structure_that_may_be_empty(monkeypatch):
+    monkeypatch.setattr(card, "the_card", lambda: SimpleNamespace(is_card=True))
+    job = job_of("find", family(71), {"engine": "norm", "count": 10})
+    assert _uses_card(job, Resources.of({"workers": 16}))
