@@ -82,7 +82,7 @@ SIEVE_FLOOR_SECONDS, SIEVE_SECONDS, SIEVE_GROWTH, FITTED_PLACES = 1.2e-6, 4e-7, 
 FACTORING_SECONDS = 7e-8  # from a triple to its ideals, for each place
 TEST_SECONDS = 4e-8  # in a subfield, for each ideal and square of the degree
 STEP_SECONDS = 8e-11  # in the field, for each ideal, step and square of the degree
-CORES_OF_A_CARD = 260  # an H100 against such cores, from 3.5 million ideals a second at order 83
+CORES_OF_A_CARD = 400  # an H100 against such cores, from 5.3 million ideals a second at order 83
 
 BYTES_PER_ORBIT = 280  # its record, its mask, and the copies that sorting makes
 BYTES_PER_THREAD = 80e6  # the keys of the partners, and a batch in each later stage
