@@ -196,8 +196,10 @@ def obvious_choice(task: Task, base: Structure, settings: Settings) -> str | Non
     return JOIN.name if has_a or (task == "classify" and not base.links_between) else None
 
 
-def _suits_cubes(structure: Structure) -> bool:
-    return bool(structure.links_between) and structure.n <= cubes.LARGEST_ORDER
+def _for_ties(structures: list[Structure]) -> list[Engine]:
+    """The join, and the solver where it could gain by ties between rows."""
+    may_gain = any(each.links_between and each.n <= cubes.LARGEST_ORDER for each in structures)
+    return [JOIN, SAT] if may_gain else [JOIN]
 
 
 def is_sooner_by_filter(structures: list[Structure], wider: list[Structure]) -> bool:
@@ -205,8 +207,7 @@ def is_sooner_by_filter(structures: list[Structure], wider: list[Structure]) -> 
     if any(each.is_too_large for each in wider) or not all(map(COMPLETION.objection, structures)):
         return False
     by_filter = Forecast(JOIN, wider, Settings()).to_exhaust
-    engines = [JOIN, SAT] if any(map(_suits_cubes, structures)) else [JOIN]
-    own = (Forecast(engine, structures, Settings()).to_exhaust for engine in engines)
+    own = (Forecast(engine, structures, Settings()).to_exhaust for engine in _for_ties(structures))
     return by_filter < tuning.SURELY_FILTERED or all(
         by_filter < tuning.DOUBT_OF_TIES * x for x in own
     )
@@ -217,8 +218,7 @@ def attempts(brief: Brief) -> Iterator[Attempt]:
     settings = brief.settings
     if any(each.links_between for each in brief.required):
         # The join searches as if rows were not tied to each other, and a solver gains by it.
-        engines = [JOIN, SAT] if any(map(_suits_cubes, brief.required)) else [JOIN]
-        forecasts = map(brief.forecast, engines)
+        forecasts = map(brief.forecast, _for_ties(brief.required))
         yield Attempt(min(forecasts, key=lambda each: each.seconds(brief.task)).engine.name)
         return
     solver = CPSAT if brief.suits(CPSAT) else SAT

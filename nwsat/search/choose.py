@@ -67,10 +67,8 @@ def jobs_for(question: Question, resources: Resources | None = None) -> Iterator
 
 def _worth_filtering(question: Question, candidates: list[Structure]) -> list[Structure]:
     """The structures without their ties and pins, if `auto` would classify those sooner."""
-    settings = question.settings
     has_more = any(each.ties or any(each.pins) for each in candidates)
-    is_free = question.asked == AUTO and settings == Settings()
-    if question.task != "classify" or not is_free or not has_more:
+    if question.task != "classify" or not question.leaves_method_open or not has_more:
         return []
     wider = list(dict.fromkeys(replace(each, ties=(), pins=(None,) * 4) for each in candidates))
     return wider if is_sooner_by_filter(candidates, wider) else []

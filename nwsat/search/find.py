@@ -6,8 +6,6 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from nwsat.engines.choice import AUTO
-from nwsat.engines.protocol import Settings
 from nwsat.runs.shortfall import OUT_OF_PATIENCE, SAMPLES_SPENT, Shortfall
 from nwsat.search.choose import checked_question, jobs_for, narrowed_job
 from nwsat.search.finding import finding, not_begun
@@ -65,9 +63,9 @@ def _run_in_turn(
 
 def _may_narrow(question: Question, resources: Resources) -> bool:
     """Work that is stored or shared keeps to one job."""
-    is_plain = replace(question.settings, seed=0) == Settings() and question.asked == AUTO
+    may_plan = question.leaves_method_open and question.may_plan
     is_lasting = resources.run or resources.scheduler is not None or resources.device == "cuda"
-    return is_plain and question.may_plan and not question.family.is_bare and not is_lasting
+    return may_plan and not question.family.is_bare and not is_lasting
 
 
 def _is_to_pass_on(outcome: Outcome, resources: Resources) -> bool:

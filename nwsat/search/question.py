@@ -1,6 +1,6 @@
 """A question: what the user asks, before any engine is chosen."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 from nwsat.core.family import Family, family
 from nwsat.core.normal import normal_form
 from nwsat.core.structure import Structure
-from nwsat.engines.choice import engine_named
+from nwsat.engines.choice import AUTO, engine_named
 from nwsat.engines.protocol import Settings, Task
 from nwsat.support.errors import InputError
 from nwsat.support.options import EngineOptions, ResourceOptions, StructureOptions, number, part
@@ -43,6 +43,11 @@ class Question:
         if self.settings.proof or self.settings.certificate:
             return self.family.structures
         return list(dict.fromkeys(map(normal_form, self.family.structures)))
+
+    @property
+    def leaves_method_open(self) -> bool:
+        """Whether the user has named no engine, and no setting but a seed."""
+        return self.asked == AUTO and replace(self.settings, seed=0) == Settings()
 
     @property
     def has_a_plan(self) -> bool:
