@@ -12,16 +12,22 @@ from itertools import takewhile
 import numpy as np
 from flint import fmpz_poly
 
-from nwsat.core.family import family
-from nwsat.engines.norms.blocks import field_of
 from nwsat.engines.norms.costs import finds_per_ideal
 from nwsat.engines.norms.solver import NormSolver
-from nwsat.engines.workload import Workload
 from nwsat.native import Stop
 from nwsat.native.threads import Threads
-from nwsat.search.choose import job_of
-from nwsat.search.layout import lay_out
 from nwsat.sieve.codes import changes
+
+try:
+    from nwsat.engines.norms.bands import field_of
+    from nwsat.engines.registry import Workload
+    from nwsat.formats.asked import family
+    from nwsat.search.choice import job_of
+except ImportError:  # 0.4.0
+    from nwsat.core.family import family
+    from nwsat.engines.norms.blocks import field_of
+    from nwsat.engines.workload import Workload
+    from nwsat.search.choose import job_of
 
 PLANTED = 600
 n, multiplier, seconds = map(int, (sys.argv[1], sys.argv[2], sys.argv[4]))
@@ -68,12 +74,14 @@ def timed(block, share):
     return opened - start, scale * sum(loaded.chances.values()), scale * (time.monotonic() - opened)
 
 
-share_recovered, blocks = recovered(), lay_out(job)
+share_recovered, blocks = recovered(), job.forecast.blocks("find")
 if on_card:
     timed(blocks[0], 0)  # this compiles the kernels
 left, spent = 1.0, 0.0
 for block in blocks:
-    opening, chances, running = timed(block, min(left, block.expected_finds))
+    opening, chances, running = timed(
+        block, min(left, getattr(block, "cost", block).expected_finds)
+    )
     spent += opening + running * (min(1, left / chances) if chances else 1)
     left -= chances
     if left <= 0:

@@ -7,9 +7,8 @@ from dataclasses import replace
 from measure import heading, measure, row
 
 from nwsat.core.structure import Structure
-from nwsat.engines.paper.workload import plan
 from nwsat.engines.protocol import Settings
-from nwsat.engines.workload import Workload
+from nwsat.engines.registry import PAPER, Workload
 from nwsat.native import VECTOR_PATHS
 from nwsat.native.threads import Threads
 
@@ -24,7 +23,7 @@ def growth(*orders: int) -> None:
 def _paper_from_a_sample(n: int, share: int) -> float:
     """One core's seconds, from a random 1/share of the prefixes of A in every case (a, b)."""
     workload, total = Workload("classify", Settings()), 0.0
-    for block in plan("classify", [Structure(n)], Settings()):
+    for block in PAPER.plan("classify", [Structure(n)], Settings()):
         start = time.process_time()
         loaded = workload.open(replace(block, pieces=4 * share + 1), [0], Threads(1, 1 << 32))
         total += time.process_time() - start

@@ -8,14 +8,13 @@ from tempfile import TemporaryDirectory
 
 from measure import heading, measure, row
 
-from nwsat.core.family import family
 from nwsat.encodings.cubes import Cubes
-from nwsat.engines.solvers.whole import block_of
-from nwsat.engines.workload import Workload
+from nwsat.engines.protocol import Block, Cost
+from nwsat.engines.registry import Workload
+from nwsat.formats.asked import family
 from nwsat.native.threads import Threads
-from nwsat.search.choose import job_of
+from nwsat.search.choice import job_of
 from nwsat.search.job import Job
-from nwsat.search.layout import lay_out
 from nwsat.search.resources import Resources
 from nwsat.support.limits import OverLimit
 from nwsat.support.measures import GIB, duration_text
@@ -44,7 +43,11 @@ def _plain_model(shape: str, n: int, limit: int) -> str:
 
     def solve(threads: Threads) -> None:
         with closing(Workload("classify", job.settings)) as workload:
-            workload.open(block_of("sat", job.family.base), [0], threads).run(0)
+            workload.open(
+                Block("whole", "sat", job.family.base, {"model": "whole"}, 1, 1, Cost()),
+                [0],
+                threads,
+            ).run(0)
 
     try:
         Resources.of({"workers": 1, "timeout": limit}).on_threads(solve)
@@ -85,7 +88,7 @@ def certificate(n: int = 35) -> None:
 def _sampled(shape: str, n: int, seconds: float) -> tuple[int, int, float]:
     """All the cubes, those that were drawn and solved in so long, and the estimate for all."""
     job = _job(shape, n)
-    (block,) = lay_out(job)
+    (block,) = job.blocks()
     with closing(Workload("classify", job.settings)) as workload:
         loaded = workload.open(block, [0], Threads(1, GIB))
         pieces = Random(n).sample(range(block.pieces), block.pieces)

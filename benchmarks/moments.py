@@ -4,12 +4,11 @@ import time
 
 from measure import heading, measure, row
 from parity import classified
-from rates import THREADS
+from rates import THREADS, time_stages
 
 from nwsat.core.structure import Structure
-from nwsat.engines.moments import costs
-from nwsat.engines.protocol import Settings
-from nwsat.engines.workload import Workload
+from nwsat.engines.moments import block_of, costs
+from nwsat.sieve.costs import sieve_costs
 from nwsat.sieve.listing import SymmetricRows
 from nwsat.sieve.marks import marking_divisor
 
@@ -39,37 +38,23 @@ def one_case() -> None:
     row(f"`{job}`", run.result["classes"], run.cpu_seconds, run.mebibytes)
 
 
-def stages(n: int = 111, blocks: int = 2, seconds: int = 3) -> None:
+def stages(n: int = 111, blocks: int = 2) -> None:
     """The cheapest blocks with each p. Pieces are sampled. The model's figure is in brackets."""
-    heading("Block", "To build, core-s", "To stream, core-s")
     structure = Structure(n, fix=(JOBS[n],))
     for prime in (each for each in costs.primes(structure) if not each.objection):
-        workload = Workload("classify", Settings())
-        every = [prime.block(*item) for item in costs.sieve_costs(structure).items()]
-        for block in sorted(every, key=lambda block: block.build_seconds)[:blocks]:
-            start = time.process_time()
-            loaded = workload.open(block, list(range(block.slices)), THREADS)
-            built, done = time.process_time(), 0
-            while done < block.pieces and time.process_time() < built + seconds:
-                loaded.run(done)
-                done += 1
-            stream = (time.process_time() - built) * block.pieces / done
-            row(
-                block.name,
-                f"{built - start:.3g} ({block.build_seconds:.3g})",
-                f"{stream:.3g} ({block.stream_seconds:.3g})",
-            )
+        every = (block_of(prime, a) for a in sieve_costs(structure))
+        time_stages(sorted(every, key=lambda block: block.cost.build_seconds)[:blocks])
 
 
 def marks(*orders: int) -> None:
-    """The sieve alone, with and without the test of folds, on a fiftieth of one block's slices."""
+    """The sieve alone, with and without its marks, on a fiftieth of one block's slices."""
     heading("Job", "Divisor", "Triples", "Core-s", "With marks", "Core-s")
     for n in orders or (143, 155):
         structure, cells = Structure(n, fix=(JOBS[n],)), []
         for has_marks in (False, True):
             rows = SymmetricRows(structure, has_marks).all_rows(THREADS)
             start = time.process_time()
-            fans, slices = rows.fans_beside(min(costs.sieve_costs(structure)), 50, THREADS)
+            fans, slices = rows.fans_beside(min(sieve_costs(structure)), 50, THREADS)
             middle, triples = time.process_time(), rows.sieve.count(fans[slices == 0], THREADS.stop)
             cells += [f"{50 * triples:.1e}", middle - start + 50 * (time.process_time() - middle)]
         row(f"{n} {structure}", marking_divisor(structure), *cells)

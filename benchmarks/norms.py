@@ -12,9 +12,8 @@ import numpy as np
 from measure import heading, measure, row
 
 from nwsat.core.structure import Structure
-from nwsat.engines.norms import costs
-from nwsat.engines.norms.blocks import bands
-from nwsat.engines.norms.workload import BandSearch
+from nwsat.engines.norms import BandSearch, costs
+from nwsat.engines.norms.bands import bands
 from nwsat.native.device import PROCESSOR
 from nwsat.native.threads import Threads
 from nwsat.support.measures import GIB

@@ -4,25 +4,26 @@ import random
 import time
 
 import numpy as np
-from folds import timed, timed_block
+from compressions import timed, timed_block
 from measure import heading, row
 
-from nwsat.core.structure import Shape, Structure
-from nwsat.engines.pairs.costs import plain_block
+from nwsat.core.conditions import Shape
+from nwsat.core.structure import Structure
+from nwsat.engines.pairs.compressions import first_divisor
+from nwsat.engines.pairs.costs import plain_cost
 from nwsat.engines.pairs.cover import PairSearch, pair_searches
-from nwsat.engines.pairs.folds import first_divisor
 from nwsat.engines.pairs.rows import PairRows
-from nwsat.engines.pairs.workload import plan
-from nwsat.engines.protocol import Settings
+from nwsat.engines.protocol import Settings, odd_count
+from nwsat.engines.registry import PAIRS
 from nwsat.native import Stop
 from nwsat.support.measures import duration_text
 
 SAMPLE_ROWS = 1 << 28  # symmetric rows, before the tests of their sums and spectra
 
 
-def _without_folds(search: PairSearch, seconds: float) -> float:
+def _without_compressions(search: PairSearch, seconds: float) -> float:
     """Random pieces of A beside a share of the rows B, since to list them all takes minutes."""
-    rows, pieces = PairRows(search.n), plain_block(search).pieces
+    rows, pieces = PairRows(search.n), odd_count(plain_cost(search)[1], 1 << 16)
     shares = 2 ** (search.n // 2) // SAMPLE_ROWS | 1  # odd, so that no entry of B is fixed
     start = time.process_time()
     aligned = map(rows.aligned, rows.leaders("williamson", search.b, 0, shares))
@@ -47,11 +48,11 @@ def _without_folds(search: PairSearch, seconds: float) -> float:
     return listing_b + (listing_a + pairing) * pieces / done
 
 
-def _with_folds(structure: Structure, seconds: float) -> float:
+def _with_compressions(structure: Structure, seconds: float) -> float:
     """One block is timed, since each takes minutes to open. The cost model weighs the others."""
-    blocks = plan("classify", [structure], Settings())
-    sampled = min(blocks, key=lambda block: block.build_seconds)
-    weight = sum(block.stream_seconds for block in blocks) / sampled.stream_seconds
+    blocks = PAIRS.plan("classify", [structure], Settings())
+    sampled = min(blocks, key=lambda block: block.cost.build_seconds)
+    weight = sum(block.cost.stream_seconds for block in blocks) / sampled.stream_seconds
     return timed_block(sampled, seconds)[0] * weight
 
 
@@ -60,9 +61,11 @@ def _estimates(shape: Shape, seconds: int, orders: tuple[int, ...]) -> None:
     for n in orders or range(61, 76, 2):
         structure = Structure(n, shape)
         if first_divisor(n):
-            total = _with_folds(structure, 10 * seconds)
+            total = _with_compressions(structure, 10 * seconds)
         else:
-            total = sum(_without_folds(search, seconds) for search in pair_searches(structure))
+            total = sum(
+                _without_compressions(search, seconds) for search in pair_searches(structure)
+            )
         row(n, duration_text(total))
 
 

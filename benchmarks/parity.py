@@ -12,12 +12,13 @@ from rates import THREADS, planned, time_stages
 
 from nwsat.core.rowsums import cases_by_a
 from nwsat.core.structure import Structure
-from nwsat.engines.parity import costs, tuning
+from nwsat.engines.parity import costs
 from nwsat.sieve.codes import Codes
 from nwsat.sieve.rows import RowSource
 from nwsat.sieve.triples import RowTable
 from nwsat.support.limits import table_memory
 from nwsat.support.measures import GIB, size_text
+from nwsat.support.rates import seconds_of
 
 SAMPLE_ROWS = 2e7  # symmetric rows, before the test of their spectra
 FANS_TOGETHER = 8
@@ -76,16 +77,19 @@ def estimates(seconds: int = 1, *orders: int) -> None:
     for n in orders or range(49, 60, 2):
         structure, random = Structure(n), np.random.default_rng(n)
         rows, share = _sampled_rows(structure, random)
-        resident = rows.size / share * costs.bytes_per_row(structure)
-        resident += costs.resident_bytes(structure)
+        resident = costs.resident_bytes(structure, rows.size / share)
         room = table_memory(20 * GIB) - resident
         all_triples = ample = tight = largest = 0.0
-        for a, block in costs.blocks(structure).items():
+        for block in planned("parity", structure):
+            a = block.terms["a"]
             triples, sieving = _sieved(rows, a, seconds, random) / share**3  # three sampled orbits
-            build, table = sieving + triples * tuning.TRIPLE_SECONDS, costs.table_bytes(n, triples)
+            build, table = (
+                sieving + seconds_of(keyed_triples=triples),
+                costs.table_bytes(n, triples),
+            )
             all_triples, largest = all_triples + triples, max(largest, table)
-            ample += build + block.stream_seconds
-            tight += build + block.stream_seconds * ceil(table / room)
+            ample += build + block.cost.stream_seconds
+            tight += build + block.cost.stream_seconds * ceil(table / room)
         within = tight / 3600 if room > 0 else "does not fit"
         row(n, f"{all_triples:.1e}", ample / 3600, within, size_text(resident), size_text(largest))
 

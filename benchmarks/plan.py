@@ -8,9 +8,9 @@ import numpy as np
 from measure import heading, measure, row
 
 import nwsat
-from nwsat.core.family import family
 from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
+from nwsat.formats.asked import family
 from nwsat.record import facts
 from nwsat.search.plan import plan
 from nwsat.search.resources import Resources
@@ -73,14 +73,14 @@ def _rows_by_power(n: int, size: int, *, is_symmetric: bool) -> np.ndarray:
 
 
 def thirds() -> None:
-    """The quadruples that are additive at a cube root of unity, against a smooth curve.
+    """The quadruples that are complementary at a cube root of unity, against a smooth curve.
 
     The curve is fitted to those whose powers add up to the 13 nearest totals that can occur.
     """
     exact = {search.n: search.classes for search in facts.searches() if search.sha256}
     heading("n", "The model, over the exact count", "Smooth, over exact, at that frequency")
     for n in range(27, max(exact) + 1, 6):
-        additive = smooth = 0.0
+        complementary = smooth = 0.0
         for a, *rest in cases(Structure(n)):
             totals = _rows_by_power(n, a, is_symmetric=False)
             for size in rest:
@@ -89,8 +89,8 @@ def thirds() -> None:
             near = np.arange(n - 18, n + 19, 3)
             averaged = (totals[near - 3] + 2 * totals[near] + totals[near + 3]) / 4
             smooth += exp(np.polyval(np.polyfit(near, np.log(averaged), 2), n))
-            additive += totals[n]
-        row(n, expected_classes(Structure(n)) / exact[n], smooth / additive)
+            complementary += totals[n]
+        row(n, expected_classes(Structure(n)) / exact[n], smooth / complementary)
 
 
 def bare(limit: int = 60, *orders: int) -> None:

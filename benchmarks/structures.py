@@ -3,7 +3,7 @@
 from measure import heading, measure, row
 
 import nwsat
-from nwsat.core.turyn import is_turyn_order
+from nwsat.core.constructions import is_turyn_order
 
 _TURYN = "--williamson --tie C=D --tie 'b[k] = -a[k] for k > 0'"
 

@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from measure import heading, measure, row
 
 import nwsat
-from nwsat.lean.folder import write
+from nwsat.formats import write
 from nwsat.lean.pieces import pieces
 from nwsat.lean.project import Project
 

@@ -1,6 +1,6 @@
 """Find, classify and check near-Williamson matrices.
 
-The names in `__all__` are the public interface; every module is private.
+The names in `api.__all__` are the public interface; every module is private.
 """
 
 import sys
@@ -9,56 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from nwsat.api import (
-        Audit,
-        Classification,
-        EngineError,
-        Equivalence,
-        Finding,
-        InputError,
-        Knowledge,
-        Proof,
-        Quadruple,
-        Report,
-        Verification,
-        audit,
-        classify,
-        equivalent,
-        find,
-        known,
-        plan,
-        prove,
-        read,
-        run,
-        verify,
-        write,
-    )
+    from nwsat.api import *
 
 __version__: str
-__all__ = [
-    "Audit",
-    "Classification",
-    "EngineError",
-    "Equivalence",
-    "Finding",
-    "InputError",
-    "Knowledge",
-    "Proof",
-    "Quadruple",
-    "Report",
-    "Verification",
-    "audit",
-    "classify",
-    "equivalent",
-    "find",
-    "known",
-    "plan",
-    "prove",
-    "read",
-    "run",
-    "verify",
-    "write",
-]
 
 
 def _is_built(folder: Path) -> bool:
@@ -75,10 +28,11 @@ def __getattr__(name: str) -> object:
     """Load on first use, so that the command line can catch Ctrl-C before NumPy loads."""
     if name == "__version__":
         return import_module("nwsat.support.version").VERSION
-    if name in __all__:
+    is_module = any(Path(folder, name).is_dir() for folder in __path__) or name == "api"
+    if name == "__all__" or (not is_module and name in __dir__()):
         return getattr(import_module("nwsat.api"), name)
     raise AttributeError(f"module 'nwsat' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*import_module("nwsat.api").__all__, "__version__"]

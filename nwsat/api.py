@@ -13,24 +13,24 @@ from typing import Any, TypeVar, Unpack, cast
 
 from numpy.typing import ArrayLike
 
-from nwsat import referee
 from nwsat.core.bits import batches, signs_of
-from nwsat.core.family import family, odd_orders
 from nwsat.core.quadruple import Quadruple
+from nwsat.formats.asked import family, odd_orders
 from nwsat.formats.convert import convert
 from nwsat.formats.reading import (
-    Hints,
     Quadruples,
     WholeMatrix,
     items_in_array,
     read_items,
     read_quadruples,
 )
+from nwsat.formats.reading.found import Hints
 from nwsat.lean import prove as proving
 from nwsat.lean.prove import Proof
 from nwsat.record import known as record
 from nwsat.record.known import Knowledge
 from nwsat.record.prospects import open_jobs, structures_of
+from nwsat.referee import audit as auditing
 from nwsat.referee import verify as verifying
 from nwsat.referee.equivalent import Equivalence, compare
 from nwsat.referee.result import Audit
@@ -47,13 +47,17 @@ from nwsat.support.options import (
     TYPES,
     AuditOptions,
     ClassifyOptions,
+    ComparingOptions,
     FindOptions,
+    Limited,
     LimitOptions,
     ProveOptions,
+    ReadingOptions,
     StrPath,
     StructureOptions,
     default,
     names,
+    part,
 )
 
 __all__ = [
@@ -68,6 +72,17 @@ __all__ = [
     "Quadruple",
     "Report",
     "Verification",
+    "audit",
+    "classify",
+    "equivalent",
+    "find",
+    "known",
+    "plan",
+    "prove",
+    "read",
+    "run",
+    "verify",
+    "write",
 ]
 
 Checkable = StrPath | ArrayLike
@@ -82,10 +97,8 @@ def _taking(group: type) -> Callable[[Function], Function]:
 
     def decorate(function: Function) -> Function:
         own = inspect.signature(function)
-        added = [
-            Parameter(name, Parameter.KEYWORD_ONLY, default=default(name), annotation=TYPES[name])
-            for name in names(group)
-        ]
+        kind = Parameter.KEYWORD_ONLY
+        added = [Parameter(x, kind, default=default(x), annotation=TYPES[x]) for x in names(group)]
         signature = own.replace(parameters=[*list(own.parameters.values())[:-1], *added])
 
         @wraps(function)
@@ -104,11 +117,8 @@ def _taking(group: type) -> Callable[[Function], Function]:
 
 
 def _watch(progress: bool) -> Watch | None:
-    return (
-        occasional(lambda now: print(now, file=sys.stderr, flush=True), _PROGRESS_SECONDS)
-        if progress
-        else None
-    )
+    watch = occasional(lambda now: print(now, file=sys.stderr, flush=True), _PROGRESS_SECONDS)
+    return watch if progress else None
 
 
 @_taking(FindOptions)
@@ -158,8 +168,6 @@ def run(path: StrPath, *, progress: bool = False, **options: Unpack[LimitOptions
 def audit(
     path: StrPath | Classification | Finding | Sequence[Quadruple],
     *,
-    order: int | None = None,
-    notation: str | None = None,
     progress: bool = False,
     **options: Unpack[AuditOptions],
 ) -> Audit:
@@ -171,10 +179,9 @@ def audit(
     >>> audit(classify(9, good=True)).basis
     'recomputed'
     """
-    every = {"order": order, "notation": notation, **options}
-    given = {key: value for key, value in every.items() if value is not None and value is not False}
+    given = {key: x for key, x in options.items() if x is not None and x is not False}
     audited = Path(path) if isinstance(path, str | os.PathLike) else path
-    return referee.audit(audited, given, _tell, _watch(progress))
+    return auditing.audit(audited, given, _tell, _watch(progress))
 
 
 @_taking(ProveOptions)
@@ -205,20 +212,18 @@ def known(n: int) -> Knowledge:
     return record.known(n)
 
 
-def read(
-    path: StrPath, *, order: int | None = None, notation: str | None = None
-) -> list[Quadruple]:
+@_taking(ReadingOptions)
+def read(path: StrPath, **options: Unpack[ReadingOptions]) -> list[Quadruple]:
     """The quadruples in a file of any form. An invalid one raises InputError.
 
-    How an unusual file was read goes to the logger "nwsat", as a warning. `order` and `notation`
-    ("signs", "hex", "columns", "sets" or "half-rows") settle a reading that is in doubt.
+    How an unusual file was read goes to the logger "nwsat", as a warning.
 
     >>> _ = Path("three.txt").write_text("+++ +-- +-- +--")
     >>> read("three.txt")
     [Quadruple(['+++', '+--', '+--', '+--'])]
     """
     quadruples = []
-    for item in read_quadruples(Path(path), _tell, Hints(order, notation)):
+    for item in read_quadruples(Path(path), _tell, Hints(**options)):
         for at, rows in enumerate(signs_of(item.rows)):
             with located(item.where(at)):
                 quadruples.append(Quadruple(rows))
@@ -236,38 +241,31 @@ def write(given: Checkable | Classification, path: StrPath, format: str | None =
     """
     if isinstance(given, Classification) and not given.complete:
         raise InputError("this list is incomplete; to write what it has, give result[:]")
-    is_list = isinstance(given, Classification) or (
-        isinstance(given, list | tuple) and all(isinstance(each, Quadruple) for each in given)
-    )
+    is_several = isinstance(given, list | tuple) and all(isinstance(x, Quadruple) for x in given)
+    is_list = is_several or isinstance(given, Classification)
     items = _items((given,), Hints()) if not is_list or len(given) else ()  # type: ignore[arg-type]
     convert(items, Path(path), format, _tell, as_list=is_list)
 
 
-def verify(
-    *given: Checkable, order: int | None = None, notation: str | None = None
-) -> Verification:
+@_taking(ReadingOptions)
+def verify(*given: Checkable, **options: Unpack[ReadingOptions]) -> Verification:
     """Check quadruples and whole matrices: files in any form, arrays, or lists of words.
 
     >>> bool(verify([[1, 1], [1, -1]])), verify(["+++"] * 4).quadruples[0]["reason"]
     (True, 'the autocorrelations at shift 1 add up to 12, not 0')
     """
-    return verifying.verify(_items(given, Hints(order, notation)))
+    return verifying.verify(_items(given, Hints(**options)))
 
 
-def equivalent(
-    *given: Checkable,
-    order: int | None = None,
-    notation: str | None = None,
-    timeout: float | str | None = None,
-    memory: int | str | None = None,
-) -> Equivalence:
+@_taking(ComparingOptions)
+def equivalent(*given: Checkable, **options: Unpack[ComparingOptions]) -> Equivalence:
     """Compare two quadruples, or two or more whole matrices. They are given as to `verify`.
 
     >>> equivalent(["+++", "+--", "+--", "+--"], ["-+-", "---", "+--", "-++"]).equivalent
     True
     """
-    limits = Resources.of({"timeout": timeout, "memory": memory}).limits
-    return compare(_items(given, Hints(order, notation)), limits)
+    limits = Resources.of(part(options, Limited)).limits
+    return compare(_items(given, Hints(**part(options, ReadingOptions))), limits)
 
 
 def _items(given: tuple[Checkable, ...], hints: Hints) -> Iterator[Quadruples | WholeMatrix]:
@@ -304,4 +302,4 @@ def plan(
     if structure:
         raise InputError("a structure belongs to one order")
     listed = orders if isinstance(orders, str) or not isinstance(orders, Iterable) else list(orders)
-    return open_jobs(None if orders is None else odd_orders(listed), resources)
+    return open_jobs(None if orders is None else odd_orders(listed), resources, lambda _: None)

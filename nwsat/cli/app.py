@@ -1,4 +1,4 @@
-"""Assembles the commands. Each is the function `command` of the module that bears its name."""
+"""Assembles the commands. That of a name is the function `NAME_command`."""
 
 import inspect
 from collections.abc import Callable
@@ -9,15 +9,25 @@ from typing import Annotated, Any
 import typer
 
 from nwsat.cli.console import Exit, guarded, print_json, say
-from nwsat.cli.options import parameters_of, search_options
+from nwsat.cli.options import STDOUT, parameters_of, search_options
 from nwsat.search.resources import Resources
+from nwsat.support.errors import InputError
 from nwsat.support.limits import OverLimit
 from nwsat.support.version import VERSION
 
-COMMANDS = (
-    "find", "classify", "table", "crosscheck", "run", "verify", "audit", "equivalent", "canon",
-    "convert", "build", "encode", "decode", "status", "merge", "export", "plan", "known", "prove",
-)  # fmt: skip
+# Each module's commands, in the order of the help.
+COMMANDS = {
+    "searches": ("find", "classify", "table", "crosscheck"),
+    "run": ("run",),
+    "checks": ("verify", "equivalent"),
+    "audit": ("audit",),
+    "forms": ("canon", "convert", "build"),
+    "models": ("encode", "decode"),
+    "run_files": ("status", "merge", "export"),
+    "plan": ("plan",),
+    "known": ("known",),
+    "prove": ("prove",),
+}
 
 
 def _version(asked: bool) -> None:
@@ -26,11 +36,10 @@ def _version(asked: bool) -> None:
         raise typer.Exit
 
 
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_version, help="Print the version.")
-    ] = False,
-) -> None:
+Version = Annotated[bool, typer.Option("--version", callback=_version, help="Print the version.")]
+
+
+def _root(version: Version = False) -> None:
     """Find, classify and check near-Williamson matrices.
 
     Exit codes: 0 found, complete or valid; 1 none, not valid, or engines disagree; 2 bad input
@@ -39,9 +48,14 @@ def _root(
 
 
 def _exiting(command: Callable[..., int]) -> Callable[..., None]:
+    def checked(**values: Any) -> int:
+        if values["as_json"] and values.get("output") == STDOUT:
+            raise InputError("--json and -o - clash: both go to stdout")
+        return command(**values)
+
     @wraps(command)
     def wrapper(**values: Any) -> None:
-        raise SystemExit(guarded(lambda: command(**values)))
+        raise SystemExit(guarded(lambda: checked(**values)))
 
     return wrapper
 
@@ -79,6 +93,8 @@ def application(arguments: list[str]) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_root)
-    for name in [name for name in COMMANDS if arguments[:1] == [name]] or COMMANDS:
-        app.command(name)(_exiting(_limited(import_module(f"nwsat.cli.{name}").command)))
+    homes = {name: module for module, names in COMMANDS.items() for name in names}
+    for name in [name for name in homes if arguments[:1] == [name]] or homes:
+        module = import_module(f"nwsat.cli.{homes[name]}")
+        app.command(name)(_exiting(_limited(getattr(module, f"{name}_command"))))
     return app

@@ -4,85 +4,76 @@ from typing import Annotated, Any
 
 import typer
 
-from nwsat.cli import options, reports
+from nwsat.cli import reports
 from nwsat.cli.console import print_json, printable, say, show
 from nwsat.cli.cubes import write_cubes
+from nwsat.cli.options import (
+    STDOUT,
+    Json,
+    TableForm,
+    argument,
+    destination,
+    output_flag,
+    require_distinct,
+    search_options,
+    with_flags,
+)
 from nwsat.cli.progress import progress_bar
+from nwsat.core.claims import scope_of
 from nwsat.formats import write
 from nwsat.formats.counts import PrintedTable, counts_table
-from nwsat.referee import audit
+from nwsat.referee.audit import audit
 from nwsat.referee.result import Audit
 from nwsat.support.errors import InputError
 from nwsat.support.measures import counted, duration_text
 from nwsat.support.options import AuditOptions
 
 _VERDICTS = {True: "valid", False: "NOT VALID", None: "undecided"}
-_KEYS = ("valid", "claim", "n", "structure", "pins", "ties", "classes", "reason")
-_KEYS_OF_A_LIST = (
-    "duplicates",
-    "missing",
-    "recomputed",
-    "basis",
-    "williamson",
-    "good",
-    "automorphisms",
-)
+_KEYS = ("valid", "claim", "classes", "reason")
+_COUNTS_OF_A_LIST = ("duplicates", "missing", "williamson", "good", "automorphisms")
+_KEYS_OF_A_LIST = (*_COUNTS_OF_A_LIST, "recomputed", "basis", "checks", "published")
+_CUBE = "Write cube K, from 1, as a CNF and its DRAT proof."
+Audited = Annotated[Path, argument("PATH", "A certificate's folder, a list, or a run file.")]
+Cube = Annotated[str | None, typer.Option(metavar="K|all", help=_CUBE)]
+Tables = Annotated[Path | None, output_flag("For a list's tables; or --cube's stem or folder.")]
 
 
-@options.with_flags(AuditOptions)
-def command(
-    path: Annotated[
-        Path, typer.Argument(metavar="PATH", help="A certificate's folder, a list, or a run file.")
-    ],
-    cube: Annotated[
-        str | None,
-        typer.Option(metavar="K|all", help="Write cube K, from 1, as a CNF and its DRAT proof."),
-    ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "-o",
-            "--output",
-            metavar="FILE",
-            help="For a list's tables; or --cube's stem or folder.",
-        ),
-    ] = None,
-    form: options.TableForm = None,
-    order: options.FileOrder = None,
-    notation: options.Notation = None,
-    as_json: options.Json = False,
+@with_flags(AuditOptions)
+def audit_command(
+    path: Audited,
+    cube: Cube = None,
+    output: Tables = None,
+    form: TableForm = None,
+    as_json: Json = False,
     **flags: Any,
 ) -> int:
     """Check a certificate or a list of classes, trusting nothing in it that can be derived."""
     if cube is not None:
-        return write_cubes(path, cube, output, options.search_options(flags), as_json)
+        return write_cubes(path, cube, output, search_options(flags), as_json)
     if (output or form) and path.is_dir():
         raise InputError("a certificate has no tables; -o names the files of --cube K")
-    options.require_one_stdout(output, as_json)
-    options.require_distinct(output, path)
-    output = options.destination(output, as_json)
+    require_distinct(output, path)
+    output = destination(output, as_json)
     chosen = write.table_form(output, form, say)
-    given = options.search_options(flags | {"order": order, "notation": notation})
     with progress_bar() as watch:
-        result = audit(path, given, say, watch)
+        result = audit(path, search_options(flags), say, watch)
     lines = _lines(result)
     if as_json:
         print_json(_record(result))
-    elif output == options.STDOUT and chosen != "text":  # so that stdout is the tables alone
+    elif output == STDOUT and chosen != "text":  # so that stdout is the tables alone
         say(*lines)
     else:
         show(*map(printable, lines))
     if output and result.duplicates is not None:
-        with write.output(output) as file:
-            gap = "\n" * (output == options.STDOUT and chosen == "text")
-            file.write((gap + "\n".join(t.text(chosen) for t in _tables(result))).encode())
+        gap = "\n" if output == STDOUT and chosen == "text" else ""
+        write.write_text(output, gap + "\n".join(each.text(chosen) for each in _tables(result)))
     return reports.EXIT_CODES[result.valid]
 
 
 def _record(result: Audit) -> dict[str, Any]:
     is_certificate = result.cubes is not None
-    keys = ("cubes", "assumes") if is_certificate else (*_KEYS_OF_A_LIST, "checks", "published")
-    record = {key: getattr(result, key) for key in (*_KEYS, *keys)}
+    keys = ("cubes", "assumes") if is_certificate else _KEYS_OF_A_LIST
+    record = scope_of(result) | {key: getattr(result, key) for key in (*_KEYS, *keys)}
     if not is_certificate:
         record["row_sums"] = reports.row_sums_record(result.row_sums)
         record["missing_classes"] = list(map(reports.words, result.missing_classes))

@@ -25,11 +25,7 @@ class Exit(IntEnum):
 
 def printable(text: str) -> str:
     """A name from a file may hold anything, so control characters are shown, not sent."""
-    return (
-        text
-        if text.isprintable()
-        else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-    )
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def say(*lines: str) -> None:

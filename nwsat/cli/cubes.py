@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from nwsat.cli import options
 from nwsat.cli.console import Exit, print_json, say
+from nwsat.cli.options import STDOUT
 from nwsat.cli.progress import progress_bar
 from nwsat.proofs.audit import Unfinished
 from nwsat.proofs.folder import Flaw, cube_name
@@ -31,7 +31,7 @@ def write_cubes(
     is_all = cube.strip().lower() == "all"
     if not is_all and not (cube.strip().lstrip("+-").isdecimal() and len(cube) < 20):
         raise InputError(f"--cube takes a number or all, not {shorten(cube)}")
-    if output is None or output == options.STDOUT:
+    if output is None or output == STDOUT:
         raise InputError(f"--cube writes files, so it needs -o {'FOLDER' if is_all else 'STEM'}")
     allowed = part(flags, ResourceOptions)
     limits = Resources.of(allowed).limits
@@ -64,9 +64,7 @@ def _write_all(pairs: StandardPairs, folder: Path, limits: Limits) -> tuple[obje
         for number in pairs.numbers:
             _write_one(pairs, number, folder / Path(cube_name(number)).stem, limits)
             watch(Progress("writing the cubes", number / cubes, None))
-    note = (
-        f"wrote a CNF and a DRAT file for each cube in {folder}; nwsat has not checked the proofs"
-    )
+    note = f"wrote a CNF and a DRAT file for each cube in {folder}; nwsat has not checked them"
     return {"cube": "all", "cubes": cubes, "folder": str(folder)}, note
 
 

@@ -1,10 +1,9 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from nwsat.cli import options, reports
+from nwsat.cli import reports
 from nwsat.cli.console import Exit, print_json, say
+from nwsat.cli.options import Json, Output, argument, destination, form_flag
 from nwsat.formats import literals, write
 from nwsat.formats.counts import PrintedTable
 from nwsat.record import facts
@@ -21,27 +20,17 @@ _COLUMNS = (
 )
 
 
-def command(
-    n: Annotated[
-        int | None, typer.Argument(metavar="[N]", help="An odd order. Default: all to 255.")
-    ] = None,
-    output: options.Output = None,
-    form: Annotated[
-        str | None,
-        typer.Option(
-            "--format",
-            metavar="FORM",
-            help="With N, a form of `find`; without, one of `table`. bibtex gives the references.",
-        ),
-    ] = None,
-    as_json: options.Json = False,
+OneOrder = Annotated[int | None, argument("[N]", "An odd order. Default: all to 255.")]
+Form = Annotated[str | None, form_flag("bibtex; or with N, one of `find`; without, one of `table`")]
+
+
+def known_command(
+    n: OneOrder = None, output: Output = None, form: Form = None, as_json: Json = False
 ) -> int:
     """Show where a quadruple is known and by whom; for one order, print it if we have it."""
-    options.require_one_stdout(output, as_json)
-    output = options.destination(output, as_json)
-    if str(form).strip().lower() == "bibtex" or (
-        not form and output and form_suffix(output) == ".bib"
-    ):
+    output = destination(output, as_json)
+    is_bib = not form and output and form_suffix(output) == ".bib"
+    if is_bib or str(form).strip().lower() == "bibtex":
         return _bibliography(n, output, as_json)
     if n is None:
         return _every_order(output, write.table_form(output, form, say), as_json)
@@ -60,39 +49,28 @@ def _bibliography(n: int | None, output: Path | None, as_json: bool) -> int:
         raise InputError("--json and --format bibtex clash: choose one")
     cited = facts.sources().values() if n is None else known(n)._references
     require_output(output)
-    with write.output(output) as file:
-        entries = (
-            literals.bibtex(key, by.bibtex) for key, by in facts.sources().items() if by in cited
-        )
-        file.write("\n".join(entries).encode())
+    entries = (literals.bibtex(k, by.bibtex) for k, by in facts.sources().items() if by in cited)
+    write.write_text(output, "\n".join(entries))
     return Exit.OK
 
 
 def _every_order(output: Path | None, form: str, as_json: bool) -> int:
     entries = [known(order) for order in range(1, facts.LAST_LISTED + 1, 2)]
     if output:
-        rows = [
-            [e.n, 4 * e.n, 2 * e.n, "known" if e else "open", _credit(e), _new_as(e)]
-            for e in entries
-        ]
-        table = PrintedTable(
-            ("n", "hadamard", "quaternary", "status", "source", "new as"), rows, words=3
-        )
+        headings = ("n", "hadamard", "quaternary", "status", "source", "new as")
         say(*_COLUMNS)
-        with write.output(output) as file:
-            file.write(table.text(form).encode())
+        table = PrintedTable(headings, list(map(_row, entries)), words=3)
+        write.write_text(output, table.text(form))
     if as_json:
         print_json({"orders": list(map(_record, entries))})
     return Exit.OK
 
 
-def _new_as(entry: Knowledge) -> str:
-    return "" if entry.existence else "; ".join(entry.new_as or ["only near-Williamson"])
-
-
-def _credit(entry: Knowledge) -> str:
-    names = [name + " (not reviewed)" * (not by.reviewed) for name, by in entry._credits.items()]
-    return "; ".join(names) or ("nwsat" if entry else "no example that we know of")
+def _row(entry: Knowledge) -> list[object]:
+    names = [x if by.reviewed else f"{x} (not reviewed)" for x, by in entry._credits.items()]
+    credit = "; ".join(names) or ("nwsat" if entry else "no example that we know of")
+    new_as = "" if entry.existence else "; ".join(entry.new_as or ["only near-Williamson"])
+    return [entry.n, 4 * entry.n, 2 * entry.n, "known" if entry else "open", credit, new_as]
 
 
 def _text(entry: Knowledge) -> str:
@@ -116,20 +94,11 @@ def _tried(n: int) -> list[str]:
 
 
 def _record(entry: Knowledge) -> dict[str, object]:
-    return {
-        "n": entry.n,
-        "known": entry.known,
-        "sources": entry.sources,
-        "existence": entry.existence,
-        "references": [
-            {"short": by.short, "reference": by.reference, "reviewed": by.reviewed}
-            for by in entry._credits.values()
-        ],
-        "new_as": entry.new_as,
-        "novelty": entry.novelty,
+    keys = ("n", "known", "sources", "existence", "new_as", "novelty", "rows_from", "command")
+    cited = ("short", "reference", "reviewed")
+    return {key: getattr(entry, key) for key in keys} | {
+        "references": [{key: getattr(by, key) for key in cited} for by in entry._credits.values()],
         "by_t_matrices": facts.by_t_matrices(entry.n),
         "searched": [search.record() for search in facts.searches(entry.n)],
-        "rows_from": entry.rows_from,
-        "command": entry.command,
         "rows": reports.words(entry.quadruple),
     }

@@ -11,8 +11,7 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 from nwsat.cli.console import say
-from nwsat.formats.pins import pin_word
-from nwsat.formats.write import ROW_FORMS
+from nwsat.formats.write import ROW_FORMS, TABLE_FORMS
 from nwsat.support.errors import InputError, located, shorten
 from nwsat.support.files import is_same_file
 from nwsat.support.options import (
@@ -27,43 +26,33 @@ from nwsat.support.options import (
     part,
 )
 
+Flags = dict[str, Any]
 Command = TypeVar("Command", bound=Callable[..., int])
 
-Order = Annotated[str, typer.Argument(metavar="N", help="An odd order, or a YAML instance.")]
-Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files of rows; - is stdin.")]
-RunPath = Annotated[Path, typer.Argument(metavar="RUN", help="A run file.")]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
-Output = Annotated[
-    Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write here; - is stdout.")
-]
-Target = Annotated[
-    Path, typer.Option("-o", "--output", metavar="FILE", help="Write here; - is stdout.")
-]
-RowForm = Annotated[
-    str | None,
-    typer.Option(
-        "--format",
-        metavar="FORM",
-        help=f"{', '.join(ROW_FORMS)}. Default: by the suffix.",
-    ),
-]
-TableForm = Annotated[
-    str | None,
-    typer.Option(
-        "--format", metavar="FORM", help="text, csv, markdown or latex. Default: by the suffix."
-    ),
-]
-FileOrder = Annotated[
-    int | None,
-    typer.Option("--order", metavar="N", help="The order, if the file leaves it in doubt."),
-]
-Notation = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAME",
-        help="signs, exponents, hex, columns, sets or half-rows, if the file leaves it in doubt.",
-    ),
-]
+
+def argument(placeholder: str, text: str) -> Any:
+    return typer.Argument(metavar=placeholder, help=text)
+
+
+def output_flag(text: str, placeholder: str = "FILE") -> Any:
+    return typer.Option("-o", "--output", metavar=placeholder, help=text)
+
+
+def form_flag(forms: str) -> Any:
+    return typer.Option("--format", metavar="FORM", help=f"{forms}. Default: by the suffix.")
+
+
+def switch(name: str, text: str) -> Any:
+    return typer.Option(name, help=text)
+
+
+Order = Annotated[str, argument("N", "An odd order, or a YAML instance.")]
+Files = Annotated[list[Path], argument("FILE...", "Files of rows; - is stdin.")]
+Json = Annotated[bool, switch("--json", "Print one JSON object.")]
+Output = Annotated[Path | None, output_flag("Write here; - is stdout.")]
+Target = Annotated[Path, output_flag("Write here; - is stdout.")]
+RowForm = Annotated[str | None, form_flag(", ".join(ROW_FORMS))]
+TableForm = Annotated[str | None, form_flag(", ".join(TABLE_FORMS))]
 STDOUT = Path("-")
 _KINDS = {bool: bool, int | None: int, StrPath | None: Path}  # of flags; the others are text
 
@@ -77,9 +66,8 @@ def parameters_of(names: Iterable[str]) -> list[inspect.Parameter]:
         text = text.removeprefix("Turned off: ").capitalize() if default(name) is True else text
         spelling = typer.Option(flag(name), metavar=option.value or None, help=text)
         how = inspect.Parameter.POSITIONAL_OR_KEYWORD
-        parameters.append(
-            inspect.Parameter(name, how, default=None, annotation=Annotated[kind | None, spelling])
-        )
+        typed = Annotated[kind | None, spelling]
+        parameters.append(inspect.Parameter(name, how, default=None, annotation=typed))
     return parameters
 
 
@@ -96,11 +84,6 @@ def with_flags(*wanted: type | str, without: str = "") -> Callable[[Command], Co
         return command
 
     return decorate
-
-
-def require_one_stdout(output: Path | None, as_json: bool) -> None:
-    if as_json and output == STDOUT:
-        raise InputError("--json and -o - clash: both go to stdout")
 
 
 def destination(output: Path | None, as_json: bool) -> Path | None:
@@ -135,17 +118,14 @@ def _pins(given: list[str]) -> dict[str, str]:
             )
         if (name := match[1].upper()) in pins:
             raise InputError(f"--pin names {name} twice")
-        pins[name] = pin_word(match[2].strip())
+        pins[name] = match[2].strip()
     return pins
 
 
-def search_options(flags: dict[str, Any]) -> dict[str, Any]:
+def search_options(flags: Flags) -> Flags:
     """The flags that were given, as keyword arguments."""
-    options: dict[str, Any] = {
-        key: False if key in OPTIONS and default(key) is True else value
-        for key, value in flags.items()
-        if value is not None and value is not False and value != []
-    }
+    given = {key: x for key, x in flags.items() if x is not None and x is not False and x != []}
+    options: Flags = {key: False if default(key) is True else x for key, x in given.items()}
     if "fix" in options:
         options["fix"] = _integers(",".join(options["fix"]), "fix")
     if "row_sums" in options:
@@ -157,14 +137,14 @@ def search_options(flags: dict[str, Any]) -> dict[str, Any]:
     return options
 
 
-def order_and_options(task: str, order: str, flags: dict[str, Any]) -> tuple[int, dict[str, Any]]:
+def order_and_options(task: str, order: str, flags: Flags) -> tuple[int, Flags]:
     """An instance stands in for N and for flags; those on the command line override it."""
     if not instance_path(order):
         return int(order), search_options(flags)
     if order != "-" and not os.path.exists(order) and not re.search(r"\.(ya?ml|json)$|/", order):
         raise InputError(f"{shorten(order)} is neither an odd order nor an instance file")
     from nwsat.formats.instance import read_instances
-    from nwsat.search.question import split_options
+    from nwsat.search.job import split_options
 
     instance, *others = read_instances(Path(order), say)
     if others:

@@ -2,9 +2,10 @@ from typing import Annotated, Any
 
 import typer
 
-from nwsat.cli import options
 from nwsat.cli.console import Exit, print_json, say
-from nwsat.core.family import family, odd_orders
+from nwsat.cli.options import Json, argument, instance_path, search_options, with_flags
+from nwsat.cli.progress import progress_bar
+from nwsat.formats.asked import family, odd_orders
 from nwsat.formats.counts import PrintedTable
 from nwsat.record.known import Knowledge, known
 from nwsat.record.prospects import Record, open_jobs, structures_of
@@ -13,34 +14,30 @@ from nwsat.support.errors import InputError
 from nwsat.support.measures import counted, duration_text, size_text
 from nwsat.support.options import ResourceOptions, StructureOptions, part
 
-Workers = Annotated[
-    int | None, typer.Option(metavar="W", help="Give the times on so many cores. Default: one.")
-]
-Orders = Annotated[
-    list[str] | None,
-    typer.Argument(metavar="[ORDERS]", help="Such as 155, or 101-199. Default: the open orders."),
-]
+_WORKERS = "Give the times on so many cores. Default: one."
+Workers = Annotated[int | None, typer.Option(metavar="W", help=_WORKERS)]
+_LOG_SECONDS = 10
+Orders = Annotated[list[str] | None, argument("[ORDERS]", "Such as 101-199. Default: open ones.")]
 
 
-@options.with_flags(StructureOptions, "memory", "device")
-def command(
-    orders: Orders = None, workers: Workers = None, as_json: options.Json = False, **flags: Any
+@with_flags(StructureOptions, "memory", "device")
+def plan_command(
+    orders: Orders = None, workers: Workers = None, as_json: Json = False, **flags: Any
 ) -> int:
     """Rank the structures of one order, or the open jobs of several, by the time to a find."""
-    given = options.search_options(flags | {"workers": workers})
+    given = search_options(flags | {"workers": workers})
     limits, structure = part(given, ResourceOptions), part(given, StructureOptions)
     resources = Resources.of({"workers": 1} | limits)
-    is_one_order = orders and len(orders) == 1 and not options.instance_path(orders[0])
+    is_one_order = orders and len(orders) == 1 and not instance_path(orders[0])
     if orders and is_one_order and (structure or limits.keys() <= {"device"}):
         _show_structures(known(int(orders[0])), structure, resources, as_json)
     elif structure:
         raise InputError("a structure belongs to one order")
     else:
-        _show_jobs(
-            open_jobs(odd_orders(" ".join(orders)) if orders else None, resources),
-            resources,
-            as_json,
-        )
+        listed = odd_orders(" ".join(orders)) if orders else None
+        with progress_bar(_LOG_SECONDS) as watch:
+            jobs = open_jobs(listed, resources, watch)
+        _show_jobs(jobs, resources, as_json)
     return Exit.OK
 
 
@@ -48,23 +45,17 @@ def _show_jobs(jobs: list[Record], resources: Resources, as_json: bool) -> None:
     if as_json:
         print_json({"jobs": jobs})
         return
-    rows = [
-        [
-            f"{job['hours']:.3g}"
-            if resources.workers > 1
-            else duration_text(job["seconds_to_find"]),
-            f"{job['solutions']:.2g}",
-            f"{job['chances_spent']:.2g}" if job["chances_spent"] else "",
-            ", ".join(job["new_as"] or ["only near-Williamson"]) if job["open"] else "nothing",
-            job["command"] + (" --device cuda" if job["device"] == "cuda" else ""),
-        ]
-        for job in jobs
-    ]
-    time = "hours" if resources.workers > 1 else "to find"
-    table = PrintedTable((time, "solutions", "spent", "new as", "command"), rows, words=2)
-    print(
-        table.text("text") if jobs else "no job there is both open and within the memory\n", end=""
-    )
+    rows = []
+    for job in jobs:
+        hours, seconds = f"{job['hours']:.3g}", job["seconds_to_find"]
+        time = hours if resources.workers > 1 else duration_text(seconds)
+        spent = f"{job['chances_spent']:.2g}" if job["chances_spent"] else ""
+        new_as = ", ".join(job["new_as"] or ["only near-Williamson"]) if job["open"] else "nothing"
+        command = job["command"] + (" --device cuda" if job["device"] == "cuda" else "")
+        rows.append([time, f"{job['solutions']:.2g}", spent, new_as, command])
+    unit = "hours" if resources.workers > 1 else "to find"
+    table = PrintedTable((unit, "solutions", "spent", "new as", "command"), rows, words=2)
+    print(table.text("text")[:-1] if jobs else "no job there is both open and within the memory")
     say(
         f"The figures are estimates, for {counted(resources.workers, 'core')} "
         f"and {size_text(resources.limits.budget)}.",
@@ -76,14 +67,12 @@ def _show_jobs(jobs: list[Record], resources: Resources, as_json: bool) -> None:
 
 
 def _show_structures(entry: Knowledge, structure: Any, resources: Resources, as_json: bool) -> None:
-    n = entry.n
-    structures = structures_of(family(n, **structure), resources)
+    structures = structures_of(family(entry.n, **structure), resources)
     if as_json:
-        print_json(
-            {"n": n, "structures": structures, "new_as": entry.new_as, "novelty": entry.novelty}
-        )
+        record = {"n": entry.n, "structures": structures}
+        print_json(record | {"new_as": entry.new_as, "novelty": entry.novelty})
         return
-    labels = [each["structure"] + f" ({each['name']})" * bool(each["name"]) for each in structures]
+    labels = [x["structure"] + (f" ({x['name']})" if x["name"] else "") for x in structures]
     width = max(map(len, ["structure", *labels]))
     print(f"{'structure':{width}}  solutions  {'to find one':>14}  by    {'to exhaust':>14}")
     for label, each in zip(labels, structures, strict=True):

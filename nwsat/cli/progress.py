@@ -33,10 +33,10 @@ def _bar() -> Any:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Watch]:
+def progress_bar(log_seconds: float | None = None) -> Iterator[Watch]:
     """A find may end at any moment, so its bar shows chances in place of a fraction."""
     if not sys.stderr.isatty():
-        yield occasional(lambda progress: say(f"nwsat: {progress}"), LOG_SECONDS)
+        yield occasional(lambda progress: say(f"nwsat: {progress}"), log_seconds or LOG_SECONDS)
         return
     start, bar = time.monotonic(), None
     with ExitStack() as stack:
@@ -48,11 +48,7 @@ def progress_bar() -> Iterator[Watch]:
             if bar is None:
                 bar = stack.enter_context(_bar())
                 bar.add_task("", total=1 if progress.chances is None else None, outlook="")
-            bar.update(
-                bar.task_ids[0],
-                description=progress.block,
-                completed=progress.fraction,
-                outlook=progress.outlook,
-            )
+            texts = {"description": progress.block, "outlook": progress.outlook}
+            bar.update(bar.task_ids[0], completed=progress.fraction, **texts)
 
         yield watch

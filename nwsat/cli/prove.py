@@ -1,10 +1,9 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
-from nwsat.cli import options, reports
+from nwsat.cli import reports
 from nwsat.cli.console import Exit, print_json, printable, say, show
+from nwsat.cli.options import Json, argument, output_flag, search_options, switch, with_flags
 from nwsat.cli.progress import progress_bar
 from nwsat.lean.project import STANDARD_AXIOMS
 from nwsat.lean.prove import Proof, prove
@@ -14,25 +13,21 @@ from nwsat.support.options import ProveOptions
 _KEYS = ("n", "structure", "proved", "classes", "theorem", "axioms", "lean", "reason")
 
 
-@options.with_flags(ProveOptions)
-def command(
-    order: Annotated[int, typer.Argument(metavar="N", help="An odd order.")],
-    output: Annotated[
-        Path, typer.Option("-o", "--output", metavar="DIR", help="The folder of the Lean project.")
-    ],
-    no_build: Annotated[
-        bool, typer.Option("--no-build", help="Only write the project. This needs no Lean.")
-    ] = False,
-    as_json: options.Json = False,
-    **flags: Any,
+OddOrder = Annotated[int, argument("N", "An odd order.")]
+Folder = Annotated[Path, output_flag("The folder of the Lean project.", "DIR")]
+NoBuild = Annotated[bool, switch("--no-build", "Only write the project. This needs no Lean.")]
+
+
+@with_flags(ProveOptions)
+def prove_command(
+    order: OddOrder, output: Folder, no_build: NoBuild = False, as_json: Json = False, **flags: Any
 ) -> int:
     """Prove in Lean that there are none, or that a list has each class exactly once."""
     with progress_bar() as watch:
-        proof = prove(order, output, options.search_options(flags), not no_build, watch)
+        proof = prove(order, output, search_options(flags), not no_build, watch)
     is_written = no_build and proof.theorem is not None
     if as_json:
-        record = {key: getattr(proof, key) for key in _KEYS}
-        record |= {"pieces": proof.pieces, "pieces_before": proof.pieces_before}
+        record = {key: getattr(proof, key) for key in (*_KEYS, "pieces", "pieces_before")}
         record |= {"cache": proof.cache and str(proof.cache)}
         print_json(record | {"folder": str(proof.folder), "seconds": round(proof.seconds, 3)})
     elif is_written:

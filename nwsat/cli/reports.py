@@ -10,23 +10,21 @@ import numpy as np
 from nwsat.cli import console
 from nwsat.cli.console import Exit, say
 from nwsat.core.bits import batches
-from nwsat.core.claims import scope_text
+from nwsat.core.claims import scope_of, scope_text
 from nwsat.core.quadruple import Quadruple
 from nwsat.formats.write import output, write_rows
-from nwsat.search.crosscheck import Comparison
+from nwsat.search.crosscheck import Comparison, Result
 from nwsat.search.results import Classification, Finding
 from nwsat.search.stored import RunStatus
-from nwsat.search.verdicts import Result, verdict
 from nwsat.support.errors import InputError, StorageError
 from nwsat.support.measures import counted, duration_text
 from nwsat.support.version import VERSION
 
 EXIT_CODES = {True: Exit.OK, False: Exit.NO, None: Exit.UNDECIDED}
-STATUS_CODES = {"found": Exit.OK, "none": Exit.NO, "undecided": Exit.UNDECIDED}
 
 
 def exit_code(result: Result) -> Exit:
-    return EXIT_CODES[verdict(result)]
+    return EXIT_CODES[result._verdict]
 
 
 def words(quadruple: Quadruple | None) -> list[str] | None:
@@ -46,20 +44,12 @@ def record(result: Result, seed: int | None = None) -> dict[str, Any]:
         extra |= {} if result.mass is None else {"mass": result.mass}
     else:
         keys, gap = ("agree", "independent", "skipped"), result.difference
-        extra = {
-            "engines": [vars(each) for each in result.engines],
-            "difference": gap
-            and {
-                "rows": words(gap.quadruple),
-                "found_by": gap.found_by,
-                "missed_by": gap.missed_by,
-            },
-        }
+        extra = {"engines": [vars(each) for each in result.engines], "difference": None}
+        if gap:
+            sides = {"found_by": gap.found_by, "missed_by": gap.missed_by}
+            extra["difference"] = {"rows": words(gap.quadruple), **sides}
     return {
-        "n": result.n,
-        "structure": result.structure,
-        "pins": result.pins,
-        "ties": result.ties,
+        **scope_of(result),
         **{key: getattr(result, key) for key in keys},
         **extra,
         "device": result.device if isinstance(result, Finding) else "cpu",
@@ -88,31 +78,33 @@ def several(result: Finding) -> dict[str, Any]:
 
 def summary(result: Result) -> str:
     """One line, which names its whole scope."""
-    scope = scope_text(result.n, result.structure, result.pins)
     if isinstance(result, Comparison):
-        return f"{scope}: {_verdict(result)}"
-    by = result.engine + f" by {result.method}" * (result.method != result.engine)
+        return f"{scope_text(result)}: {_verdict(result)}"
+    by = result.engine if result.method == result.engine else f"{result.engine} by {result.method}"
     by += f" on {result.device}" if result.device != "cpu" else ""
-    cost = f"({by}, {duration_text(result.seconds)})"
-    if isinstance(result, Classification):
-        classes = counted(result.classes, "class", "classes")
-        counts = f"{classes}, {result.williamson} Williamson, {result.good} good"
-        counts += "" if result.mass is None else f", mass {result.mass}"
-        if result.complete:
-            counts += f"; {result._contradiction}" * bool(result._contradiction)
-            return f"{scope}: {counts} {cost}"
-        return f"{scope}: undecided, {result.reason}; so far {counts} {cost}"
+    answer = _counts(result) if isinstance(result, Classification) else _finds(result)
+    return f"{scope_text(result)}: {answer} ({by}, {duration_text(result.seconds)})"
+
+
+def _counts(result: Classification) -> str:
+    classes = counted(result.classes, "class", "classes")
+    counts = f"{classes}, {result.williamson} Williamson, {result.good} good"
+    counts += "" if result.mass is None else f", mass {result.mass}"
+    if not result.complete:
+        return f"undecided, {result.reason}; so far {counts}"
+    return f"{counts}; {result._contradiction}" if result._contradiction else counts
+
+
+def _finds(result: Finding) -> str:
     finds = counted(len(result.quadruples), "inequivalent quadruple")
     if result.status == "found" and result.complete:
-        return f"{scope}: found and checked {finds}, and there are no more {cost}"
+        return f"found and checked {finds}, and there are no more"
     if result.status == "found":
-        return f"{scope}: found and checked{f' {finds}' * (len(result.quadruples) > 1)} {cost}"
-    if result.status == "undecided":
-        tried = f"; tried {', '.join(result.tried)}" * bool(result.tried)
-        return (
-            f"{scope}: undecided, {result.reason}{f'; so far {finds}' * bool(result)}{tried} {cost}"
-        )
-    return f"{scope}: none with this structure; {result.reason} {cost}"
+        return f"found and checked {finds}" if len(result.quadruples) > 1 else "found and checked"
+    if result.status == "none":
+        return f"none with this structure; {result.reason}"
+    tried = f"; tried {', '.join(result.tried)}" if result.tried else ""
+    return f"undecided, {result.reason}{f'; so far {finds}' if result else ''}{tried}"
 
 
 def _verdict(result: Comparison) -> str:
@@ -136,7 +128,7 @@ def counts_text(result: Classification) -> str:
     """The counts and the table by row sums."""
     state = "complete" if result.complete else "INCOMPLETE: these counts are lower bounds"
     lines = [
-        f"{scope_text(result.n, result.structure, result.pins)}: {state}",
+        f"{scope_text(result)}: {state}",
         f"classes     {result.classes}",
         f"williamson  {result.williamson}",
         f"good        {result.good}",
@@ -145,9 +137,8 @@ def counts_text(result: Classification) -> str:
         lines.append(f"mass        {result.mass}")
     if result.row_sums:
         lines += ["", "|a| |b| |c| |d|    classes"]
-    lines += [
-        " ".join(f"{s:3}" for s in sums) + f" {count:10}" for sums, count in result.row_sums.items()
-    ]
+    for sums, count in result.row_sums.items():
+        lines.append(" ".join(f"{s:3}" for s in sums) + f" {count:10}")
     return "\n".join(lines)
 
 

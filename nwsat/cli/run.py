@@ -1,23 +1,22 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
-from nwsat.cli import options, reports
+from nwsat.cli import reports
 from nwsat.cli.console import Exit, print_json, say
+from nwsat.cli.options import Json, argument, search_options, with_flags
 from nwsat.cli.progress import progress_bar
 from nwsat.search.instances import Report, carried_out, checked
 from nwsat.search.results import Classification, Finding
 from nwsat.support.errors import located
 from nwsat.support.options import LimitOptions
 
-Instances = Annotated[list[Path], typer.Argument(metavar="INSTANCE...", help="YAML instances.")]
+Instances = Annotated[list[Path], argument("INSTANCE...", "YAML instances.")]
 
 
-@options.with_flags(LimitOptions)
-def command(paths: Instances, as_json: options.Json = False, **flags: Any) -> int:
+@with_flags(LimitOptions)
+def run_command(paths: Instances, as_json: Json = False, **flags: Any) -> int:
     """Run YAML instances, and compare each result with what it expects."""
-    overrides = options.search_options(flags)
+    overrides = search_options(flags)
     jobs = [(path, each) for path in paths for each in checked(path, overrides, say)]
     records, codes = [], []
     for path, instance in jobs:
@@ -25,9 +24,8 @@ def command(paths: Instances, as_json: options.Json = False, **flags: Any) -> in
             report = carried_out(instance, overrides, watch)
         codes.append(reports.EXIT_CODES[report.met])
         record = reports.record(report.result, instance.options().get("seed"))
-        records.append(
-            {"instance": str(path), "task": report.task, "met": bool(report.met), **record}
-        )
+        own = {"instance": str(path), "task": report.task, "met": bool(report.met)}
+        records.append(own | record)
         if not as_json:
             _show(path, report)
     if as_json:

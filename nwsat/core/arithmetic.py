@@ -1,11 +1,12 @@
 """The group of multipliers modulo n and its action on positions."""
 
 from collections.abc import Iterable, Iterator
-from functools import cache, partial, reduce
+from functools import cache, lru_cache, partial, reduce
 from math import gcd, isqrt
 
 import numpy as np
-from numpy.typing import NDArray
+
+from nwsat.core.bits import Places
 
 Group = frozenset[int]
 
@@ -88,36 +89,69 @@ def _extended(n: int, group: Group, g: int) -> Group:
 
 @cache
 def generators(n: int, group: Group) -> tuple[int, ...]:
-    """A short list that spans the group; the same group always gives the same list."""
+    """A short list that spans the group. Released: each is the least that spans the most."""
     chosen: list[int] = []
-    while generated(n, chosen) != group:
-        chosen.append(max(sorted(group), key=lambda g: len(generated(n, [*chosen, g]))))
+    members, powers = sorted(group), _powers(n)
+    while (spanned := generated(n, chosen)) != group:
+        is_spanned = np.bincount(list(spanned), minlength=n) > 0
+        orders = is_spanned[powers[:, members]].argmax(axis=0)  # modulo what is spanned, ranked
+        chosen.append(members[orders.argmax()])
     return tuple(chosen)
+
+
+@lru_cache(maxsize=4)
+def _powers(n: int) -> Places:
+    """Of each number modulo n, to every exponent that could be the order of a multiplier."""
+    count = len(all_multipliers(n))
+    exponents = [k for k in range(1, count + 1) if count % k == 0]
+    return np.array([[pow(g, k, n) for g in range(n)] for k in exponents])
 
 
 def subgroups(n: int) -> list[Group]:
     """Every subgroup of the multipliers, the smallest first."""
-    found = {generated(n, [])}
-    frontier, cycles = set(found), {generated(n, [g]): g for g in all_multipliers(n)}
+    by_order = sorted(all_multipliers(n), key=(_powers(n) == 1 % n).argmax(axis=0).__getitem__)
+    found = frontier = {generated(n, [])}
     while frontier:
-        frontier = {_extended(n, group, g) for g in cycles.values() for group in frontier} - found
-        found |= frontier
+        frontier = {each for group in frontier for each in _above(n, group, by_order)} - found
+        found = found | frontier
     return sorted(found, key=lambda group: (len(group), sorted(group)))
+
+
+def _above(n: int, group: Group, by_order: list[int]) -> Iterator[Group]:
+    """Some larger groups. All the least are among them, since g comes after its lower powers."""
+    met = set(group)
+    for g in by_order:
+        if g not in met:
+            yield (larger := _extended(n, group, g))
+            met |= larger
 
 
 def transversal(n: int, group: Iterable[int], subgroup: Group) -> list[int]:
     """The least multiplier of each coset of the subgroup that meets the group."""
-    least: dict[int, int] = {}
+    least, met = [], set[int]()
     for g in sorted(group):
-        least.setdefault(min(g * h % n for h in subgroup), g)
-    return list(least.values())
+        if g not in met:
+            least.append(g)
+            met.update(g * h % n for h in subgroup)
+    return least
 
 
-def orbit_leaders(n: int, group: Group) -> NDArray[np.intp]:
+@lru_cache(maxsize=64)
+def orbit_leaders(n: int, group: Group) -> Places:
     """For each position, the least position of its orbit.
 
     >>> orbit_leaders(7, generated(7, [2])).tolist()
     [0, 1, 1, 3, 1, 3, 3]
     """
-    leaders: NDArray[np.intp] = (np.outer(sorted(group), np.arange(n)) % n).min(axis=0)
+    leaders: Places = (np.outer(sorted(group), np.arange(n)) % n).min(axis=0)
+    leaders.flags.writeable = False
     return leaders
+
+
+def orbit_count(n: int, group: Group) -> int:
+    """By Burnside's lemma.
+
+    >>> orbit_count(7, generated(7, [2]))
+    3
+    """
+    return sum(gcd(g - 1, n) for g in group) // len(group)

@@ -5,7 +5,7 @@ sort as their text does.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +14,18 @@ from nwsat.support.limits import checkpoint
 
 Bits = NDArray[np.uint8]
 Packed = NDArray[np.bytes_]
+Integers = NDArray[np.int64]
+Places = NDArray[np.intp]  # in an array or a row
+Reals = NDArray[np.float64]
+Truths = NDArray[np.bool_]
+Uint32s = NDArray[np.uint32]
+Uint64s = NDArray[np.uint64]
 _Key = TypeVar("_Key", np.bytes_, np.uint64)
+_Entry = TypeVar("_Entry", bound=np.generic)
 
 ROW_NAMES = "ABCD"
+LONGEST_MASK = 63  # a *mask* is a row as one limb of 64 bits
+ROUNDING_MARGIN = 1e-3  # it dwarfs the error of a transform in doubles
 
 
 def signs_of(bits: Bits) -> NDArray[np.int8]:
@@ -36,6 +45,29 @@ def word_of(row: Bits) -> str:
 def row_sums(bits: Bits) -> NDArray[np.int32]:
     sums: NDArray[np.int32] = bits.shape[-1] - 2 * bits.sum(axis=-1, dtype=np.int32)
     return sums
+
+
+def multiple(rows: NDArray[_Entry], g: int) -> NDArray[_Entry]:
+    """Each row x, as k -> x[g k]."""
+    return rows[..., np.arange(rows.shape[-1]) * g % rows.shape[-1]]
+
+
+def limbs_of(bits: Bits | Truths) -> Uint64s:
+    """Each row as limbs of 64 bits, the lowest first."""
+    padded = np.zeros((*bits.shape[:-1], -(-bits.shape[-1] // 64) * 64 or 64), np.uint8)
+    padded[..., : bits.shape[-1]] = bits
+    return np.packbits(padded, axis=-1, bitorder="little").view("<u8")
+
+
+def low_bits(limbs: NDArray[np.unsignedinteger], count: int) -> Bits:
+    """The first `count` bits of each row of limbs."""
+    octets = np.ascontiguousarray(limbs, limbs.dtype.newbyteorder("<")).view(np.uint8)
+    return np.unpackbits(octets, axis=-1, count=count, bitorder="little")
+
+
+def first_of(truths: Any) -> int | None:
+    """The place of the first that is true."""
+    return int(truths.argmax()) if truths.any() else None
 
 
 def no_quadruples(n: int) -> Bits:

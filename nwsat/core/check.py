@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from nwsat.core.bits import ROW_NAMES, Bits
+from nwsat.core.bits import ROW_NAMES, Bits, Truths, first_of
 from nwsat.support.errors import EngineError
 
 
@@ -20,8 +20,8 @@ def autocorrelation_sums(quadruples: Bits) -> NDArray[np.int32]:
     return sums.T
 
 
-def are_valid(quadruples: Bits) -> NDArray[np.bool_]:
-    """Which quadruples are near-Williamson: additive, with B, C and D symmetric."""
+def are_valid(quadruples: Bits) -> Truths:
+    """Which quadruples are near-Williamson: complementary, with B, C and D symmetric."""
     rest = quadruples[:, 1:, 1:]
     symmetric = (rest == rest[:, :, ::-1]).all(axis=(1, 2))
     return np.asarray(symmetric & ~autocorrelation_sums(quadruples).any(axis=1))
@@ -33,15 +33,15 @@ def defect(rows: Bits) -> str | None:
     if n % 2 == 0:
         return f"the order {n} is even"
     for name, row in zip(ROW_NAMES[1:], rows[1:], strict=True):
-        for i in np.flatnonzero(row[1:] != row[:0:-1]) + 1:
+        if i := first_of(row != np.roll(row[::-1], 1)):
             return f"row {name} is not symmetric: positions {i} and {n - i} differ"
     sums = autocorrelation_sums(rows[None])[0]
-    for at in np.flatnonzero(sums):
-        return f"the autocorrelations at shift {at + 1} add up to {sums[at]}, not 0"
+    if len(wrong := np.flatnonzero(sums)):
+        return f"the autocorrelations at shift {wrong[0] + 1} add up to {sums[wrong[0]]}, not 0"
     return None
 
 
 def require_valid(quadruples: Bits) -> None:
     """Guard an engine's answer before it is shown or stored."""
-    for rows in quadruples[~are_valid(quadruples)]:
-        raise EngineError(f"an engine gave an invalid quadruple: {defect(rows)}")
+    if len(invalid := quadruples[~are_valid(quadruples)]):
+        raise EngineError(f"an engine gave an invalid quadruple: {defect(invalid[0])}")

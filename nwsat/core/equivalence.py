@@ -5,14 +5,16 @@ small as they can be; then A is as small as it can be. A Williamson class is wri
 four rows symmetric and sorted. Rows compare as text, + before -.
 """
 
+from dataclasses import dataclass
+from itertools import permutations, product
+
 import numpy as np
-from numpy.typing import NDArray
 
 from nwsat.core.arithmetic import all_multipliers
-from nwsat.core.bits import Bits
+from nwsat.core.bits import Bits, Integers, Places, Truths
 
 
-def centres(rows: Bits, *, skew: bool = False) -> NDArray[np.intp]:
+def centres(rows: Bits, *, skew: bool = False) -> Places:
     """For each row, the least shift that makes it symmetric (or skew), or -1 if none does."""
     n = rows.shape[-1]
     columns = np.ascontiguousarray(rows.reshape(-1, n).T)
@@ -44,18 +46,17 @@ def arranged(quadruples: Bits) -> tuple[Bits, list[int], list[int]]:
     order = np.array([[0, 1, 2, 3], [1, 0, 2, 3], [2, 0, 1, 3], [3, 0, 1, 2]])[first]
     shifts = np.take_along_axis(centre, order, axis=1) * [0, 1, 1, 1]
     n, result = quadruples.shape[2], quadruples.copy()
-    result[odd] = quadruples[
-        odd[:, None, None], order[:, :, None], (shifts[:, :, None] + np.arange(n)) % n
-    ]
+    positions = (shifts[:, :, None] + np.arange(n)) % n
+    result[odd] = quadruples[odd[:, None, None], order[:, :, None], positions]
     return result, odd[first > 0].tolist(), odd[shifts.any(axis=1)].tolist()
 
 
-def hold_williamson(quadruples: Bits) -> NDArray[np.bool_]:
+def hold_williamson(quadruples: Bits) -> Truths:
     """Which valid quadruples are equivalent to Williamson matrices."""
     return centres(quadruples[:, 0]) >= 0
 
 
-def hold_good(quadruples: Bits) -> NDArray[np.bool_]:
+def hold_good(quadruples: Bits) -> Truths:
     """Which valid quadruples are equivalent to good matrices."""
     good = centres(quadruples[:, 0], skew=True) >= 0
     # A symmetric A may trade places with a row that has a skew shift.
@@ -78,3 +79,54 @@ def canonical(rows: Bits) -> Bits:
         twice = [np.tile(row ^ sign, 2).tobytes() for row in ties for sign in (0, 1)]
         least = [min(word[shift : shift + n] for word in twice for shift in range(n)), *least]
     return np.frombuffer(b"".join(least), np.uint8).reshape(4, n)
+
+
+@dataclass(frozen=True)
+class Map:
+    """Row i of the image is k -> signs[i] * x[multiplier * k + shifts[i]], x being row rows[i]."""
+
+    multiplier: int
+    rows: tuple[int, ...]
+    shifts: tuple[int, ...]
+    signs: tuple[int, ...]
+
+
+def equivalence_map(first: Bits, second: Bits) -> Map | None:
+    """One that carries the first four rows to the second, if there is one."""
+    n = first.shape[1]
+    for u in all_multipliers(n) if first.shape == second.shape else ():
+        multiple = first[:, np.arange(n) * u % n]
+        ways = [[_signed_shift(row, wanted) for row in multiple] for wanted in second]
+        for order in permutations(range(4)):
+            steps = [step for i, source in enumerate(order) if (step := ways[i][source])]
+            if len(steps) == 4:
+                shifts = tuple(u * shift % n for shift, _ in steps)
+                return Map(u or 1, order, shifts, tuple(sign for _, sign in steps))
+    return None
+
+
+def _signed_shift(row: Bits, wanted: Bits) -> tuple[int, int] | None:
+    for sign, signed in ((1, row), (-1, 1 - row)):
+        if (shift := np.tile(signed, 2).tobytes().find(wanted.tobytes())) >= 0:
+            return shift, sign
+    return None
+
+
+def automorphism_count(rows: Bits) -> int:
+    """How many maps fix the rows. The kernel has a fast version for lists."""
+    n, ways = rows.shape[1], 0
+    twice = [(row.tobytes() * 2, (1 - row).tobytes() * 2) for row in rows]
+    for multiple in rows[:, np.outer(all_multipliers(n), np.arange(n)) % n].swapaxes(0, 1):
+        words = [row.tobytes() for row in multiple]
+        meets = [[at for at, (x, y) in enumerate(twice) if w in x or w in y] for w in words]
+        ways += sum(len(set(order)) == 4 for order in product(*meets))
+    return ways * int(repeats(rows).prod())
+
+
+def repeats(rows: Bits) -> Integers:
+    """How many shifts fix each row."""
+    n = rows.shape[-1]
+    counts = np.ones(rows.shape[:-1], np.int64)
+    for period in (d for d in range(n // 3, 0, -1) if n % d == 0):
+        counts[(rows == np.roll(rows, period, axis=-1)).all(axis=-1)] = n // period
+    return counts

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from nwsat.core.bits import ROW_NAMES, Bits, signs_of
+from nwsat.core.bits import ROW_NAMES, Bits, Integers, Places, limbs_of, signs_of
 from nwsat.core.equivalence import centres, hold_good
 from nwsat.support.errors import EngineError, InputError
 
@@ -35,8 +35,13 @@ def williamson_type(rows: Bits) -> Real:
 def hadamard(rows: Bits) -> Real:
     """Williamson's array over AR, B, C and D, where R reverses the columns."""
     a, b, c, d = map(circulant, signs_of(rows))
-    a = a[:, ::-1]
-    matrix = np.block([[a, b, c, d], [-b, a, d, -c], [-c, -d, a, b], [-d, c, -b, a]])
+    return _array(a[:, ::-1], [b, c, d], [b, c, d])
+
+
+def _array(a: Real, outer: list[Real], inner: list[Real]) -> Real:
+    """Williamson's array; or that of Goethals and Seidel, if the inner blocks are transposed."""
+    (b, c, d), (x, y, z) = outer, inner
+    matrix = np.block([[a, b, c, d], [-b, a, z, -y], [-c, -z, a, x], [-d, y, -x, a]])
     _require(matrix_defect(matrix))
     return matrix
 
@@ -57,36 +62,28 @@ def skew_hadamard(rows: Bits) -> Real:
     """A Hadamard matrix H with H + H' = 2I, from any quadruple equivalent to good matrices."""
     if not hold_good(rows[None])[0]:
         raise InputError("a skew-Hadamard matrix needs good matrices, and no shift of A is skew")
-    shifts = centres(rows, skew=True)
-    skew = int(np.argmax(shifts >= 0))
-    first = np.roll(rows[skew], -shifts[skew])
-    rest = [np.roll(row, -int(centres(row))) for row in np.delete(rows, skew, axis=0)]
-    a = circulant(signs_of(first ^ first[0]))
-    b, c, d = (circulant(signs_of(row))[:, ::-1] for row in rest)
-    matrix = np.block([[a, b, c, d], [-b, a, d, -c], [-c, -d, a, b], [-d, c, -b, a]])
-    _require(matrix_defect(matrix) or (None if is_skew(matrix) else "it is not skew"))
+    first, *rest = _skew_first(rows)
+    matrix = goethals_seidel(np.stack([first, *(np.roll(x, -int(centres(x))) for x in rest)]))
+    _require(None if is_skew(matrix) else "it is not skew")
     return matrix
 
 
 def goethals_seidel(rows: Bits) -> Real:
-    """The array of Goethals and Seidel, for any four complementary rows.
+    """The array of Goethals and Seidel, for any four complementary rows."""
+    a, *rest = map(circulant, signs_of(_skew_first(rows)))
+    return _array(a, [x[:, ::-1] for x in rest], [x.T[:, ::-1] for x in rest])
 
-    A row that is skew after a shift and a change of sign goes first so, and makes the matrix skew.
-    """
+
+def _skew_first(rows: Bits) -> Bits:
+    """A row that is skew after a shift and a change of sign goes first so, to make a skew array."""
     shifts = centres(rows, skew=True)
-    if (shifts >= 0).any():
-        skew = int(np.argmax(shifts >= 0))
-        first = np.roll(rows[skew], -shifts[skew])
-        rows = np.vstack([first ^ first[0], np.delete(rows, skew, axis=0)])
-    a, *rest = map(circulant, signs_of(rows))
-    b, c, d = (x[:, ::-1] for x in rest)
-    bt, ct, dt = (x.T[:, ::-1] for x in rest)
-    matrix = np.block([[a, b, c, d], [-b, a, dt, -ct], [-c, -dt, a, bt], [-d, ct, -bt, a]])
-    _require(matrix_defect(matrix))
-    return matrix
+    if shifts[skew := int(np.argmax(shifts >= 0))] < 0:
+        return rows
+    first = np.roll(rows[skew], -shifts[skew])
+    return np.vstack([first ^ first[0], np.delete(rows, skew, axis=0)])
 
 
-def entry_numbers(matrix: Matrix) -> NDArray[np.intp]:
+def entry_numbers(matrix: Matrix) -> Places:
     """0, 1, 2 and 3 for the entries 1, -1, i and -i."""
     return np.asarray((matrix.real < 0) + 2 * (matrix.imag > 0) + 3 * (matrix.imag < 0))
 
@@ -103,18 +100,16 @@ def matrix_defect(matrix: Matrix) -> str | None:
     if matrix.ndim == 3:
         return _williamson_type_defect(matrix)
     x, y = matrix.real.astype(np.int8), matrix.imag.astype(np.int8)
-    for i, j in np.argwhere(np.abs(x) + np.abs(y) != 1):
-        return f"the entry in row {i + 1}, column {j + 1} is not 1, -1, i or -i"
+    if len(wrong := np.argwhere(np.abs(x) + np.abs(y) != 1) + 1):
+        return f"the entry in row {wrong[0, 0]}, column {wrong[0, 1]} is not 1, -1, i or -i"
     # An entry times 1 + i is p + iq with signs p and q, so that products are bit counts.
     p, q = x - y < 0, x + y < 0
     straight, turned = limbs_of(np.hstack([p, q])), limbs_of(np.hstack([q, ~p]))
     order = len(matrix)
     for i in range(order - 1):
-        real, imaginary = (
-            order - np.bitwise_count(straight[i + 1 :] ^ limbs[i]).sum(axis=1, dtype=np.int64)
-            for limbs in (straight, turned)
-        )
-        for j in np.flatnonzero(real | imaginary):
+        differing = (np.bitwise_count(straight[i + 1 :] ^ x[i]) for x in (straight, turned))
+        real, imaginary = (order - each.sum(axis=1, dtype=np.int64) for each in differing)
+        if real[j := np.argmax((real | imaginary) != 0)] or imaginary[j]:
             product = f"{real[j]}{imaginary[j]:+}i" if imaginary[j] else f"{real[j]}"
             return f"rows {i + 1} and {i + j + 2} have inner product {product}, not 0"
     return None
@@ -125,10 +120,8 @@ def _williamson_type_defect(matrices: Matrix) -> str | None:
         return "an entry is i or -i"
     n, limbs = matrices.shape[1], [limbs_of(matrix.real < 0) for matrix in matrices]
 
-    def product(x: int, y: int) -> NDArray[np.int64]:
-        differing = [
-            np.bitwise_count(limbs[y] ^ row).sum(axis=1, dtype=np.int64) for row in limbs[x]
-        ]
+    def product(x: int, y: int) -> Integers:
+        differing = [np.bitwise_count(limbs[y] ^ row).sum(1, np.int64) for row in limbs[x]]
         return np.asarray(n - 2 * np.array(differing))
 
     for x, y in combinations(range(4), 2):
@@ -137,11 +130,6 @@ def _williamson_type_defect(matrices: Matrix) -> str | None:
     if not np.array_equal(sum(product(x, x) for x in range(4)), 4 * n * np.eye(n, dtype=np.int64)):
         return "AA' + BB' + CC' + DD' is not 4nI"
     return None
-
-
-def limbs_of(bits: NDArray[np.bool_]) -> NDArray[np.uint64]:
-    padded = np.pad(bits, ((0, 0), (0, -bits.shape[1] % 64)))
-    return np.ascontiguousarray(np.packbits(padded, axis=1)).view(np.uint64)
 
 
 def _require(defect: str | None) -> None:

@@ -7,12 +7,12 @@ from nwsat.core.bits import Bits
 from nwsat.core.check import autocorrelation_sums
 from nwsat.core.equivalence import centres
 
-# How many rows are skew, and how many symmetric.
+# How many rows are skew. The others are symmetric.
 _NAMED_FAMILIES = {
-    "Williamson matrices": (0, 4),
-    "good matrices": (1, 3),
-    "G-matrices": (2, 2),
-    "best matrices": (3, 1),
+    "Williamson matrices": 0,
+    "good matrices": 1,
+    "G-matrices": 2,
+    "best matrices": 3,
 }
 _BY_SYMMETRIC_ROWS = {
     2: "Goethals-Seidel matrices with two symmetric rows",
@@ -40,12 +40,7 @@ def symmetries(rows: Bits) -> NDArray[np.object_]:
 def family_of(rows: Bits) -> str:
     """The field's names for four complementary rows, each taken up to a shift."""
     symmetric, skew = centres(rows) >= 0, centres(rows, skew=True) >= 0
-    names = [
-        name
-        for name, (skew_rows, symmetric_rows) in _NAMED_FAMILIES.items()
-        if (symmetric | skew).all()
-        and skew.sum() >= skew_rows
-        and symmetric.sum() >= symmetric_rows
-    ]
+    fitting = _NAMED_FAMILIES.items() if (symmetric | skew).all() else ()
+    names = [name for name, count in fitting if skew.sum() >= count >= 4 - symmetric.sum()]
     wider = _BY_SYMMETRIC_ROWS.get(int(symmetric.sum()), "Goethals-Seidel matrices")
     return " and ".join(names) or wider

@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from nwsat.core.arithmetic import all_multipliers, generated, generators
+from nwsat.core.bits import multiple
+from nwsat.core.conditions import Shape
 from nwsat.core.family import order_three
-from nwsat.core.invariance import Literals
-from nwsat.core.structure import Shape, Structure
+from nwsat.core.structure import Structure
+from nwsat.core.symmetry import Literals
 from nwsat.core.ties import tie_of
 
 
@@ -46,7 +48,7 @@ def _shape(structure: Structure, a: Literals) -> Shape:
 
 def _fix(structure: Structure, literals: Literals, shape: Shape) -> tuple[int, ...]:
     n = structure.n
-    group = frozenset(g for g in all_multipliers(n) if (_times(literals, g) == literals).all())
+    group = frozenset(g for g in all_multipliers(n) if (multiple(literals, g) == literals).all())
     if group == generated(n, [*structure.fix, -1 if shape == "williamson" else 1]):
         return structure.fix
     fix = generators(n, group)
@@ -56,11 +58,5 @@ def _fix(structure: Structure, literals: Literals, shape: Shape) -> tuple[int, .
 
 def _twist(literals: Literals, fix: tuple[int, ...]) -> int | None:
     choices = order_three(literals.shape[1], "ii", fix)
-    return next(
-        (u for u in choices if (_times(literals[:3], u) == literals[[0, 2, 3]]).all()), None
-    )
-
-
-def _times(literals: Literals, g: int) -> Literals:
-    n = literals.shape[1]
-    return literals[:, np.arange(n) * g % n]
+    twisting = (u for u in choices if (multiple(literals[:3], u) == literals[[0, 2, 3]]).all())
+    return next(twisting, None)

@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from nwsat.core.bits import Bits
+from nwsat.core.bits import Bits, Integers, Places, Truths
 
 # A link: positions i and j are equal (0) or opposite (1). Position n is the constant +1.
 Link = tuple[int, int, int]
@@ -19,7 +19,7 @@ Link = tuple[int, int, int]
 class Pattern:
     """Entry i is -1 exactly when `x[variable[i]] ^ negated[i]`; `x[size]` is always 0."""
 
-    variable: NDArray[np.intp]
+    variable: Places
     negated: Bits
     size: int
     depth: ClassVar[int] = 1  # the signs that one entry adds up
@@ -29,7 +29,7 @@ class Pattern:
         padded[:, :-1] = assignments
         return padded[:, self.variable] ^ self.negated
 
-    def fits(self, rows: Bits) -> NDArray[np.bool_]:
+    def fits(self, rows: Bits) -> Truths:
         """Which of the rows have this pattern."""
         assignments = (rows ^ self.negated)[:, self._first_positions]
         return np.asarray((self.rows(assignments) == rows).all(axis=1))
@@ -38,11 +38,11 @@ class Pattern:
         return rows[self.fits(rows)]
 
     @cached_property
-    def _first_positions(self) -> NDArray[np.intp]:
+    def _first_positions(self) -> Places:
         """Of each variable."""
         return np.unique(self.variable, return_index=True)[1][: self.size]
 
-    def literals(self, first: int) -> NDArray[np.intp]:
+    def literals(self, first: int) -> Places:
         """Of each entry: its variable, counted from `first`, or 1 if it is set; and its sign."""
         numbers = np.where(self.variable == self.size, 1, first + self.variable)
         return np.asarray(np.where(self.negated, -numbers, numbers), np.intp)
@@ -53,7 +53,7 @@ class Pattern:
         return Pattern(self.variable[source], self.negated[source], self.size)
 
     @cached_property
-    def affine(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    def affine(self) -> tuple[Integers, Integers]:
         """Entry i has constant[i] + slope[i] * x[variable[i]] minus signs."""
         constant = self.negated.astype(np.int64)
         return constant, np.where(self.variable == self.size, 0, 1 - 2 * constant)
@@ -80,6 +80,10 @@ class Pattern:
         most = sum(map(abs, self.weights))
         counts = (polynomial >> digit * k & (1 << digit) - 1 for k in range(most + 1))
         return Counter({top - 2 * k: count for k, count in enumerate(counts) if count})
+
+    def of_size(self, size: int) -> int:
+        """How many rows have this absolute row sum."""
+        return self.sum_counts[size] + self.sum_counts[-size]
 
     def images(self, multipliers: Sequence[int], shifts: Sequence[int]) -> NDArray[np.uint16]:
         """How each map i -> g * i + t, which must keep the pattern, permutes the literals.

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from nwsat.core import equivalence, hadamard, symmetry, traits
-from nwsat.core.bits import ROW_NAMES, Bits, bits_of, row_sums, signs_of, word_of
+from nwsat.core import equivalence, hadamard, traits
+from nwsat.core.bits import ROW_NAMES, Bits, Integers, bits_of, row_sums, signs_of, word_of
 from nwsat.core.check import defect, require_valid
 from nwsat.support.errors import InputError
 
@@ -41,7 +41,7 @@ class Quadruple:
         return int(self._bits.shape[1])
 
     @property
-    def rows(self) -> NDArray[np.int64]:
+    def rows(self) -> Integers:
         """A, B, C and D as an array of 1 and -1 with shape (4, n)."""
         return signs_of(self._bits).astype(np.int64)
 
@@ -50,27 +50,27 @@ class Quadruple:
             raise ValueError("a quadruple's array is always a copy")
         return self.rows.astype(int if dtype is None else dtype)
 
-    def __iter__(self) -> Iterator[NDArray[np.int64]]:
+    def __iter__(self) -> Iterator[Integers]:
         """The four rows, so that `a, b, c, d = quadruple`."""
         return iter(self.rows)
 
     @property
-    def a(self) -> NDArray[np.int64]:
+    def a(self) -> Integers:
         """The first row of A."""
         return signs_of(self._bits[0]).astype(np.int64)
 
     @property
-    def b(self) -> NDArray[np.int64]:
+    def b(self) -> Integers:
         """The first row of B."""
         return signs_of(self._bits[1]).astype(np.int64)
 
     @property
-    def c(self) -> NDArray[np.int64]:
+    def c(self) -> Integers:
         """The first row of C."""
         return signs_of(self._bits[2]).astype(np.int64)
 
     @property
-    def d(self) -> NDArray[np.int64]:
+    def d(self) -> Integers:
         """The first row of D."""
         return signs_of(self._bits[3]).astype(np.int64)
 
@@ -83,7 +83,7 @@ class Quadruple:
     def traits(self) -> dict[str, Any]:
         """What `verify` says of its class: its shapes, multipliers and `automorphisms`."""
         held = traits.of_classes(self._bits[None])[0]
-        return held | {"automorphisms": symmetry.automorphism_count(self._bits)}
+        return held | {"automorphisms": equivalence.automorphism_count(self._bits)}
 
     @property
     def class_key(self) -> str:
@@ -93,7 +93,7 @@ class Quadruple:
     def is_equivalent(self, other: "Quadruple") -> bool:
         return self.class_key == other.class_key
 
-    def canonical(self) -> NDArray[np.int64]:
+    def canonical(self) -> Integers:
         """The rows of the canonical form, which equivalent quadruples share."""
         return signs_of(equivalence.canonical(self._bits)).astype(np.int64)
 

@@ -54,8 +54,5 @@ class RowRing:
     def element_of_order(self, field: int, order: int) -> int:
         cofactor = ((1 << self.degree(field)) - 1) // order
         candidates = (self.power(self.times(field, t), cofactor) for t in count(1))
-        return next(
-            x
-            for x in candidates
-            if x and all(self.power(x, order // p) != field for p in prime_factors(order))
-        )
+        lesser = [order // p for p in prime_factors(order)]
+        return next(x for x in candidates if x and all(self.power(x, k) != field for k in lesser))

@@ -1,11 +1,9 @@
-"""One family of quadruples: the shape of A, the multipliers, the row sums, pins and ties."""
+"""What follows from the conditions of a search: its groups, its symmetries and its patterns."""
 
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import asdict, dataclass, field, fields
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import combinations
 from math import gcd
-from typing import Any, ClassVar, Literal, Self, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,103 +16,18 @@ from nwsat.core.arithmetic import (
     orbit_leaders,
     transversal,
 )
-from nwsat.core.bits import ROW_NAMES, Bits
-from nwsat.core.invariance import Literals, Symmetry, links_within, merged
+from nwsat.core.bits import Bits, Integers, Places, Truths
+from nwsat.core.conditions import Conditions
 from nwsat.core.pattern import Link, Pattern, solve_links
-from nwsat.core.ties import normal_ties, tie_of
-from nwsat.support.errors import InputError
-from nwsat.support.released import STRUCTURE_FIELDS
+from nwsat.core.symmetry import Literals, Symmetry, links_within, merged
+from nwsat.core.ties import tie_of
 
-Shape = Literal["free", "almost-symmetric", "williamson", "good"]
-# The fields that are honoured by whatever reads the patterns, the twist and the row sums; and then
-# either takes its variables from `literals`, or keeps only what `is_linked`.
-BY_PATTERNS = frozenset({"shape", "fix", "twist", "row_sums", "pins", "ties"})
 # As many as order 255 has. Counts of the quadruples of many more would overflow a double.
 MOST_FREE_SIGNS = 640
+TOO_LARGE = f"takes at most {MOST_FREE_SIGNS} free signs; add multipliers or pins"
 
 
-@dataclass(frozen=True)
-class Structure:
-    """Every multiplier in `fix` fixes all four rows. A `twist` u is type ii: it fixes A, and
-    c[i] = b[u i], d[i] = c[u i]. Row sums count up to sign. A pin is a word over +, - and ?. Ties
-    are in their normal spelling.
-    """
-
-    n: int
-    shape: Shape = "free"
-    fix: tuple[int, ...] = field(default=(), metadata={"called": "multiplier"})
-    twist: int | None = field(default=None, metadata={"called": "--type ii"})
-    row_sums: tuple[int, ...] | None = field(default=None, metadata={"called": "row sums"})
-    pins: tuple[str | None, ...] = (None, None, None, None)
-    ties: tuple[str, ...] = ()
-
-    # The fields that `keeps` can see, through `links` or by itself. Any other leaves no symmetry.
-    UNDERSTOOD: ClassVar[frozenset[str]] = BY_PATTERNS
-
-    @cached_property
-    def conditions(self) -> dict[str, Any]:
-        """The fields, beside the order, that do not have their defaults."""
-        values = ((each, getattr(self, each.name)) for each in fields(self)[1:])
-        return {each.name: value for each, value in values if value != each.default}
-
-    def beyond(self, honoured: Collection[str]) -> str | None:
-        """The objection of anything that honours only these fields, if it has one."""
-        others = (f for f in fields(self) if f.name in self.conditions and f.name not in honoured)
-        names = [each.metadata.get("called", each.name) for each in others]
-        return f"takes no {' and no '.join(names)}" if names else None
-
-    def require_within(self, honoured: Collection[str], who: str) -> None:
-        if objection := self.beyond(honoured):
-            raise InputError(f"{who} {objection}")
-
-    def record(self) -> dict[str, Any]:
-        """As JSON. A field that came after the first release is left out while it is unused."""
-        values = (
-            (k, v) for k, v in asdict(self).items() if k in (*STRUCTURE_FIELDS, *self.conditions)
-        )
-        return {key: list(value) if isinstance(value, tuple) else value for key, value in values}
-
-    @classmethod
-    def of_record(cls, record: dict[str, Any]) -> Self:
-        """Raises TypeError or ValueError unless `record` could have written it."""
-        values: Any = {k: tuple(v) if isinstance(v, list) else v for k, v in record.items()}
-        made = cls(**values)
-        numbers = made.n, *made.fix, made.twist or 0, *(made.row_sums or ())
-        pins = [pin or "?" * made.n for pin in made.pins]
-        are_pins = [len(pin) for pin in pins if not str.strip(pin, "+-?")] == [made.n] * 4
-        if set(map(type, numbers)) != {int} or made.shape not in get_args(Shape) or not are_pins:
-            raise ValueError("no structure")
-        if made.ties != normal_ties(made.n, made.ties):
-            raise ValueError("no ties")
-        return made
-
-    def __str__(self) -> str:
-        """The label of a verdict: the flags that ask for this structure, and a word on pins."""
-        return " ".join(self._flags + ["pinned"] * any(self.pins)) or "unconstrained"
-
-    @property
-    def key(self) -> str:
-        """Released: how the names of blocks begin. It may leave out pins, so never show it."""
-        return " ".join(self._flags) or str(self)
-
-    @property
-    def _flags(self) -> list[str]:
-        flags = [f"--type ii --u {self.twist}"] if self.twist else []
-        flags += [f"--fix {g}" for g in self.fix]
-        flags += [f"--{self.shape}"] if self.shape != "free" else []
-        flags += [f"--row-sums {','.join(map(str, self.row_sums))}"] if self.row_sums else []
-        flags += [f"--tie '{tie}'" for tie in self.ties]
-        spelt = (*STRUCTURE_FIELDS, "ties")
-        return flags + [f"--{k} {v}" for k, v in self.conditions.items() if k not in spelt]
-
-    @property
-    def is_unconstrained(self) -> bool:
-        return not self.conditions
-
-    @property
-    def pins_by_letter(self) -> dict[str, str] | None:
-        return {name: pin for name, pin in zip(ROW_NAMES, self.pins, strict=True) if pin} or None
-
+class Structure(Conditions):
     @cached_property
     def a_group(self) -> Group:
         """The multipliers that fix A."""
@@ -132,16 +45,16 @@ class Structure:
         return generated(self.n, [*self.fix, self.twist or 1, -1])
 
     @cached_property
-    def shifts(self) -> NDArray[np.intp]:
+    def shifts(self) -> Places:
         """One nonzero shift from each orbit. They serve as the frequencies too."""
         return np.flatnonzero(orbit_leaders(self.n, self.shift_group) == np.arange(self.n))[1:]
 
-    def shift_images(self, multipliers: list[int]) -> NDArray[np.intp]:
+    def shift_images(self, multipliers: list[int]) -> Places:
         """Entry [g, k] is the index in `shifts` of the orbit of g times shift k."""
         leaders = orbit_leaders(self.n, self.shift_group)
         return np.searchsorted(self.shifts, leaders[np.outer(multipliers, self.shifts) % self.n])
 
-    def by_shifts(self, factors: NDArray[np.integer], g: int = 1) -> NDArray[np.int64]:
+    def by_shifts(self, factors: NDArray[np.integer], g: int = 1) -> Integers:
         """Rewrites the sum over k > 0 of factors[k] times an autocorrelation at g k, as a factor
         for each of `shifts`.
         """
@@ -214,7 +127,11 @@ class Structure:
     @cached_property
     def multipliers(self) -> list[int]:
         """The symmetries that act differently on autocorrelations; the first is 1."""
-        return transversal(self.n, self.symmetries, self.shift_group)
+        return self.moving(self.shift_group)
+
+    def moving(self, fixing: Group) -> list[int]:
+        """The symmetries that act differently on what this group fixes."""
+        return transversal(self.n, self.symmetries, fixing)
 
     @property
     def a_is_symmetric(self) -> bool:
@@ -247,11 +164,11 @@ class Structure:
         positive: list[int] = []
         for row in (1, 2, 3):
             # It may be negated together with any rows whose signs are not yet settled.
-            others = (
-                sorted({0, 1, 2, 3} - {row, *positive}) if self.twist or self.links_between else []
-            )
+            unsettled = sorted({0, 1, 2, 3} - {row, *positive})
+            others = unsettled if self.twist or self.links_between else []
             sets = (each for size in range(4) for each in combinations(others, size))
-            positive += [row] * any(self.keeps(Symmetry(negated=(row, *each))) for each in sets)
+            if any(self.keeps(Symmetry(negated=(row, *each))) for each in sets):
+                positive.append(row)
         return _existing(self._solve(positive))
 
     @property
@@ -265,14 +182,15 @@ class Structure:
 
     def _solve(self, positive: list[int]) -> tuple[Pattern, ...] | None:
         """The rows numbered in `positive` start with +1."""
-        links = [{*self.links(row), *[(0, self.n, 0)] * (row in positive)} for row in range(4)]
+        links = [set(self.links(row)) for row in range(4)]
+        for row in positive:
+            links[row].add((0, self.n, 0))
         patterns = self._patterns_of(links)
         if not patterns or not self.links_between:
             return patterns
-        literals = self._merged(patterns)
-        return (
-            None if literals is None else self._patterns_of([{*links_within(r)} for r in literals])
-        )
+        if (literals := self._merged(patterns)) is None:
+            return None
+        return self._patterns_of([set(links_within(row)) for row in literals])
 
     def _patterns_of(self, links: list[set[Link]]) -> tuple[Pattern, ...] | None:
         n, u = self.n, self.twist
@@ -298,17 +216,16 @@ class Structure:
     def links(self, row: int) -> Iterator[Link]:
         """All the conditions within one row."""
         n = self.n
-        multipliers = (*self.fix, -1 if row else self.twist or 1)
-        yield from ((i, g * i % n, 0) for g in multipliers if g != 1 for i in range(n))
+        yield from _orbit_links(n, (*self.fix, -1 if row else self.twist or 1))
         yield from ((i, n, int(x == "-")) for i, x in enumerate(self.pins[row] or "") if x != "?")
         own = ((i, j, x) for i, j, x in self._tied if i // n == row and j // n in (row, 4))
         yield from ((i % n, min(n, j - row * n), x) for i, j, x in own)
         if row == 0 and self.shape != "free":
             first = 2 if self.shape == "almost-symmetric" else 1
             yield from ((i, n - i, int(self.shape == "good")) for i in range(first, n // 2 + 1))
-            yield from [(0, n, 0)] * (self.shape == "good")
+            yield from [(0, n, 0)] if self.shape == "good" else []
 
-    def is_linked(self, quadruples: Bits) -> NDArray[np.bool_]:
+    def is_linked(self, quadruples: Bits) -> Truths:
         """Which have the `links_between` rows, as they stand."""
         entries, are_linked = quadruples.reshape(-1, 4 * self.n), np.ones(len(quadruples), np.bool_)
         for i, j, opposite in self.links_between:
@@ -316,24 +233,25 @@ class Structure:
         return are_linked
 
     def contains(self, rows: Bits) -> bool:
-        """Whether the rows, as they stand, meet every condition. Additivity is not tested."""
+        """Whether the rows, as they stand, meet every condition. Complementarity is not tested."""
         self.require_within(self.UNDERSTOOD, "the check of a structure")
         n, u = self.n, self.twist
         padded = np.pad(rows, ((0, 0), (0, 1))).tolist()
         sums = tuple(abs(n - 2 * int(row.sum())) for row in rows)
-        return (
-            all(
-                padded[r][i] ^ padded[r][j] == flip
-                for r in range(4)
-                for i, j, flip in self.links(r)
-            )
-            and bool(self.is_linked(rows[None])[0])
-            and (not u or np.array_equal(rows[1:3, np.arange(n) * u % n], rows[2:]))
-            and (not self.row_sums or sums == tuple(map(abs, self.row_sums)))
-        )
+        links = ((padded[row], link) for row in range(4) for link in self.links(row))
+        is_within = all(x[i] ^ x[j] == flip for x, (i, j, flip) in links)
+        is_twisted = not u or np.array_equal(rows[1:3, np.arange(n) * u % n], rows[2:])
+        has_sums = not self.row_sums or sums == tuple(map(abs, self.row_sums))
+        return is_within and is_twisted and has_sums and bool(self.is_linked(rows[None])[0])
 
 
 def _existing(patterns: tuple[Pattern, ...] | None) -> tuple[Pattern, ...]:
     if patterns is None:
         raise ValueError("a structure whose conditions contradict each other has no patterns")
     return patterns
+
+
+@lru_cache(maxsize=16)
+def _orbit_links(n: int, multipliers: tuple[int, ...]) -> list[Link]:
+    leaders = orbit_leaders(n, generated(n, multipliers)).tolist()
+    return [(leader, i, 0) for i, leader in enumerate(leaders) if leader != i]

@@ -1,115 +1,69 @@
-"""The paper's group, of order 24 (2n)^4 phi(n), acting on quadruples: maps, stabilisers, orbits."""
+"""The conditions on all 4n entries, as literals; and whether a map of the rows keeps them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import permutations, product
 
 import numpy as np
-from numpy.typing import NDArray
 
-from nwsat.core.arithmetic import all_multipliers
-from nwsat.core.bits import Bits, row_sums
-from nwsat.core.equivalence import centres
-from nwsat.core.structure import BY_PATTERNS, Structure
-from nwsat.support.limits import checkpoint
+from nwsat.core.bits import Places
+from nwsat.core.pattern import Link
+
+# Of the entries of A, B, C and D. Entries that must be equal have one number, and opposite ones its
+# negative. 1 and -1 stand for entries that are set.
+Literals = Places
 
 
 @dataclass(frozen=True)
-class Map:
-    """Row i of the image is k -> signs[i] * x[multiplier * k + shifts[i]], x being row rows[i]."""
+class Symmetry:
+    """Row r of the image is k -> x[multiplier * k], x being row order[r]. A is also shifted."""
 
-    multiplier: int
-    rows: tuple[int, ...]
-    shifts: tuple[int, ...]
-    signs: tuple[int, ...]
+    multiplier: int = 1
+    order: tuple[int, ...] = (0, 1, 2, 3)
+    shift: int = 0
+    negated: tuple[int, ...] = ()  # rows of the image
 
+    def source(self, row: int, position: int, length: int) -> tuple[int, int]:
+        """Whence an entry of the image comes, in rows or in compressions of this length."""
+        return self.order[row], (self.multiplier * position + self.shift * (row == 0)) % length
 
-def equivalence_map(first: Bits, second: Bits) -> Map | None:
-    """One that carries the first four rows to the second, if there is one."""
-    n = first.shape[1]
-    for u in all_multipliers(n) if first.shape == second.shape else ():
-        multiple = first[:, np.arange(n) * u % n]
-        ways = [[_signed_shift(row, wanted) for row in multiple] for wanted in second]
-        for order in permutations(range(4)):
-            steps = [step for i, source in enumerate(order) if (step := ways[i][source])]
-            if len(steps) == 4:
-                shifts = tuple(u * shift % n for shift, _ in steps)
-                return Map(u or 1, order, shifts, tuple(sign for _, sign in steps))
-    return None
+    def keeps(self, literals: Literals) -> bool:
+        """Whether entries that are tied come from entries tied alike, and set ones from set ones.
 
-
-def _signed_shift(row: Bits, wanted: Bits) -> tuple[int, int] | None:
-    for sign, signed in ((1, row), (-1, 1 - row)):
-        if (shift := np.tile(signed, 2).tobytes().find(wanted.tobytes())) >= 0:
-            return shift, sign
-    return None
-
-
-def automorphism_count(rows: Bits) -> int:
-    """How many maps fix the rows. The kernel has a fast version for lists."""
-    n, ways = rows.shape[1], 0
-    twice = [(row.tobytes() * 2, (1 - row).tobytes() * 2) for row in rows]
-    for multiple in rows[:, np.outer(all_multipliers(n), np.arange(n)) % n].swapaxes(0, 1):
-        words = [row.tobytes() for row in multiple]
-        meets = [[at for at, (x, y) in enumerate(twice) if w in x or w in y] for w in words]
-        ways += sum(len(set(order)) == 4 for order in product(*meets))
-    return ways * int(repeats(rows).prod())
+        >>> rows = np.array([[2, 3, 4], [1, 5, 5], [6, 7, 7], [8, 9, 9]])  # B starts with +
+        >>> Symmetry(shift=1).keeps(rows), Symmetry(order=(0, 2, 1, 3)).keeps(rows)
+        (True, False)
+        """
+        n = literals.shape[1]
+        positions = self.multiplier * np.arange(n) + np.array([[self.shift], [0], [0], [0]])
+        image = literals[np.array(self.order)[:, None], positions % n] * np.sign(literals)
+        image[list(self.negated)] *= -1
+        sources = np.zeros(np.abs(literals).max() + 1, np.intp)
+        sources[np.abs(literals)] = image
+        sources[1] = 1
+        return np.array_equal(sources[np.abs(literals)], image)
 
 
-def repeats(rows: Bits) -> NDArray[np.int64]:
-    """How many shifts fix each row."""
-    n = rows.shape[-1]
-    counts = np.ones(rows.shape[:-1], np.int64)
-    for period in (d for d in range(n // 3, 0, -1) if n % d == 0):
-        counts[(rows == np.roll(rows, period, axis=-1)).all(axis=-1)] = n // period
-    return counts
+def merged(literals: Literals, links: Iterable[Link]) -> Literals | None:
+    """With links between the 4n entries too, or None if they contradict each other.
 
+    Of two variables that are linked, the lower stays.
 
-def members(rows: Bits, structure: Structure) -> Iterator[list[Bits]]:
-    """The ordered quadruples of a valid one's class that have the structure.
-
-    They come as disjoint products: each is four lists, of the rows that A, B, C and D may be.
+    >>> merged(np.array([[2], [3], [4], [5]]), [(1, 2, 1), (3, 4, 1)]).ravel().tolist()
+    [2, 3, -3, -1]
     """
-    structure.require_within(BY_PATTERNS, "the search for members of a class")
-    if not structure.is_consistent:
-        return
-    n, (of_a, *of_rest) = structure.n, structure.signed_patterns
-    centre = int(centres(rows[:1])[0])
-    centred = np.vstack([np.roll(rows[0], -max(centre, 0)), rows[1:]])
-    orders = [order for order in permutations(range(4)) if centre >= 0 or order[0] == 0]
-    if structure.row_sums:
-        sums = np.abs(row_sums(centred))
-        orders = [
-            order for order in orders if (sums[list(order)] == np.abs(structure.row_sums)).all()
-        ]
-    every_shift, seen = np.add.outer(range(n), range(n)) % n, set()
-    for g in all_multipliers(n):
-        checkpoint()
-        image = centred[:, np.arange(n) * g % n]
-        signed = np.stack([image, 1 - image], axis=1)
-        fitting = [[pattern.fitting(both) for both in signed] for pattern in of_rest]
-        possible = [o for o in orders if all(len(fitting[at][row]) for at, row in enumerate(o[1:]))]
-        rows_a = {
-            row: np.unique(of_a.fitting(signed[row][:, every_shift].reshape(-1, n)), axis=0)
-            for row in {order[0] for order in possible}
-        }
-        for first, *rest in possible:
-            lists = [rows_a[first], *(fitting[at][row] for at, row in enumerate(rest))]
-            for found in _linked(lists, structure):
-                key = tuple(min(row.tobytes() for row in choices) for choices in found)
-                if key not in seen:
-                    seen.add(key)
-                    yield found
+    flat = np.append(literals, 1)
+    for i, j, opposite in links:
+        kept, dropped = sorted((flat[i], -flat[j] if opposite else flat[j]), key=abs)
+        if kept == -dropped:
+            return None
+        if kept != dropped:
+            flat = np.where(flat == dropped, kept, np.where(flat == -dropped, -kept, flat))
+    return flat[:-1].reshape(literals.shape)
 
 
-def _linked(lists: list[Bits], structure: Structure) -> Iterator[list[Bits]]:
-    """What the twist and the ties between rows leave of a product."""
-    if not structure.twist and not structure.links_between:
-        yield from [lists] * bool(len(lists[0]))
-        return
-    twisted = np.arange(structure.n) * (structure.twist or 1) % structure.n
-    for triple in map(np.stack, product(*lists[1:])):
-        if not structure.twist or np.array_equal(triple[:2, twisted], triple[1:]):
-            quadruples = np.hstack([lists[0][:, None], np.tile(triple, (len(lists[0]), 1, 1))])
-            if len(rows_a := lists[0][structure.is_linked(quadruples)]):
-                yield [rows_a, *triple[:, None]]
+def links_within(row: Places) -> Iterator[Link]:
+    """Those that the literals of one row stand for."""
+    firsts = {1: (len(row), False)}
+    for at, literal in enumerate(row.tolist()):
+        first, is_negated = firsts.setdefault(abs(literal), (at, literal < 0))
+        yield first, at, int(is_negated != (literal < 0))

@@ -30,8 +30,9 @@ class Entry(NamedTuple):
 
     def spelt(self, n: int) -> str:
         times = {n - 1: "-k", 1: "k", 0: ""}.get(self.factor, f"{self.factor}k")
-        offset = self.offset - n * (bool(times) and self.offset > n // 2)
-        return f"{'abcd'[self.row]}[{times}{f'{offset:+}' * bool(offset) if times else offset}]"
+        offset = self.offset - n if times and self.offset > n // 2 else self.offset
+        index = f"{times}{offset:+}" if times and offset else times or offset
+        return f"{'abcd'[self.row]}[{index}]"
 
 
 _PLUS = Entry(4)
@@ -47,7 +48,7 @@ class Tie:
 
     def __str__(self) -> str:
         """Released: its normal spelling, by which files store it."""
-        minus = "-" * self.is_opposite
+        minus = "-" if self.is_opposite else ""
         right = minus or "+" if self.right == _PLUS else minus + self.right.spelt(self.n)
         usual = {range(self.n): "", range(1, self.n): " for k > 0"}
         first, last = self.values[0], self.values[-1]
@@ -112,10 +113,8 @@ def tie_of(text: str, n: int) -> Tie:
             is_chained_gap = len(terms) > 2 and re.search("!=|≠", plain)
             if alone != (1, 0) or factor or is_chained_gap:
                 raise InputError(f"the tie {shorten(text)} must compare k alone with a bound")
-            is_mirrored = terms[-1] == (1, 0)
-            values = _narrowed(
-                values, comparison.translate(_MIRRORED) if is_mirrored else comparison, bound
-            )
+            sense = comparison.translate(_MIRRORED) if terms[-1] == (1, 0) else comparison
+            values = _narrowed(values, sense, bound)
         return values
 
     left = entry()
@@ -142,22 +141,14 @@ def _narrowed(values: range, comparison: str, bound: int) -> range:
     return range(values.start, min(values.stop, bound + 1 - is_strict))
 
 
-def normal_ties(n: int, given: object) -> tuple[str, ...]:
+def normal_ties(n: int, given: Any) -> tuple[str, ...]:
     """Of one text or several. A semicolon or a line's end also divides ties."""
-    texts: list[Any] = (
-        list(given)
-        if isinstance(given, Iterable) and not isinstance(given, str | bytes)
-        else [given]
-    )
+    is_list = isinstance(given, Iterable) and not isinstance(given, str | bytes)
+    texts = list(given) if is_list else [given]
     for text in texts:
         if not isinstance(text, str) or not text.strip():
             raise InputError(f"{shorten(text)} is no tie; {_EXAMPLE}")
-    ties = [
-        tie.strip()
-        for text in texts
-        for tie in re.split(r"[;\n]|,(?!\s*for\b)", text)
-        if tie.strip()
-    ]
+    ties = list(filter(None, map(str.strip, re.split(r"[;\n]|,(?!\s*for\b)", ";".join(texts)))))
     if len(ties) > MOST_TIES:
         raise InputError(f"there are {len(ties)} ties, and the limit is {MOST_TIES}")
     return tuple(sorted({str(tie_of(tie, n)) for tie in ties}))

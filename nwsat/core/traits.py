@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nwsat.core.arithmetic import all_multipliers
-from nwsat.core.bits import Bits
+from nwsat.core.bits import Bits, Truths, multiple
 from nwsat.core.equivalence import centres, hold_good, hold_williamson
 
 
@@ -19,21 +18,16 @@ class Multipliers:
 
 def of_classes(quadruples: Bits) -> list[dict[str, Any]]:
     """What the class of each valid quadruple holds. The keys are public."""
-    shapes = [test(quadruples) for test in (hold_williamson, hold_good, are_almost_symmetric)]
+    shapes = np.column_stack([test(quadruples) for test in SHAPE_TESTS.values()]).tolist()
     seen, none = multipliers(quadruples), Multipliers([], [])
+    own = (seen.get(at, none) for at in range(len(quadruples)))
     return [
-        {
-            "williamson": williamson,
-            "good": good,
-            "almost_symmetric": almost_symmetric,
-            "fix": seen.get(at, none).fixing,
-            "type_ii": seen.get(at, none).twisting,
-        }
-        for at, (williamson, good, almost_symmetric) in enumerate(np.column_stack(shapes).tolist())
+        dict(zip(SHAPE_TESTS, holds, strict=True), fix=x.fixing, type_ii=x.twisting)
+        for holds, x in zip(shapes, own, strict=True)
     ]
 
 
-def are_almost_symmetric(quadruples: Bits) -> NDArray[np.bool_]:
+def are_almost_symmetric(quadruples: Bits) -> Truths:
     """Which are equivalent to one whose A is symmetric but for, at most, a[1] and a[n-1]."""
     n = quadruples.shape[2]
     thrice = np.concatenate([np.ascontiguousarray(quadruples[:, 0].T)] * 3)
@@ -43,6 +37,13 @@ def are_almost_symmetric(quadruples: Bits) -> NDArray[np.bool_]:
         unequal = thrice[n + i : 2 * n + i] ^ thrice[n - i : 2 * n - i]
         defects += unequal if np.gcd(i, n) == 1 else 2 * unequal
     return np.asarray((defects <= 1).any(axis=0))
+
+
+SHAPE_TESTS = {
+    "williamson": hold_williamson,
+    "good": hold_good,
+    "almost_symmetric": are_almost_symmetric,
+}
 
 
 def multipliers(quadruples: Bits) -> dict[int, Multipliers]:
@@ -71,7 +72,7 @@ def fixing_group(rows: Bits) -> tuple[list[int], list[int]]:
     shifts = []
     for row in rows:
         shifted = row[(np.arange(n)[:, None] + np.arange(n)) % n]
-        fixed = np.array([(shifted[:, np.arange(n) * g % n] == shifted).all(axis=1) for g in group])
+        fixed = np.array([(multiple(shifted, g) == shifted).all(axis=1) for g in group])
         shifts.append(shift := int(fixed.sum(axis=0).argmax()))
         group = [g for g, is_fixed in zip(group, fixed[:, shift], strict=True) if is_fixed]
     return group, shifts
@@ -91,7 +92,7 @@ def _multipliers(quadruples: Bits) -> dict[int, Multipliers]:
         if g == n - 1:
             suspects = suspects[centres(quadruples[suspects, 0]) >= 0]
         for at in suspects.tolist():
-            moved, rows = rest[at][:, np.arange(n) * g % n], rest[at]
+            moved, rows = multiple(rest[at], g), rest[at]
             fixes = np.array_equal(moved, rows)
             cycles = any(np.array_equal(moved, np.roll(rows, k, axis=0)) for k in (1, 2))
             if (fixes or cycles) and _is_multiplier(quadruples[at, 0], g):

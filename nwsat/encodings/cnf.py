@@ -4,9 +4,8 @@ from functools import cache
 from math import gcd
 
 from nwsat.encodings.counters import COUNTERS, Count, Unary, added_ladders
-from nwsat.encodings.gates import Formula
+from nwsat.encodings.gates import Formula, formula_of, table_clauses
 from nwsat.encodings.model import FALSE, Balance, Model, Sum
-from nwsat.encodings.trie import table_clauses
 from nwsat.support.errors import InputError, shorten
 from nwsat.support.limits import checkpoint
 from nwsat.support.released import LARGEST_TOTALIZER_DEFAULT
@@ -19,7 +18,7 @@ class _Translation:
     """One model on its way into clauses."""
 
     def __init__(self, model: Model, encoding: str) -> None:
-        self.formula = Formula(model.variables)
+        self.formula = formula_of(model)
         self._encoding, self._counter = encoding, COUNTERS[encoding]
         self._count = cache(self._build_count)
 
@@ -65,10 +64,6 @@ class _Translation:
 def to_cnf(model: Model, encoding: str) -> Formula:
     """The model's variables keep their numbers, and the counters' follow them."""
     translation = _Translation(model, encoding)
-    for (x, y), z in model.xors.items():
-        translation.formula.even([x, y, z])
-    for clause in model.clauses:
-        translation.formula.clause(clause)
     for parts, value in model.equalities:
         checkpoint()
         translation.equality(parts, value)

@@ -6,7 +6,6 @@ gate here is defined in both directions, so a CNF has exactly as many solutions 
 
 from bisect import bisect_left
 from collections import defaultdict, deque
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial, reduce
 from itertools import accumulate, pairwise
@@ -132,8 +131,4 @@ def added_ladders(formula: Formula, encoding: str, ladders: list[Terms]) -> Unar
     return (_tree if encoding == "totalizer" else _chain)(formula, leaves or _leaves([]))
 
 
-COUNTERS: dict[str, Callable[[Formula, Terms], Count]] = {
-    "adder": adder,
-    "totalizer": totalizer,
-    "sequential": sequential,
-}
+COUNTERS = {"adder": adder, "totalizer": totalizer, "sequential": sequential}

@@ -10,8 +10,8 @@ from math import gcd, prod
 
 from ortools.sat.python.cp_model_helper import CpModelProto
 
+from nwsat.encodings.gates import table_clauses
 from nwsat.encodings.model import FALSE, TRUE, Model, Sum
-from nwsat.encodings.trie import table_clauses
 
 
 def _reference(literal: int) -> int:
@@ -39,9 +39,8 @@ def _between(proto: CpModelProto, total: Sum, low: int, high: int, *extra: tuple
 def _value_literals(proto: CpModelProto, total: Sum, values: list[int]) -> dict[int, int]:
     """For each value, a literal that is true just when the sum has it. The sum must have one."""
     divisor = gcd(*(weight for weight, _ in total.terms)) or 1
-    steps = {
-        v: (v - total.constant) // divisor for v in values if (v - total.constant) % divisor == 0
-    }
+    divided = {value: divmod(value - total.constant, divisor) for value in values}
+    steps = {value: step for value, (step, rest) in divided.items() if not rest}
     literals = dict.fromkeys(values, FALSE)
     if steps:
         low, high = min(steps.values()), max(steps.values())

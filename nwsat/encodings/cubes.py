@@ -1,9 +1,10 @@
 """Cuts the strong model into cubes (Heule, Kullmann, Wieringa and Biere, HVC 2011).
 
-The folds of an additive quadruple are additive. So at a composite order, a cube fixes the folds to
-the largest divisors, and one additive choice from each orbit of the symmetries is enough. Where
-that leaves much to search, and at a prime, cubes also fix some entries, in every way. In
-Williamson's form they fix the parts of some positions instead, since those settle the signs.
+The compressions of a complementary quadruple are complementary. So at a composite order, a cube
+fixes the compressions to the largest divisors, and one complementary choice from each orbit of the
+symmetries is enough. Where that leaves much to search, and at a prime, cubes also fix some entries,
+in every way. In Williamson's form they fix the parts of some positions instead, since those settle
+the signs.
 
 Released: a run file records a cube by its cutting and its number.
 """
@@ -19,25 +20,37 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nwsat.core.arithmetic import prime_factors
-from nwsat.core.folds import FoldList
-from nwsat.core.invariance import Symmetry
+from nwsat.core.bits import Places
+from nwsat.core.compressions import Compressions
+from nwsat.core.rowsums import signed_cases
 from nwsat.core.structure import Structure
-from nwsat.encodings import tuning
-from nwsat.encodings.folds import additive_folds, column_sizes, signed_cases
+from nwsat.core.symmetry import Symmetry
+from nwsat.encodings.compressions import column_sizes, complementary_compressions
 from nwsat.encodings.strong import Cube
 from nwsat.encodings.symmetries import comparison_order, normal_patterns, row_orders, symmetries
 from nwsat.support.errors import InputError
 
-MOST_ORBITS = 1 << 20  # of folds, that any cutting may have
-LARGEST_ORDER = 255  # a fold counts its minus signs in bytes
+MOST_ORBITS = 1 << 20  # of compressions, that any cutting may have
+LARGEST_ORDER = 255  # a compression counts its minus signs in bytes
+# The rest only shape new cuttings, since a run file or a certificate keeps its own.
+# Past so many compressions of a row, or pairs of them, a divisor is too slow to list, and is not
+# used.
+_MOST_COMPRESSIONS, _MOST_PAIRS_OF_COMPRESSIONS = 1 << 19, 1 << 27
+# A solver takes about a second to search so many bits: `python benchmarks cubes`. Each entry that
+# is split on is worth two of them, since it splits unevenly, and each cube has a cost of its own.
+_BITS_OF_A_QUICK_CUBE = 20
+_MOST_SPLIT_BITS, _MOST_CUBE_BITS = 16, 20
+_GOLDEN_SHARE = 0.618  # steps of this share of a circle leave the most even gaps
+# With ties, so few free entries are searched sooner than their compressions are listed.
+_FEW_ENTRIES = 32
 
 
 @dataclass(frozen=True)
 class Cutting:
     """All that was chosen for the cubes of a structure."""
 
-    divisors: tuple[int, ...]  # to which a cube fixes the folds
-    leaves: int  # the cubes of one choice of folds: a power of two
+    divisors: tuple[int, ...]  # to which a cube fixes the compressions
+    leaves: int  # the cubes of one choice of compressions: a power of two
     # The step from one leaf's number to the next; it is odd. The comparisons leave work only in the
     # leaves that begin low. Spread among the numbers, those are shared evenly by shards, and the
     # pace so far tells the time that is left.
@@ -60,41 +73,42 @@ def require_small_order(structure: Structure) -> None:
 
 def new_cutting(structure: Structure) -> Cutting:
     require_small_order(structure)
-    divisors = divisors_of(structure, tuning.MOST_FOLDS, tuning.MOST_PAIRS_OF_FOLDS)
-    divisors = with_few_orbits(structure, divisors, min(MOST_ORBITS, 1 << tuning.MOST_CUBE_BITS))
+    divisors = divisors_of(structure)
+    divisors = with_few_orbits(structure, divisors, min(MOST_ORBITS, 1 << _MOST_CUBE_BITS))
     bits = 0
     if structure.is_consistent:
-        wanted = (free_and_fixed_bits(structure, divisors)[0] - tuning.BITS_OF_A_QUICK_CUBE) // 2
-        room = tuning.MOST_CUBE_BITS - len(folds_of(structure, divisors)).bit_length()
-        bits = max(0, min(wanted, tuning.MOST_SPLIT_BITS, room))
+        wanted = (free_and_fixed_bits(structure, divisors)[0] - _BITS_OF_A_QUICK_CUBE) // 2
+        room = _MOST_CUBE_BITS - len(compressions_of(structure, divisors)).bit_length()
+        bits = max(0, min(wanted, _MOST_SPLIT_BITS, room))
     leaves = prod(_splits(structure, bits)[2])
-    return Cutting(divisors, leaves, int(leaves * tuning.GOLDEN_SHARE) | 1)
+    return Cutting(divisors, leaves, int(leaves * _GOLDEN_SHARE) | 1)
 
 
-def divisors_of(structure: Structure, most_folds: int, most_pairs: int) -> tuple[int, ...]:
-    """The divisors n / p, for primes p, whose folds can be listed. The largest comes first.
+def divisors_of(structure: Structure, limits: tuple[int, int] | None = None) -> tuple[int, ...]:
+    """The divisors n / p, for primes p, whose compressions can be listed. The largest comes first.
 
-    Ties break the symmetries that keep the cubes few, and the listing of folds ignores those
-    between rows. So they get folds only if they are within rows, and leave much to search.
+    Ties break the symmetries that keep the cubes few, and the listing of compressions ignores those
+    between rows. So they get compressions only if they are within rows, and leave much to search.
     """
     is_tied = structure.ties and structure.is_consistent
-    if is_tied and (structure.links_between or len(_free_entries(structure)) <= tuning.FEW_ENTRIES):
+    if is_tied and (structure.links_between or len(_free_entries(structure)) <= _FEW_ENTRIES):
         return ()
+
+    most_compressions, most_pairs = limits or (_MOST_COMPRESSIONS, _MOST_PAIRS_OF_COMPRESSIONS)
 
     def can_list(d: int) -> bool:
         counts = [prod(t + 1 for t in column_sizes(each, d)) for each in normal_patterns(structure)]
         pairs = 0 if structure.twist else max(prod(counts[:2]), prod(counts[2:]))
-        return max(counts) <= most_folds and pairs <= most_pairs
+        return max(counts) <= most_compressions and pairs <= most_pairs
 
     n = structure.n
-    return tuple(
-        n // p for p in prime_factors(n) if p < n and structure.is_consistent and can_list(n // p)
-    )
+    divisors = [n // p for p in prime_factors(n) if p < n and structure.is_consistent]
+    return tuple(filter(can_list, divisors))
 
 
 def with_few_orbits(structure: Structure, divisors: tuple[int, ...], limit: int) -> tuple[int, ...]:
-    """As many of the first divisors as leave fewer choices of folds than the limit."""
-    while divisors and len(folds_of(structure, divisors)) >= limit:
+    """As many of the first divisors as leave fewer choices of compressions than the limit."""
+    while divisors and len(compressions_of(structure, divisors)) >= limit:
         divisors = divisors[:-1]
     return divisors
 
@@ -110,31 +124,32 @@ def _splits(structure: Structure, bits: int) -> tuple[list[tuple[int, int]], lis
 
 
 class Cubes:
-    """The cubes of a structure, by number. Those with the same folds are consecutive."""
+    """The cubes of a structure, by number. Those with the same compressions are consecutive."""
 
     def __init__(self, structure: Structure, cutting: Cutting | None = None) -> None:
         self.cutting = cutting = cutting or new_cutting(structure)
-        self.divisors, self._folds = cutting.divisors, folds_of(structure, cutting.divisors)
+        self.divisors = cutting.divisors
+        self._compressions = compressions_of(structure, cutting.divisors)
         bits = cutting.leaves.bit_length() - 1
         self._entries, self._positions, self._ways = _splits(structure, bits)
-        is_whole = len(self._folds) < MOST_ORBITS and prod(self._ways) == cutting.leaves
+        is_whole = len(self._compressions) < MOST_ORBITS and prod(self._ways) == cutting.leaves
         if not is_whole or cutting.stride % 2 == 0:
             raise InputError(
                 f"the stored cubes of {structure} are not cut in any way that covers it"
             )
 
     def __len__(self) -> int:
-        return len(self._folds) * prod(self._ways)
+        return len(self._compressions) * prod(self._ways)
 
     def __getitem__(self, number: int) -> Cube:
         at, turn = divmod(number, leaves := prod(self._ways))
         leaf = turn * self.cutting.stride % leaves
         choices = list(map(int, np.unravel_index(leaf, self._ways)))
         ends = np.cumsum([4 * d for d in self.divisors])
-        folds = tuple(tuple(fold.tolist()) for fold in np.split(self._folds[at], ends[:-1]))
+        compressions = tuple(tuple(x.tolist()) for x in np.split(self._compressions[at], ends[:-1]))
         entries = tuple((*place, x) for place, x in zip(self._entries, choices, strict=False))
         parts = tuple(zip(self._positions, choices, strict=False))
-        return Cube(folds[: len(self.divisors)], entries, parts)
+        return Cube(compressions[: len(self.divisors)], entries, parts)
 
     def __iter__(self) -> Iterator[Cube]:
         return map(self.__getitem__, range(len(self)))
@@ -144,39 +159,38 @@ cubes_of = lru_cache(maxsize=8)(Cubes)
 
 
 @lru_cache(maxsize=8)
-def folds_of(structure: Structure, divisors: tuple[int, ...]) -> FoldList:
-    """The folds to all the divisors, side by side: one of each orbit. It stops at MOST_ORBITS.
+def compressions_of(structure: Structure, divisors: tuple[int, ...]) -> Compressions:
+    """Those to all the divisors, side by side: one of each orbit. It stops at MOST_ORBITS.
 
-    The row sums are the folds to 1, and are chosen first. Each later choice is made up to the
-    symmetries that keep the earlier ones.
+    The row sums are the compressions to 1, and are chosen first. Each later choice is made up to
+    the symmetries that keep the earlier ones.
     """
     require_small_order(structure)
     if not divisors:
         return np.zeros((1, 0), np.uint8)
     group = symmetries(structure, lcm(*divisors))
     sources = {d: np.array([_sources(each, d) for each in group]) for d in (1, *divisors)}
-    listed = cache(lambda d, sums: additive_folds(structure, d, sums))
+    listed = cache(lambda d, sums: complementary_compressions(structure, d, sums))
 
     @cache
-    def leaders(d: int, sums: tuple[int, ...], keeping: tuple[int, ...]) -> FoldList:
+    def leaders(d: int, sums: tuple[int, ...], keeping: tuple[int, ...]) -> Compressions:
         return _leaders(listed(d, sums), sources[d][list(keeping)])
 
-    def choices(
-        left: tuple[int, ...], sums: FoldList, maps: NDArray[np.intp]
-    ) -> Iterator[FoldList]:
+    def choices(left: tuple[int, ...], sums: Compressions, maps: Places) -> Iterator[Compressions]:
         d, *later = left
-        folds = leaders(d, tuple(sums.tolist()), tuple(maps.tolist()))
+        compressions = leaders(d, tuple(sums.tolist()), tuple(maps.tolist()))
         if not later:
-            yield folds
-        for fold in folds if later else ():
-            for rest in choices(tuple(later), sums, keeping(fold, d, maps)):
-                yield np.hstack([np.tile(fold, (len(rest), 1)), rest])
+            yield compressions
+        for compression in compressions if later else ():
+            for rest in choices(tuple(later), sums, keeping(compression, d, maps)):
+                yield np.hstack([np.tile(compression, (len(rest), 1)), rest])
 
-    def keeping(fold: FoldList, d: int, maps: NDArray[np.intp]) -> NDArray[np.intp]:
-        return maps.compress((fold[sources[d][maps]] == fold).all(axis=1))
+    def keeping(compression: Compressions, d: int, maps: Places) -> Places:
+        return maps.compress((compression[sources[d][maps]] == compression).all(axis=1))
 
     found, count = [np.zeros((0, 4 * sum(divisors)), np.uint8)], 0
-    for sums in _leaders(signed_cases(structure), sources[1]):
+    every = signed_cases(structure, normal_patterns(structure), structure.a_sum_is_signed)
+    for sums in _leaders(np.unique(every, axis=0).astype(np.uint8), sources[1]):
         for some in choices(divisors, sums, keeping(sums, 1, np.arange(len(group)))):
             found.append(some)
             if (count := count + len(some)) >= MOST_ORBITS:
@@ -189,23 +203,23 @@ def _sources(symmetry: Symmetry, d: int) -> list[int]:
     return [row * d + x for row, x in places]
 
 
-def _leaders(folds: FoldList, sources: NDArray[np.intp]) -> FoldList:
-    """The least of each orbit. The folds are sorted, and the maps are a group."""
-    kept = np.arange(len(folds))
+def _leaders(compressions: Compressions, sources: Places) -> Compressions:
+    """The least of each orbit. The compressions are sorted, and the maps are a group."""
+    kept = np.arange(len(compressions))
     for source in np.unique(sources, axis=0):
-        kept = kept[_words(folds[kept]) <= _words(folds[kept][:, source])]
-    return folds[kept]
+        kept = kept[_words(compressions[kept]) <= _words(compressions[kept][:, source])]
+    return compressions[kept]
 
 
-def _words(folds: FoldList) -> NDArray[np.bytes_]:
-    return np.ascontiguousarray(folds).view(f"S{folds.shape[1]}").ravel()
+def _words(compressions: Compressions) -> NDArray[np.bytes_]:
+    return np.ascontiguousarray(compressions).view(f"S{compressions.shape[1]}").ravel()
 
 
 def free_and_fixed_bits(structure: Structure, divisors: tuple[int, ...]) -> tuple[int, int]:
-    """Roughly, the entries that a cube's folds and the broken symmetry leave open, and settle.
+    """Roughly, the entries that a cube and the broken symmetry leave open, and that they settle.
 
-    A column of t free entries has the entropy of the binomial law, and all the folds of a row share
-    its sum. The sums are made in whole tenths of a bit, so that all machines agree.
+    A column of t free entries has the entropy of the binomial law, and all the compressions of a
+    row share its sum. The sums are made in whole tenths of a bit, so that all machines agree.
     """
     patterns = normal_patterns(structure)[: 2 if structure.twist else 4]
     fixed = 0

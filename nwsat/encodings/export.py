@@ -7,7 +7,7 @@ from nwsat.core.bits import ROW_NAMES
 from nwsat.core.structure import Structure
 from nwsat.encodings.cnf import to_cnf
 from nwsat.encodings.cubes import cubes_of
-from nwsat.encodings.gates import Formula
+from nwsat.encodings.gates import Formula, formula_of
 from nwsat.encodings.model import FALSE, TRUE, Model, Sum
 from nwsat.encodings.strong import StrongModel
 from nwsat.support.released import MODEL_FORMAT
@@ -15,11 +15,15 @@ from nwsat.support.released import MODEL_FORMAT
 
 def header(structure: Structure, model: Model, variables: int) -> list[str]:
     counters = [("counters and selectors", model.variables + 1, variables)]
-    labels = [("always true", TRUE, TRUE), *model.labels, *counters * (variables > model.variables)]
+    labels = [("always true", TRUE, TRUE), *model.labels, *counters]
     return [
         f"nwsat model {MODEL_FORMAT}: near-Williamson matrices of order {structure.n}, {structure}",
         f"job {json.dumps(structure.record())}",
-        *(f"variables {first} to {last}: {label}" for label, first, last in labels),
+        *(
+            f"variables {first} to {last}: {label}"
+            for label, first, last in labels
+            if first <= last
+        ),
         "an entry is -1 exactly when its literal below is true",
         *(
             f"row {name} {' '.join(map(str, row))}"
@@ -56,11 +60,7 @@ def opb(structure: Structure, model: Model, *, long_header: bool = False) -> Ite
 
     The long header is that of the Pseudo-Boolean Competition, which clasp 3.3.5 rejects.
     """
-    formula = Formula(model.variables)
-    for (x, y), z in model.xors.items():
-        formula.even([x, y, z])
-    for clause in model.clauses:
-        formula.clause(clause)
+    formula = formula_of(model)
     rules = [(Sum.total(parts), "=", value) for parts, value in model.equalities]
     for table in model.tables:
         selectors = [formula.variable() for _ in table.values]
@@ -72,11 +72,8 @@ def opb(structure: Structure, model: Model, *, long_header: bool = False) -> Ite
         rules += [(total, ">=", low), (total.negated(), ">=", -high)]
     rules += [(Sum.count(clause), ">=", 1) for clause in formula.clauses[1:]]
     equalities = 1 + sum(relation == "=" for _, relation, _ in rules)
-    largest = max(
-        abs(value - total.constant) + 2 * sum(w for w, _ in total.terms)
-        for total, _, value in rules
-    )
-    more = f" #equal= {equalities} intsize= {(largest + 2).bit_length()}" * long_header
+    sizes = (abs(x - total.constant) + 2 * sum(w for w, _ in total.terms) for total, _, x in rules)
+    more = f" #equal= {equalities} intsize= {(max(sizes) + 2).bit_length()}" if long_header else ""
     yield f"* #variable= {formula.variables} #constraint= {len(rules) + 1}{more}\n"
     yield from (f"* {line}\n" for line in header(structure, model, formula.variables))
     yield f"+1 x{TRUE} = 1 ;\n"

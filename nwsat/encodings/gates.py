@@ -1,11 +1,14 @@
-"""A CNF under construction, and the gates that it is made of."""
+"""A CNF under construction: its gates, and a table as one clause for each node of its trie."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import combinations, product
 from math import prod
 
-from nwsat.encodings.model import FALSE, TRUE, Model
+import numpy as np
+
+from nwsat.core.bits import Integers
+from nwsat.encodings.model import FALSE, TRUE, Model, Sum, Table
 
 
 class Formula:
@@ -56,6 +59,16 @@ class Formula:
         return total, carry
 
 
+def formula_of(model: Model) -> Formula:
+    """Its parities and its clauses."""
+    formula = Formula(model.variables)
+    for (x, y), z in model.xors.items():
+        formula.even([x, y, z])
+    for clause in model.clauses:
+        formula.clause(clause)
+    return formula
+
+
 @contextmanager
 def gates(model: Model, label: str) -> Iterator[Formula]:
     """A formula whose variables and clauses join the model, so that every translation has them."""
@@ -64,3 +77,34 @@ def gates(model: Model, label: str) -> Iterator[Formula]:
         yield formula
         model.variables = formula.variables
         model.clauses += formula.clauses[1:]
+
+
+def table_clauses(
+    table: Table, value_literals: Callable[[Sum, list[int]], dict[int, int]]
+) -> Iterator[list[int]]:
+    """Each clause says: if the first sums have these values, the next has one of those."""
+    if not len(table.values):
+        yield [FALSE]
+        return
+    pairs = zip(table.sums, table.values.T, strict=True)
+    columns = [value_literals(total, np.unique(column).tolist()) for total, column in pairs]
+    for path, values in branches(table.values):
+        taken = [-column[value] for column, value in zip(columns, path, strict=False)]
+        yield taken + [columns[len(path)][value] for value in values]
+
+
+def branches(table: Integers) -> Iterator[tuple[list[int], list[int]]]:
+    """Each proper prefix of a row, with the values that follow it in some row.
+
+    >>> list(branches(np.array([[1, 2], [1, 3], [4, 2]])))
+    [([], [1, 4]), ([1], [2, 3]), ([4], [2])]
+    """
+    ordered = np.unique(table, axis=0)
+    new_prefix = np.arange(len(ordered)) == 0
+    for depth in range(ordered.shape[1]):
+        new_child = new_prefix | np.append(True, ordered[1:, depth] != ordered[:-1, depth])
+        children = ordered[new_child, depth].tolist()
+        starts = [*np.flatnonzero(new_prefix[new_child]).tolist(), len(children)]
+        for at, path in enumerate(ordered[new_prefix, :depth].tolist()):
+            yield path, children[starts[at] : starts[at + 1]]
+        new_prefix = new_child

@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 
-from nwsat.core.bits import Bits
+from nwsat.core.bits import Bits, Integers
 from nwsat.support.released import WIDEST_PARITY
 
 # Literals are numbered as in DIMACS. Variable 1 is always true.
@@ -59,7 +58,7 @@ class Table:
     """The sums, taken together, equal one row of `values`. With no rows, nothing satisfies it."""
 
     sums: list[Sum]
-    values: NDArray[np.int64]
+    values: Integers
 
 
 @dataclass(frozen=True)
@@ -136,9 +135,8 @@ class Model:
 
 def decode_rows(rows: list[list[int]], true: set[int]) -> Bits:
     """The rows of literals, when just these variables (and TRUE) are true."""
-    return np.array(
-        [[(abs(x) in true or abs(x) == TRUE) == (x > 0) for x in row] for row in rows], np.uint8
-    )
+    values = [[(abs(x) in true or abs(x) == TRUE) == (x > 0) for x in row] for row in rows]
+    return np.array(values, np.uint8)
 
 
 def excluding(rows: list[list[int]], solution: Bits) -> list[int]:

@@ -1,4 +1,4 @@
-"""Additivity by parts: Williamson's form of it, which also serves a skew A.
+"""Complementarity by parts: Williamson's form of it, which also serves a skew A.
 
 Take four symmetric rows that start with +, of which exactly one differs from the other three at
 each position k > 0. Call that row the *part* of k, and the sign of the other three e[k]. Two
@@ -17,11 +17,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 
-from nwsat.core.invariance import Symmetry
-from nwsat.encodings.additivity import differences
+from nwsat.core.symmetry import Symmetry
 from nwsat.encodings.counters import Terms, Unary, added_ladders
 from nwsat.encodings.gates import Formula, gates
 from nwsat.encodings.model import FALSE, Balance, Model, Sum
+from nwsat.encodings.plain import differences
 from nwsat.support.released import POSITIONS_COMPARED
 
 
@@ -117,7 +117,7 @@ def _columns(model: Model, rows: list[list[int]]) -> list[tuple[int, ...]]:
 
 
 class PartCounts:
-    """Counts one column of the folds by parts, which settles more than counts by rows would.
+    """Counts one column of the compressions by parts, which settles more than counts by rows would.
 
     A row has a minus sign where e is -1 and it is not the part, or e is 1 and it is. So the minus
     signs of all four rows give the number of positions with e = -1, and then those of one row give
@@ -138,10 +138,8 @@ class PartCounts:
             return [(weight, step) for step in steps]
 
         self._negative = added([[(weight, each.minus)] for each, weight in times])
-        self._parts = [
-            added([one_more_than_e(each, row, weight) for each, weight in times])
-            for row in range(4)
-        ]
+        of_rows = ([one_more_than_e(x, row, weight) for x, weight in times] for row in range(4))
+        self._parts = list(map(added, of_rows))
 
     def literals(self, minus_signs: Sequence[int]) -> list[int]:
         """Those that say the four rows have so many minus signs in the column."""

@@ -1,4 +1,4 @@
-"""The strong model: additivity in a form that uses the symmetry of the rows.
+"""The strong model: complementarity in a form that uses the symmetry of the rows.
 
 Its solutions have a member of each class of the structure. encodings/strong.md derives it.
 Released: a certificate's proofs refer to these very clauses and variable numbers.
@@ -11,27 +11,27 @@ from functools import cache, partial
 from itertools import combinations
 
 from nwsat.core.structure import Structure
-from nwsat.encodings.additivity import congruence, differences, entry_rows, row_sum_table
 from nwsat.encodings.counters import Count, totalizer
 from nwsat.encodings.gates import Formula, gates
 from nwsat.encodings.model import FALSE, TRUE, Balance, Model, Sum
 from nwsat.encodings.parts import PartCounts, Position, companion_form, williamson_form
+from nwsat.encodings.plain import congruence, differences, entry_rows, row_sum_table
 from nwsat.encodings.symmetries import break_symmetry, entry_word, normal_patterns
 
-Fold = tuple[int, ...]  # of a quadruple: the minus signs in each column, row after row
+Compression = tuple[int, ...]  # of a quadruple: the minus signs in each column, row after row
 
 
 @dataclass(frozen=True)
 class Cube:
-    """The quadruples with these folds, entries and parts."""
+    """The quadruples with these compressions, entries and parts."""
 
-    folds: tuple[Fold, ...] = ()  # one for each of the model's divisors
+    compressions: tuple[Compression, ...] = ()  # one for each of the model's divisors
     entries: tuple[tuple[int, int, int], ...] = ()  # a row, a position, and 1 for a minus sign
     parts: tuple[tuple[int, int], ...] = ()  # in Williamson's form: a position, and its part
 
 
 class StrongModel:
-    """With `divisors`, it counts the columns of the folds to them, so that a cube can fix those."""
+    """It counts the columns of the compressions to `divisors`, so that a cube can fix those."""
 
     def __init__(self, structure: Structure, divisors: tuple[int, ...]) -> None:
         self.model = model = Model()
@@ -61,9 +61,8 @@ class StrongModel:
     ) -> None:
         by_rows = cache(partial(_column_count, formula))
         by_parts = cache(partial(PartCounts, formula))
-        start_with_plus = not any(structure.pins) and all(
-            row[0] == FALSE for row in self.model.rows
-        )
+        firsts = {row[0] for row in self.model.rows}
+        start_with_plus = not any(structure.pins) and firsts == {FALSE}
         for at, d in enumerate(divisors):
             for x in range(d // 2 + 1 if self._positions else d):
                 if self._positions and start_with_plus:
@@ -77,8 +76,8 @@ class StrongModel:
         """Every solution in the cube makes them all true."""
         literals = []
         for (at, x), counts in self._columns.items():
-            fold = cube.folds[at]
-            literals += counts.literals(fold[x :: len(fold) // 4])
+            compression = cube.compressions[at]
+            literals += counts.literals(compression[x :: len(compression) // 4])
         for row, position, minus in cube.entries:
             literals.append(self.model.rows[row][position] * (1 if minus else -1))
         if self._positions:  # in any other form parts say nothing, so the cube is the wider
@@ -88,7 +87,7 @@ class StrongModel:
 
 @dataclass(frozen=True)
 class _RowCounts:
-    """One column of the folds: for each row, a counter and the minus signs that are constant."""
+    """One column: for each row, a counter and the minus signs that are constant."""
 
     counts: list[tuple[Count, int]]
 
@@ -126,13 +125,10 @@ def _counts_by_pairs(model: Model, shifts: list[int], of_a: list[Sum]) -> None:
     """
     rest, n = model.rows[1:], len(model.rows[0])
     with model.block("pairs of B, C and D that differ"):
-        pairs = [
-            Counter(
-                tuple(sorted(model.xor(row[i], row[(i + shift) % n]) for row in rest))
-                for i in range(n)
-            )
-            for shift in shifts
-        ]
+        pairs = []
+        for shift in shifts:
+            differ = ([model.xor(row[i], row[(i + shift) % n]) for row in rest] for i in range(n))
+            pairs.append(Counter(tuple(sorted(each)) for each in differ))
     with gates(model, "how many of B, C and D agree at a pair") as formula:
         agreeing = cache(partial(_agreeing, formula))
         for count, times_met in zip(of_a, pairs, strict=True):

@@ -11,9 +11,9 @@ from math import lcm
 
 import numpy as np
 
-from nwsat.core.invariance import Symmetry
 from nwsat.core.pattern import Pattern
 from nwsat.core.structure import Structure
+from nwsat.core.symmetry import Symmetry
 from nwsat.encodings.model import TRUE, Model
 from nwsat.support.released import LONGEST_COMPARISON, LONGEST_OF_PARTS
 
@@ -33,10 +33,8 @@ def normal_patterns(structure: Structure) -> tuple[Pattern, ...]:
 
 def row_orders(structure: Structure) -> list[tuple[int, ...]]:
     """Rows may trade places if they range over the same rows, and have no twist to keep."""
-    sums, patterns = (
-        [abs(each) for each in structure.row_sums or (0,) * 4],
-        normal_patterns(structure),
-    )
+    sums = [abs(each) for each in structure.row_sums or (0,) * 4]
+    patterns = normal_patterns(structure)
     orders = [_IDENTITY.order] if structure.twist else permutations(range(4))
     alike = (order for order in orders if [sums[row] for row in order] == sums)
     return [order for order in alike if structure.keeps(Symmetry(order=order), patterns)]
@@ -74,12 +72,12 @@ def entry_word(rows: list[list[int]], structure: Structure) -> Word:
 def break_symmetry(
     model: Model, structure: Structure, divisors: tuple[int, ...], word: Word
 ) -> None:
-    """A solution is no larger, as a word, than its images under the symmetries that keep all folds.
+    """A solution is no larger, as a word, than those of its images that have its compressions.
 
     The least member of an orbit meets every such comparison, and any beginning of one.
     """
     own, seen = list(word(_IDENTITY)), set()
-    for symmetry, longest in _keeping_folds(structure, divisors):
+    for symmetry, longest in _keeping_compressions(structure, divisors):
         unequal = tuple(islice(_new_and_unequal(zip(own, word(symmetry), strict=True)), longest))
         if unequal not in seen:
             seen.add(unequal)
@@ -95,7 +93,7 @@ def _new_and_unequal(pairs: Iterator[tuple[int, int]]) -> Iterator[tuple[int, in
             yield x, y
 
 
-def _keeping_folds(
+def _keeping_compressions(
     structure: Structure, divisors: tuple[int, ...]
 ) -> Iterator[tuple[Symmetry, int]]:
     """Each with the length to which it is compared."""

@@ -1,1 +1,1 @@
-"""The search methods, one to a folder. No method imports another: `choice` combines them."""
+"""The search methods, one to a folder. No method imports another: `registry` combines them."""

@@ -5,10 +5,11 @@ from functools import cached_property, lru_cache
 from math import inf
 
 from nwsat.core.structure import Structure
-from nwsat.engines import tuning
 from nwsat.engines.protocol import Block, Engine, Estimate, Settings, Task
 from nwsat.sieve.counts import expected_classes
 from nwsat.support.limits import checkpoint
+
+_LIKELY = 4  # expected finds, at which none has a chance of 2%
 
 
 @lru_cache(maxsize=4096)
@@ -33,13 +34,17 @@ class Forecast:
         return min((each.to_find for each in self._estimates), default=inf)
 
     @property
+    def is_likely(self) -> bool:
+        return sum(map(expected_classes, self.structures)) > _LIKELY
+
+    @property
     def to_be_sure(self) -> float:
         """Until a find, if the structures that are too small to count on turn out to be empty."""
         expected, seconds = 0.0, inf
         pairs = zip(self._estimates, self.structures, strict=True)
         for estimate, structure in sorted(pairs, key=lambda pair: pair[0].to_find):
             expected, seconds = expected + expected_classes(structure), estimate.to_find
-            if expected > tuning.LIKELY:
+            if expected > _LIKELY:
                 break
         return seconds
 
@@ -61,7 +66,7 @@ class Forecast:
     @property
     def finds(self) -> float:
         """If a find goes through all its blocks."""
-        return sum(block.expected_finds for block in self.blocks("find"))
+        return sum(block.cost.expected_finds for block in self.blocks("find"))
 
     def to_classify(self, memory: int) -> float:
         """Cubes are only estimated, since listing them can take seconds."""

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from nwsat.core.bits import first_of
 from nwsat.core.check import are_valid
 from nwsat.core.hadamard import matrix_defect
 from nwsat.formats import write
@@ -29,9 +30,8 @@ def convert(
     chosen = None
     for item in items:
         is_matrix = isinstance(item, WholeMatrix)
-        chosen = chosen or write.chosen_form(
-            path, form, write.MATRIX_FORMS if is_matrix else write.ROW_FORMS, tell
-        )
+        forms = write.MATRIX_FORMS if is_matrix else write.ROW_FORMS
+        chosen = chosen or write.chosen_form(path, form, forms, tell)
         if isinstance(item, WholeMatrix):
             if reason := matrix_defect(item.entries):
                 raise InvalidQuadruple(f"{item.where}: not valid: {reason}")
@@ -60,19 +60,15 @@ def convert(
             )
             shape = (count, 4, orders[0] if orders else 0)
             write.write_rows(file, batches, chosen, shape if as_list or count != 1 else shape[1:])
-    return {
-        "quadruples": count if packed else 0,
-        "matrices": len(matrices),
-        "format": chosen,
-        "file": str(path),
-    }
+    counts: dict[str, object] = {"quadruples": count if packed else 0, "matrices": len(matrices)}
+    return counts | {"format": chosen, "file": str(path)}
 
 
 def _require_rows(item: Quadruples, form: str) -> None:
     item.require_complementary()
     if form in _CLAIMING_FORMS:
         item.require_valid()
-        for at in np.flatnonzero(~are_valid(item.as_given))[:1].tolist():
+        if (at := first_of(~are_valid(item.as_given))) is not None:
             raise InputError(
                 f"{item.where(at)}: the form {form} needs B, C and D symmetric as they stand; "
                 "`nwsat canon` writes an equivalent quadruple"

@@ -44,10 +44,8 @@ def counts_table(entries: list[Entry], scope: str | None) -> PrintedTable:
 def _text(table: PrintedTable, rows: list[list[str]]) -> list[str]:
     every = [list(table.headings), *rows]
     widths = [max(3, *map(len, column)) for column in zip(*every, strict=True)]
-    formats = [
-        f"{{:{'>' if at < table.numbers else '<'}{width if width < 4 else max(width, 10)}}}"
-        for at, width in enumerate(widths)
-    ]
+    signs = [">"] * table.numbers + ["<"] * table.words
+    formats = [f"{{:{s}{w if w < 4 else max(w, 10)}}}" for s, w in zip(signs, widths, strict=True)]
     lines = ["  ".join(formats).format(*row).rstrip() for row in every]
     return [f"classes that hold a quadruple with {table.scope}", *lines] if table.scope else lines
 
@@ -78,15 +76,12 @@ def _latex(table: PrintedTable, rows: list[list[str]]) -> list[str]:
         return re.sub("-(?=-)", "-{}", text.translate(_LATEX_SPELLINGS))
 
     def line(cells: list[str]) -> str:
-        texts = (
-            rf"\raggedright {spelt(cell)}" if wrap else spelt(cell)
-            for cell, wrap in zip(cells, [False] * table.numbers + wraps, strict=True)
-        )
+        pairs = zip(map(spelt, cells), [False] * table.numbers + wraps, strict=True)
+        texts = (rf"\raggedright {cell}" if wrap else cell for cell, wrap in pairs)
         return " & ".join(texts) + (r" \tabularnewline" if any(wraps) else r" \\")
 
-    wraps = [
-        any(" " in row[at] for row in rows) for at in range(table.numbers, len(table.headings))
-    ]
+    of_words = range(table.numbers, len(table.headings))
+    wraps = [any(" " in row[at] for row in rows) for at in of_words]
     wrapping = rf"p{{{_LATEX_WORDS_WIDTH / max(1, sum(wraps)):.2f}\linewidth}}"
     columns = "r" * table.numbers + "".join(wrapping if wrap else "l" for wrap in wraps)
     step, lines = _LATEX_WORDY_ROWS if any(wraps) else _LATEX_ROWS, []
@@ -94,14 +89,11 @@ def _latex(table: PrintedTable, rows: list[list[str]]) -> list[str]:
         breakable = re.sub(r"([-+?]{8})(?=[-+?])", r"\1 ", table.scope)  # a pin is one long word
         lines += [rf"{{\raggedright With \texttt{{{spelt(breakable)}}}:\par}}", ""]
     for start in range(0, max(1, len(rows)), step):
-        lines += [
-            *([""] if start else []),
+        head = [
             rf"\noindent\begin{{tabular}}{{{columns}}}",
             r"\hline",
             line(_titles(table, "${}$")),
-            r"\hline",
-            *map(line, rows[start : start + step]),
-            r"\hline",
-            r"\end{tabular}",
         ]
+        body = [r"\hline", *map(line, rows[start : start + step]), r"\hline", r"\end{tabular}"]
+        lines += ["", *head, *body] if start else head + body
     return lines

@@ -7,13 +7,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, create_model
 
-from nwsat.core.family import odd_orders
 from nwsat.core.ties import normal_ties
-from nwsat.formats.pins import pin_word
+from nwsat.formats.asked import odd_orders
 from nwsat.formats.source import Source, Tell, opened
 from nwsat.formats.tree import Keyed, load_yaml
 from nwsat.support.errors import InputError, shorten
-from nwsat.support.options import OPTIONS, TYPES, ListingOptions, default, names
+from nwsat.support.options import OPTIONS, TYPES, FindOptions, ListingOptions, default, names
 
 MAX_BYTES = 64 << 10
 MAX_VALUES = 5000
@@ -26,16 +25,13 @@ def _numbers(value: object) -> object:
 
 def _pin(value: object) -> object:
     if isinstance(value, list) and all(isinstance(entry, str) for entry in value):
-        value = " ".join([*value, ""])
-    return pin_word(value) if isinstance(value, str) else value
+        return " ".join([*value, ""])
+    return value
 
 
-def _pins(value: object) -> object:
-    return (
-        dict(zip("ABCD", value, strict=False))
-        if isinstance(value, list) and len(value) <= 4
-        else value
-    )
+def _pins(value: Any) -> object:
+    is_in_order = isinstance(value, list) and len(value) <= 4
+    return dict(zip("ABCD", value, strict=False)) if is_in_order else value
 
 
 Lower = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
@@ -79,11 +75,9 @@ _KINDS: dict[str, Any] = {
     "timeout": Annotated[float | str, Field(union_mode="left_to_right")],
     "memory": str,
 }
+_KEYS = [x for x in (*names(FindOptions), *names(ListingOptions)) if not OPTIONS[x].is_local]
 _NEGATED = {f"no_{name}": name for name in OPTIONS if default(name) is True}
-_FIELDS: dict[str, Any] = {
-    name: (_KINDS.get(name, TYPES.get(name, bool)) | None, None)
-    for name in (*(name for name in OPTIONS if not OPTIONS[name].is_local), *_NEGATED)
-}
+_FIELDS: Any = {x: (_KINDS.get(x, TYPES.get(x, bool)) | None, None) for x in (*_KEYS, *_NEGATED)}
 _WithOptions = create_model("Instance", __base__=Instance, **_FIELDS)
 
 
@@ -123,7 +117,7 @@ def _expectation(source: Source, expect: Any, n: Any, orders: list[Any]) -> Any:
             )
         if not isinstance(value, Keyed):
             return value[orders.index(n)] if isinstance(value, list) else value
-        for key in sorted(value.keys() - set(orders)):
+        if key := min(value.keys() - set(orders), default=None):
             raise source.error(
                 f"{name} names {shorten(key)}, which is not in n", f"line {value.lines[key]}"
             )
@@ -143,9 +137,7 @@ def _validated(source: Source, fields: Keyed) -> Instance:
     except ValidationError as error:
         raise _explained(source, fields, error) from None
     for key, name in _NEGATED.items():
-        if getattr(instance, name) is not None and getattr(instance, name) == getattr(
-            instance, key
-        ):
+        if (value := getattr(instance, name)) is not None and value == getattr(instance, key):
             raise source.error(f"{name} and no-{name} clash: keep one", f"line {fields.lines[key]}")
     try:
         normal_ties(max(1, instance.n), instance.options().get("ties", ()))
@@ -161,11 +153,8 @@ def _normalised(source: Source, mapping: Keyed, model: type[BaseModel]) -> Keyed
         name, line = re.sub(r"[-\s]", "_", key.strip("- ").lower()), mapping.lines[key]
         if name not in model.model_fields:
             known = [field.replace("_", "-") for field in model.model_fields]
-            close = (
-                ["n"]
-                if name in ("order", "orders", "size", "v")
-                else get_close_matches(name, known, 1)
-            )
+            is_order = name in ("order", "orders", "size", "v")
+            close = ["n"] if is_order else get_close_matches(name, known, 1)
             hint = f"did you mean {close[0]}?" if close else f"the keys are {', '.join(known)}"
             raise source.error(f"unknown key {shorten(key)}; {hint}", f"line {line}")
         if name in fields.lines:
@@ -185,6 +174,5 @@ def _explained(source: Source, fields: Keyed, error: ValidationError) -> InputEr
         return source.error(f"the key {key} is missing")
     name = ".".join(str(part) for part in first["loc"] if isinstance(part, str)).replace("_", "-")
     wanted = first["msg"].removeprefix("Input ").split(", unable")[0].split(" or instance")[0]
-    return source.error(
-        f"{name} {wanted}, not {shorten(first['input'])}", f"line {fields.lines[key]}"
-    )
+    place = f"line {fields.lines[key]}"
+    return source.error(f"{name} {wanted}, not {shorten(first['input'])}", place)

@@ -1,6 +1,9 @@
 """Quadruples as the source text of other programs, and as difference families; and references."""
 
+import re
 from collections.abc import Iterable, Iterator
+from pathlib import Path
+from textwrap import fill
 
 import numpy as np
 
@@ -10,7 +13,7 @@ from nwsat.core.traits import fixing_group
 
 # The assignment, and the end of a statement.
 _LANGUAGES = {"sage": ("=", ""), "gap": (":=", ";"), "magma": (":=", ";")}
-FORMS = ("latex", "sets", "orbits", "orbits-latex", "script", *_LANGUAGES)
+FORMS = ("latex", "sets", "orbits", "orbits-latex", "script", "lean", *_LANGUAGES)
 _TABULAR, _BREAK = r"\noindent\begin{tabular}{lp{0.85\linewidth}}", r",\allowbreak "
 _SCRIPT_HEAD = """\
 # Checks near-Williamson matrices, given by their first rows A, B, C and D. It needs only Python 3.
@@ -30,10 +33,49 @@ for words in quadruples:
         raise SystemExit("NOT VALID: AA' + BB' + CC' + DD' is not 4nI")
     print("valid near-Williamson matrices of order", n)
 """
+LIBRARY = Path(__file__).parents[1] / "lean" / "NearWilliamson"
+_NEEDED = (  # each imports only earlier ones
+    "NearWilliamson/Definitions",
+    "Hadamard/Definitions",
+    "NearWilliamson/Sums",
+    "NearWilliamson/Autocorrelation",
+    "NearWilliamson/Witness",
+    "Hadamard/Arrays",
+)
+_LEAN_HEAD = """\
+/-
+Check this file with `lean FILE`. It must print no error, and no axiom but propext,
+Classical.choice and Quot.sound. The definitions come first, then some lemmas, and last the rows.
+-/
+set_option autoImplicit false
+set_option maxRecDepth 100000
+"""
+_THEOREM = """
+def {name} : Quadruple {n}
+{rows}
+
+theorem {name}_is_near_williamson : IsNearWilliamson {name} := by
+  apply of_bits
+    {bits}
+  all_goals decide +kernel
+
+theorem {name}_gives_hadamard : ∃ H : Square {real}, IsHadamard H :=
+  hadamard_of {name}_is_near_williamson
+
+theorem {name}_gives_quaternary : ∃ X Y : Square {quaternary}, IsQuaternaryHadamard X Y :=
+  quaternary_of {name}_is_near_williamson
+
+#print axioms {name}_is_near_williamson
+#print axioms {name}_gives_hadamard
+#print axioms {name}_gives_quaternary
+"""
 
 
 def of_rows(batches: Iterable[Bits], form: str, *, single: bool) -> Iterator[str]:
     quadruples = (rows for batch in batches for rows in batch)
+    if form == "lean":
+        yield from _theorems(batches, single)
+        return
     if form == "script":
         yield _SCRIPT_HEAD
         for rows in quadruples:
@@ -42,23 +84,21 @@ def of_rows(batches: Iterable[Bits], form: str, *, single: bool) -> Iterator[str
         return
     if form not in _LANGUAGES:
         one = {"latex": _latex, "sets": _sets, "orbits": _orbits, "orbits-latex": _orbits_latex}
-        yield from ("\n" * bool(at) + one[form](rows) for at, rows in enumerate(quadruples))
+        yield from (("\n" if at else "") + one[form](rows) for at, rows in enumerate(quadruples))
         return
     assignment, end = _LANGUAGES[form]
     if single:
         yield f"rows {assignment} {_lists(next(quadruples), '')}{end}\n"
         return
     yield f"quadruples {assignment} ["
-    yield from (
-        f"{',' if at else ''}\n  {_lists(rows, '  ')}" for at, rows in enumerate(quadruples)
-    )
+    for at, rows in enumerate(quadruples):
+        yield f"{',' if at else ''}\n  {_lists(rows, '  ')}"
     yield f"\n]{end}\n"
 
 
 def _lists(rows: Bits, indent: str) -> str:
-    return (
-        "[\n" + ",\n".join(f"{indent}  {row}" for row in signs_of(rows).tolist()) + f"\n{indent}]"
-    )
+    lines = ",\n".join(f"{indent}  {row}" for row in signs_of(rows).tolist())
+    return f"[\n{lines}\n{indent}]"
 
 
 def _latex(rows: Bits) -> str:
@@ -84,25 +124,17 @@ def _by_orbits(rows: Bits) -> tuple[str, list[str], list[str]]:
         *(np.flatnonzero(np.roll(row, -k) & is_least) for row, k in zip(rows, shifts, strict=True)),
     ]
     members, *representatives = (", ".join(map(str, each)) for each in lists)
-    shifted = [
-        f"{name} is shifted by {k}: its entry k was entry k + {k}."
-        for name, k in zip(ROW_NAMES, shifts, strict=True)
-        if k
-    ]
+    moved = [(name, k) for name, k in zip(ROW_NAMES, shifts, strict=True) if k]
+    shifted = [f"{name} is shifted by {k}: its entry k was entry k + {k}." for name, k in moved]
     return members, representatives, shifted
 
 
 def _orbits(rows: Bits) -> str:
     members, representatives, shifted = _by_orbits(rows)
-    lines = [
-        f"{name} = H * {{{each}}}" for name, each in zip(ROW_NAMES, representatives, strict=True)
-    ]
-    remarks = [
-        "A row is -1 at the products, modulo n, of a member of H and a listed number.",
-        *shifted,
-    ]
+    lines = [f"{name} = H * {{{x}}}" for name, x in zip(ROW_NAMES, representatives, strict=True)]
+    meaning = "A row is -1 at the products, modulo n, of a member of H and a listed number."
     heading = f"n = {rows.shape[1]}, H = {{{members}}}"
-    return "\n".join([*(f"# {remark}" for remark in remarks), heading, *lines, ""])
+    return "\n".join([*(f"# {remark}" for remark in (meaning, *shifted)), heading, *lines, ""])
 
 
 def _orbits_latex(rows: Bits) -> str:
@@ -130,3 +162,23 @@ def bibtex(key: str, fields: dict[str, str]) -> str:
     if "url" in fields:
         values["howpublished"] = rf"\texttt{{{fields['url']}}}".replace("/", r"/\allowbreak{}")
     return f"@{kind}{{{key},\n" + "".join(f"  {k} = {{{v}}},\n" for k, v in values.items()) + "}\n"
+
+
+def _theorems(batches: Iterable[Bits], single: bool) -> Iterator[str]:
+    """Of quadruples and their Hadamard matrices, in a file for Lean's kernel alone."""
+    yield _LEAN_HEAD
+    for module in _NEEDED:
+        text = (LIBRARY.parent / f"{module}.lean").read_text(encoding="utf-8")
+        yield "\n" + re.sub(r"(?m)^import .*\n", "", text)
+    yield "\nopen NearWilliamson\n"
+    for number, rows in enumerate((rows for batch in batches for rows in batch), 1):
+        entries = (f"  | {at} => row {row}" for at, row in enumerate(signs_of(rows).tolist()))
+        bits = (sum(bit << k for k, bit in enumerate(row)) for row in rows.tolist())
+        yield _THEOREM.format(
+            name="quadruple" if single else f"quadruple{number}",
+            n=rows.shape[1],
+            real=4 * rows.shape[1],
+            quaternary=2 * rows.shape[1],
+            rows="\n".join(fill(row, 100, subsequent_indent="      ") for row in entries),
+            bits="\n    ".join(map(hex, bits)),
+        )

@@ -86,13 +86,12 @@ def read_verdict(path: Path, tell: Tell, wanted: set[int]) -> Verdict:
             elif match := _VALUES.match(line):
                 literals = [_literal(source, token, number) for token in match[1].split()]
             for literal in literals:
-                if abs(literal) in wanted and values.setdefault(abs(literal), literal > 0) != (
-                    literal > 0
-                ):
-                    clash = clash or source.error(
-                        f"variable {abs(literal)} is both true and false", f"line {number}"
+                variable, value = abs(literal), literal > 0
+                if variable in wanted and values.setdefault(variable, value) != value and not clash:
+                    clash = source.error(
+                        f"variable {variable} is both true and false", f"line {number}"
                     )
-            ended += [number] * (0 in literals)
+            ended += [number] if 0 in literals else []
     if clash and len(ended) > 1:
         count = "two" if len(ended) == 2 else len(ended)
         raise source.error(

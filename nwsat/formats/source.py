@@ -43,6 +43,10 @@ def _unwrapped(text: str) -> str:
     return re.sub(r"^(?:```|//|#).*", "", text.removeprefix("\ufeff"), flags=re.MULTILINE)
 
 
+def _is_utf_8(match: Any) -> bool:
+    return "utf_8" in match.could_be_from_charset
+
+
 class _Replayed(io.RawIOBase):
     """Bytes that were read ahead, then the rest of their stream."""
 
@@ -88,17 +92,17 @@ class Source:
     def binary(self) -> BinaryIO:
         return self._stream
 
+    def where(self, place: str) -> str:
+        return f"{self.name}, {place}" if place else self.name
+
     def note(self, text: str, place: str = "") -> None:
         """Say how something unusual was read: once for each kind, at its first place."""
         if text not in self._told:
             self._told.add(text)
-            self._tell(f"{self.name}{place and ', '}{place}: {text}")
+            self._tell(f"{self.where(place)}: {text}")
 
-    def skip(self, line: int | str) -> None:
-        """Record a line of prose that was passed over, by its number or its place in a tree."""
-        if isinstance(line, str):
-            self._tell(f"{self.name}, {line}: skipped text that is not a row")
-            return
+    def skip(self, line: int) -> None:
+        """Record a line of prose that was passed over."""
         if self._skipped and self._skipped[-1].stop == line:
             self._skipped[-1] = range(self._skipped[-1].start, line + 1)
             return
@@ -109,14 +113,14 @@ class Source:
     def note_skipped(self) -> None:
         ranges = sorted(self._skipped, key=min)
         if lines := [f"{r[0]}-{r[-1]}" if len(r) > 1 else str(r[0]) for r in ranges]:
-            place = f"line{'s' * (sum(map(len, self._skipped)) > 1)} {', '.join(lines)}"
+            place = f"{'lines' if sum(map(len, ranges)) > 1 else 'line'} {', '.join(lines)}"
             self._tell(f"{self.name}, {place}: skipped text that is not a row")
         self._skipped.clear()
 
     def error(self, text: str, place: str = "") -> InputError:
         cause = self.oddity or self.hint
         text += f" ({cause})" if cause and cause not in text else ""
-        return InputError(f"{self.name}{place and ', '}{place}: {text}")
+        return InputError(f"{self.where(place)}: {text}")
 
     @cached_property
     def encoding(self) -> str:
@@ -134,14 +138,10 @@ class Source:
             sample, cp_isolation=_ENCODINGS, threshold=inf, preemptive_behaviour=False
         )
         texts = (match for match in matches if "\0" not in str(match))
-        text = min(
-            texts,
-            key=lambda x: ("utf_8" not in x.could_be_from_charset, "16_" in x.encoding),
-            default=None,
-        )
+        text = min(texts, key=lambda x: (not _is_utf_8(x), "16_" in x.encoding), default=None)
         if text is None:
             raise self.error("this is not a text file")
-        encoding = "utf_8" if "utf_8" in text.could_be_from_charset else text.encoding
+        encoding = "utf_8" if _is_utf_8(text) else text.encoding
         if encoding != "utf_8":
             self.note(f"read as {encoding.upper().replace('_', '-')}")
         return encoding

@@ -4,6 +4,7 @@ YAML scalars stay text, so `0110` and `no` mean what they say.
 """
 
 import json
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -49,7 +50,7 @@ def load_yaml(source: Source, text: str, max_nodes: int) -> list[Any]:
         return [tree for tree in yaml.load_all(_tidied(text), Loader) if tree != ""]
     except yaml.MarkedYAMLError as error:
         place = f"line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        hint = "; put rows, pins and ties in quotes" * any(x in text for x in ("?", "--", "ties"))
+        hint = "; put rows, pins and ties in quotes" if re.search(r"\?|--|ties", text) else ""
         raise source.error(f"not valid YAML: {error.problem}{hint}", place) from None
     except yaml.YAMLError as error:
         raise source.error(f"not valid YAML: {' '.join(str(error).split())}") from None

@@ -16,7 +16,7 @@ from numpy.lib import format as npy
 
 from nwsat.core.bits import Bits, signs_of
 from nwsat.core.hadamard import Matrix, entry_numbers
-from nwsat.formats import lean, literals
+from nwsat.formats import literals
 from nwsat.formats.source import Tell
 from nwsat.support.errors import InputError, shorten
 from nwsat.support.files import form_suffix, in_temporary_folder, replacing, require_output
@@ -36,6 +36,9 @@ _PLAIN_SUFFIXES = ("", ".txt", ".had")
 _BINARY_FORMS = ("npy", "png")
 _NPY_TYPE = "<i8"  # in a narrower one, products of the matrices could overflow
 _SPOOL_BYTES = 1 << 24  # in memory; more goes to a temporary file
+# 1, -1, i, -i and the gaps. The four differ in lightness as well as in hue.
+_PALETTE = [245, 240, 225, 25, 35, 60, 235, 165, 60, 60, 125, 190, 200, 45, 55]
+_WIDTH = 720
 
 
 def require_no_terminal(path: Path, form: str) -> None:
@@ -97,6 +100,11 @@ def output(path: Path, *, spooled: bool = False) -> Iterator[BinaryIO]:
         yield file
 
 
+def write_text(path: Path, text: str) -> None:
+    with output(path) as file:
+        file.write(text.encode())
+
+
 @contextmanager
 def held_back(target: IO[Any], mode: str) -> Iterator[IO[Any]]:
     """What is written here goes to the target only if the block ends well."""
@@ -120,13 +128,9 @@ def write_rows(
     if form in literals.FORMS:
         file.writelines(map(str.encode, literals.of_rows(batches, form, single=single)))
         return
-    if form == "lean":
-        file.writelines(map(str.encode, lean.theorems(batches, single=single)))
-        return
     if form == "npy":
-        npy.write_array_header_1_0(
-            file, {"descr": _NPY_TYPE, "fortran_order": False, "shape": shape}
-        )
+        header = {"descr": _NPY_TYPE, "fortran_order": False, "shape": shape}
+        npy.write_array_header_1_0(file, header)
     before = "" if single else "[\n"
     for batch in batches:
         if form == "npy":
@@ -139,9 +143,8 @@ def write_rows(
                 file.write((before + json.dumps(line.split())).encode())
                 before = ",\n"
         elif form == "columns":
-            digits = np.frombuffer(b"0123456789abcdef", np.uint8)[
-                np.array([8, 4, 2, 1], np.uint8) @ batch
-            ]
+            values = np.array([8, 4, 2, 1], np.uint8) @ batch
+            digits = np.frombuffer(b"0123456789abcdef", np.uint8)[values]
             file.write(np.pad(digits, ((0, 0), (0, 1)), constant_values=ord("\n")).tobytes())
         elif form == "authors":
             file.write(_text(batch, b"1-", b"\n\n\n\n", b"" if single else b"\n"))
@@ -163,8 +166,6 @@ def _text(batch: Bits, letters: bytes, ends: bytes, after: bytes = b"") -> bytes
 def write_matrix(file: BinaryIO, matrix: Matrix, form: str, block: int) -> None:
     """One matrix, or several. `block` is the order of the blocks that a picture marks."""
     if form == "png":
-        from nwsat.formats.picture import picture
-
         picture(matrix, block).save(file, "PNG", optimize=True)
     elif form == "npy":
         wide = np.ascontiguousarray(matrix, None if np.iscomplexobj(matrix) else _NPY_TYPE)
@@ -212,3 +213,18 @@ _LITERALS: dict[str, Callable[[Matrix, bool], str]] = {
         else f"H := Matrix(Integers(), {_list(m, '1 -1')});\n"
     ),
 }
+
+
+def picture(matrix: Matrix, block: int) -> Any:
+    """A square for each entry, and a gap between the circulant blocks."""
+    from PIL import Image
+
+    colours = entry_numbers(matrix)
+    scale = max(1, _WIDTH // len(matrix))
+    pixels = colours.astype(np.uint8).repeat(scale, axis=0).repeat(scale, axis=1)
+    gaps = np.repeat(np.arange(block, len(matrix), block) * scale, max(2, min(scale, 4)))
+    for axis in (0, 1):
+        pixels = np.insert(pixels, gaps, 4, axis=axis)
+    image = Image.fromarray(pixels)
+    image.putpalette(_PALETTE)
+    return image

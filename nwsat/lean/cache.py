@@ -1,6 +1,6 @@
-"""The user's private cache, in which Lean builds. No other folder is ever believed or run.
+"""The folders of a project: the user's, and a private cache. Lean builds only in the cache.
 
-Each version of Lean and of the library has a folder. That holds the built library once, and a
+Each version of Lean and of the library has a folder there. That holds the built library once, and a
 project for each theorem. Both are named by a digest of their sources.
 """
 
@@ -16,12 +16,13 @@ from tempfile import TemporaryDirectory
 
 import platformdirs
 
-from nwsat.lean import folder as folders
 from nwsat.lean.project import Project, library_files
 from nwsat.runs.lock import locked
 from nwsat.support.errors import InputError
+from nwsat.support.files import make_folder, replacing
 
 _OTHERS_MAY_WRITE = 0o022
+_SOURCES = (".lean", ".toml")
 
 
 def root() -> Path:
@@ -46,7 +47,7 @@ def workspace(project: Project, lean_version: str) -> Iterator[Path]:
     folder = home / f"{project.name}-{_digest(files)}"
     folder.mkdir(parents=True, exist_ok=True)
     with locked(folder):
-        folders.write(folder, files)
+        write_files(folder, files)
         _copy_once(home / "library", folder / ".lake")
         yield folder
 
@@ -77,3 +78,33 @@ def _copy_once(source: Path, target: Path) -> None:
         with suppress(OSError), TemporaryDirectory(dir=target.parent) as scratch:
             shutil.copytree(source, Path(scratch, "copy"), ignore=shutil.ignore_patterns("Proof"))
             Path(scratch, "copy").rename(target)
+
+
+def require_only(folder: Path, files: dict[str, str]) -> None:
+    """The folder is for a referee, so it may not state or build anything but these files."""
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if Path(parent, name) != folder / ".lake"]
+        for path in sorted(Path(parent, name) for name in (*folders, *names)):
+            text = files.get(path.relative_to(folder).as_posix())
+            fault: str | None
+            if path.is_symlink():
+                fault = "is a link"
+            elif text is None:
+                fault = "is no part of this proof" if path.suffix in _SOURCES else None
+            else:
+                fault = None if _holds(path, text) else "is not what nwsat would write for it"
+            if fault:
+                raise InputError(f"{path} {fault}; remove it, or choose another folder")
+
+
+def write_files(folder: Path, files: dict[str, str]) -> None:
+    """Afterwards the folder holds these files, whatever it had under their names."""
+    for name, text in files.items():
+        if not _holds(path := folder / name, text):
+            make_folder(path.parent, path.name)
+            with replacing(path) as file:
+                file.write(text.encode())
+
+
+def _holds(path: Path, text: str) -> bool:
+    return path.is_file() and path.read_bytes().replace(b"\r\n", b"\n") == text.encode()

@@ -16,9 +16,8 @@ from nwsat.support.processes import Child
 
 Tick = Callable[[], None]  # is called often, and may raise
 
-_POLL_SECONDS = (
-    0.5  # a look at the memory goes through all processes, which takes some milliseconds
-)
+# A look at the memory goes through all processes, which takes some milliseconds.
+_POLL_SECONDS = 0.5
 _ERROR_IN_A_SOURCE = re.compile(r"^error: (\S+\.lean:\d+:\d+: .*)\n", re.MULTILINE)
 # Lean also gives a source position when it cannot read a file, or runs out of memory. So only
 # these words, of a computation that came out false and of Axioms.lean, say that a proof is wrong.

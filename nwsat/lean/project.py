@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from math import cos, tau
 from typing import NamedTuple
 
-from nwsat.formats.lean import LIBRARY
-from nwsat.lean import tuning
+from nwsat.formats.literals import LIBRARY
 from nwsat.lean.pieces import Piece
 
+WAVE_HEIGHT = 64  # rounding costs little, and an energy stays within Lean's small integers, 2^31
 TOOLCHAIN = "leanprover/lean4:v4.33.1"  # it mends soundness faults of 4.33.0
 STANDARD_AXIOMS = ("propext", "Classical.choice", "Quot.sound")
 NATIVE_MARK = "._native.native_decide."  # in the name of an axiom, after that of its theorem
@@ -152,10 +152,8 @@ class Project:
         wanted = _KINDS[self.shape].property
         if not self.classes:
             return f"theorem {self.name} : ¬ ∃ q : Quadruple {self.n}, {wanted} q"
-        return (
-            f"theorem {self.name} : Classifies (n := {self.n}) {wanted} classes "
-            f"∧ classes.length = {len(self.classes)}"
-        )
+        claim = f"Classifies (n := {self.n}) {wanted} classes"
+        return f"theorem {self.name} : {claim} ∧ classes.length = {len(self.classes)}"
 
     @property
     def computations(self) -> list[str]:
@@ -192,16 +190,10 @@ class Project:
 
     def _job(self) -> str:
         n = self.n
-        waves = (
-            [round(tuning.WAVE_HEIGHT * cos(tau * (frequency * k % n) / n)) for k in range(n)]
-            for frequency in range(1, n // 2 + 1)
-        )
-        return _JOB.format(
-            n=n,
-            waves=",\n  ".join(map(str, waves)),
-            shape=_KINDS[self.shape].shape,
-            list="classes" if self.classes else "[]",
-        )
+        cosines = [round(WAVE_HEIGHT * cos(tau * k / n)) for k in range(n)]
+        waves = (str([cosines[j * k % n] for k in range(n)]) for j in range(1, n // 2 + 1))
+        shape, listed = _KINDS[self.shape].shape, "classes" if self.classes else "[]"
+        return _JOB.format(n=n, waves=",\n  ".join(waves), shape=shape, list=listed)
 
     def _theorem(self) -> str:
         numbers, proof = range(len(self.pieces)), _OF_CLASSES if self.classes else _OF_NONE

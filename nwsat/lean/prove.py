@@ -7,19 +7,20 @@ from math import inf
 from pathlib import Path
 from typing import Any
 
-from nwsat.lean import cache, lake, tuning
-from nwsat.lean import folder as folders
+from nwsat.lean import cache, lake
+from nwsat.lean.cache import require_only, write_files
 from nwsat.lean.pieces import core_seconds, pieces
 from nwsat.lean.project import AXIOM_MARK, NATIVE_MARK, STANDARD_AXIOMS, Project
 from nwsat.runs.progress import Progress
 from nwsat.search.classify import classify
 from nwsat.search.feasible import refuse_if_hopeless
-from nwsat.search.question import split_options
+from nwsat.search.job import split_options
 from nwsat.search.resources import Resources, Watch
 from nwsat.support.errors import InputError
 from nwsat.support.files import make_folder
 from nwsat.support.limits import OverLimit, OverMemory
 
+BUILD_BYTES = 1 << 30  # of one process of Lean; none in the manual took more than 950 MiB
 # Past these the pieces could not keep to 2 GiB each, or would number many thousands.
 LARGEST_ORDERS = {"free": 35, "williamson": 61, "good": 61, "almost-symmetric": 53}
 
@@ -65,8 +66,8 @@ def prove(n: int, folder: Path, options: dict[str, Any], build: bool, watch: Wat
         return replace(proof, reason=reason, seconds=resources.seconds)
     lines = [" ".join(str(quadruple).split()) for quadruple in listed]
     project = Project(n, shape, lines, pieces(n, shape))
-    folders.require_only(folder, project.files())
-    folders.write(folder, project.files())
+    require_only(folder, project.files())
+    write_files(folder, project.files())
     proof = replace(proof, classes=len(lines), theorem=project.statement, reason="not built")
     proof = replace(proof, pieces=len(project.pieces))
     if build:
@@ -104,9 +105,7 @@ class _Builder:
 
     def __init__(self, folder: Path, resources: Resources, tick: lake.Tick) -> None:
         self._folder, self._tick = folder, tick
-        self._workers = max(
-            1, min(resources.workers, resources.limits.budget // tuning.BUILD_BYTES)
-        )
+        self._workers = max(1, min(resources.workers, resources.limits.budget // BUILD_BYTES))
         self._repaired: set[str] = set()
 
     def build_theorem(self) -> lake.Run:
@@ -166,6 +165,5 @@ class _Meter:
             pace = (time.monotonic() - self._start) / (done - self.earlier)
             self._done, self._left = done, pace * (self._count - done)
         before = f", {self.earlier} of them before" if self.earlier else ""
-        return Progress(
-            f"{done} of {self._count} pieces built{before}", done / self._count, self._left
-        )
+        text = f"{done} of {self._count} pieces built{before}"
+        return Progress(text, done / self._count, self._left)

@@ -2,6 +2,10 @@
 
 import os
 
+import numpy as np
+
+from nwsat.core.bits import Bits
+from nwsat.core.check import require_valid
 from nwsat.support.errors import InputError, shorten
 
 try:
@@ -16,14 +20,7 @@ try:
 except ModuleNotFoundError:
     raise ImportError("nwsat is not compiled yet: run `pip install .` in its folder") from None
 
-__all__ = [
-    "VECTOR_PATHS",
-    "Stop",
-    "add_profiles",
-    "automorphisms",
-    "canonicalise",
-    "select_simd",
-]
+__all__ = ["Stop", "add_profiles", "automorphisms", "canonicalise"]
 
 # Those that this processor runs, in the order of the enum Path in dispatch.hpp.
 VECTOR_PATHS = ("portable", "avx2", "avx512")[: WIDEST_PATH + 1]
@@ -37,3 +34,11 @@ def select_simd() -> None:
             f"NWSAT_SIMD is {shorten(wanted)}, but this processor runs: {', '.join(VECTOR_PATHS)}"
         )
     use_path(VECTOR_PATHS.index(wanted))
+
+
+def canonical_forms(quadruples: Bits) -> Bits:
+    """Of valid ones. Each form is checked again."""
+    forms = np.array(quadruples, np.uint8, order="C")
+    canonicalise(forms)
+    require_valid(forms)
+    return forms

@@ -3,11 +3,9 @@
 from hashlib import blake2b
 
 import numpy as np
-from numpy.typing import NDArray
 
+from nwsat.core.bits import Uint64s
 from nwsat.support.released import MIXING_STEPS
-
-Uint64s = NDArray[np.uint64]
 
 
 def mixed_bits(values: Uint64s) -> Uint64s:

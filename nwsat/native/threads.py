@@ -56,10 +56,8 @@ class Threads:
             except BaseException as failure:
                 failures.append(failure)
 
-        helpers = [
-            Thread(target=drain, daemon=True)
-            for _ in range(min(self.count, most or self.count) - 1)
-        ]
+        count = min(self.count, most or self.count)
+        helpers = [Thread(target=drain, daemon=True) for _ in range(count - 1)]
         for helper in helpers:
             helper.start()
         drain()

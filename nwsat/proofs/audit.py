@@ -33,16 +33,15 @@ from nwsat.support.released import CLASSES
 
 _ALWAYS_ASSUMED = (
     "the job: that the manifest is read as the structures that it names (nwsat/proofs/folder.py, "
-    "core/family.py, core/structure.py, core/pattern.py, core/ties.py, core/invariance.py, "
-    "core/arithmetic.py)",
+    "formats/asked.py, core/family.py, core/conditions.py, core/structure.py, core/pattern.py, "
+    "core/ties.py, core/symmetry.py, core/arithmetic.py)",
     "the encoding: that the clauses say what the manual's encodings/strong.md says "
-    "(nwsat/encodings/strong.py, parts.py, additivity.py, model.py, cnf.py, counters.py, gates.py, "
-    "trie.py)",
-    "the checker of proofs, and the audit's own steps (nwsat/proofs/checker.cpp, audit.py, xz.py)",
-    "the cover: that the folds and symmetries by which the cubes leave nothing out are listed "
-    "rightly (nwsat/proofs/cover.py)",
+    "(nwsat/encodings/strong.py, parts.py, plain.py, model.py, cnf.py, counters.py, gates.py)",
+    "the checker of proofs, and the audit's own steps (nwsat/proofs/checker.hpp, audit.py, xz.py)",
+    "the cover: that the compressions and symmetries by which the cubes leave nothing out are "
+    "listed rightly (nwsat/proofs/cover.py)",
     "that symmetry breaking agrees with the cubes: its clauses fix signs that lose no class, and "
-    "compare a solution only with images that have the same folds (nwsat/encodings/symmetries.py)",
+    "compare a solution only with images of the same cube (nwsat/encodings/symmetries.py)",
     "the exact check of each solution (nwsat/core/check.py)",
     "the canonical form: that exactly the equivalent solutions share one, by which the classes are "
     "counted and listed (nwsat/core/equivalence.py, bits.py)",
@@ -61,7 +60,7 @@ def assumptions(manifest: Manifest) -> list[str]:
     """What an audit that passes has taken on trust."""
     symmetric = {structure.a_is_symmetric for structure in manifest.family.structures}
     lemmas = {
-        "the folds of additive rows are additive": any(
+        "the compressions of complementary rows are complementary": any(
             section.divisors for section in manifest.sections
         ),
         "Williamson's product theorem": True in symmetric,
@@ -177,7 +176,7 @@ def audited_classes(
             section.require_cover([record.cube for record in records if record], threads)
     is_closed = os.path.lexists(folder / CLASSES)
     if missing:
-        more = f", and {len(missing) - 1} more" * (len(missing) > 1)
+        more = f", and {len(missing) - 1} more" if missing[1:] else ""
         place = f"cube {missing[0]} has no file {cube_name(missing[0])}{more}"
         raise Flaw(f"the cubes leave a gap: {place}") if is_closed else Unfinished(place)
     classes = distinct(np.concatenate(forms))

@@ -1,8 +1,9 @@
 """Checks that some cubes leave out no class of a structure.
 
-This lists the additive folds and the symmetries again, in Python's integers, and on purpose shares
-no code with the search. It starts from the literals of the model's entries, in which 1 is true.
-A fold is the number of minus signs in each column; those of a quadruple stand row after row.
+This lists the complementary compressions and the symmetries again, in Python's integers, and on
+purpose shares no code with the search. It starts from the literals of the model's entries, in which
+1 is true. A compression is the number of minus signs in each column; those of a quadruple stand row
+after row.
 """
 
 from collections import defaultdict
@@ -16,13 +17,14 @@ from operator import add, itemgetter
 from nwsat.encodings.strong import Cube
 from nwsat.support.errors import InputError
 
-Fold = tuple[int, ...]
+Compression = tuple[int, ...]
 Map = tuple[int, tuple[int, ...], int]  # a multiplier, an order of the rows, and a shift of A
-# Folds by their autocorrelation at the shift 0, and then by the others, as the digits of a number.
-ByLags = dict[int, dict[int, list[Fold]]]
+# Compressions by their autocorrelation at the shift 0, and then by the others, as the digits of a
+# number.
+ByLags = dict[int, dict[int, list[Compression]]]
 Step = tuple[str, str, str]  # of a cube: what it fixes, all the values of that, and its own
 
-MOST_FOLDS = 1 << 20  # of one row
+MOST_COMPRESSIONS = 1 << 20  # of one row
 _DIGIT = 1 << 20  # more than twice any sum of autocorrelations
 
 
@@ -40,50 +42,52 @@ class Cover:
         self._rows, self._n, self._check_time = rows, len(rows[0]), check_time
         self._sizes = tuple(map(abs, row_sums or ()))
         self._a_is_positive = a_is_positive
-        self._folds, self._additive = cache(self._list_folds), cache(self._list_additive)
+        self._compressions = cache(self._list_compressions)
+        self._complementary = cache(self._list_complementary)
 
     def gap(self, divisors: tuple[int, ...], cubes: list[Cube]) -> str | None:
         """Describes quadruples that no cube holds up to symmetry, if there could be any."""
         if not divisors:
             return _gap_in_tree(list(map(_path, cubes)))
         d = divisors[0]
-        with_sums = [replace(c, folds=(_fold_to_one(c.folds[0], d), *c.folds)) for c in cubes]
+        sums = (_to_one(cube.compressions[0], d) for cube in cubes)
+        with_sums = [replace(cube, compressions=(next(sums), *cube.compressions)) for cube in cubes]
         return self._gap((1, *divisors), with_sums, self._symmetries(lcm(*divisors)), ())
 
     def _gap(
-        self, divisors: tuple[int, ...], cubes: list[Cube], maps: list[Map], minus: Fold
+        self, divisors: tuple[int, ...], cubes: list[Cube], maps: list[Map], minus: Compression
     ) -> str | None:
-        """Some map must carry each additive fold to a cube's.
+        """Some map must carry each complementary compression to a cube's.
 
-        The maps that keep that fold must then do the same at the next divisor. `minus` has the
-        minus signs of the rows, once they are known.
+        The maps that keep that compression must then do the same at the next divisor. `minus` has
+        the minus signs of the rows, once they are known.
         """
         if not divisors:
             return _gap_in_tree(list(map(_path, cubes)))
         self._check_time()
         d, below, reached = divisors[0], defaultdict(list), set()
         for cube in cubes:
-            below[cube.folds[0]].append(replace(cube, folds=cube.folds[1:]))
-        for fold, rest in below.items():
-            images = [_mover(each, d)(fold) for each in maps]
+            below[cube.compressions[0]].append(replace(cube, compressions=cube.compressions[1:]))
+        for compression, rest in below.items():
+            images = [_mover(each, d)(compression) for each in maps]
             reached.update(images)
-            keeping = [each for each, image in zip(maps, images, strict=True) if image == fold]
-            if gap := self._gap(divisors[1:], rest, keeping, minus or fold):
-                return f"{self._described(fold, d)}, and {gap}"
-        for fold in sorted(
-            (self._additive(d, minus) if minus else self._additive_sums()) - reached
-        ):
-            if fold not in reached:
-                # A fold needs no cube if no additive folds to a later divisor have its row sums.
-                if all(self._additive(later, minus or fold) for later in divisors[1:]):
-                    return self._described(fold, d)
-                reached.update(_mover(each, d)(fold) for each in maps)
+            keeping = [x for x, image in zip(maps, images, strict=True) if image == compression]
+            if gap := self._gap(divisors[1:], rest, keeping, minus or compression):
+                return f"{self._described(compression, d)}, and {gap}"
+        every = self._complementary(d, minus) if minus else self._complementary_sums()
+        for compression in sorted(every - reached):
+            if compression not in reached:
+                # A compression needs no cube if no complementary compressions to a later divisor
+                # have its row sums.
+                if all(self._complementary(later, minus or compression) for later in divisors[1:]):
+                    return self._described(compression, d)
+                reached.update(_mover(each, d)(compression) for each in maps)
         return None
 
-    def _described(self, fold: Fold, d: int) -> str:
-        sums = [self._n // d - 2 * minus for minus in fold]
+    def _described(self, compression: Compression, d: int) -> str:
+        sums = [self._n // d - 2 * minus for minus in compression]
         rows = ", ".join(" ".join(map(str, sums[at : at + d])) for at in range(0, 4 * d, d))
-        return f"the folds ({rows}) to {d}" if d > 1 else f"the row sums ({rows})"
+        return f"the compressions ({rows}) to {d}" if d > 1 else f"the row sums ({rows})"
 
     def _symmetries(self, modulus: int) -> list[Map]:
         """The equivalences that keep the structure, modulo the divisors.
@@ -109,36 +113,38 @@ class Cover:
 
     def _groups(self) -> list[tuple[int, ...]]:
         """B, C and D go together if they have the same variables. Other ties between rows are
-        ignored, which only adds folds.
+        ignored, which only adds compressions.
         """
         b, c, d = ({abs(literal) for literal in row} - {1} for row in self._rows[1:])
         return [(0,), (1, 2, 3)] if b and b == c == d else [(0,), (1,), (2,), (3,)]
 
-    def _list_folds(self, group: tuple[int, ...], d: int) -> dict[Fold, list[Fold]]:
-        """Every fold of these rows, by the minus signs of each row."""
+    def _list_compressions(
+        self, group: tuple[int, ...], d: int
+    ) -> dict[Compression, list[Compression]]:
+        """Every compression of these rows, by the minus signs of each row."""
         # For each literal, the minus signs that it puts in each column when it is true.
         columns: defaultdict[int, list[int]] = defaultdict(lambda: [0] * (len(group) * d))
         for at, row in enumerate(group):
             for position, literal in enumerate(self._rows[row]):
                 columns[literal][at * d + position % d] += 1
-        folds = {tuple(columns[1])}
+        compressions = {tuple(columns[1])}
         for variable in sorted({abs(literal) for literal in columns} - {1}):
             self._check_time()
             ways = columns[variable], columns[-variable]
-            folds = {tuple(map(add, fold, way)) for fold in folds for way in ways}
-            if len(folds) > MOST_FOLDS:
-                raise InputError(f"a row has over {MOST_FOLDS} folds to {d}, which is the limit")
+            compressions = {tuple(map(add, each, way)) for each in compressions for way in ways}
+            if len(compressions) > MOST_COMPRESSIONS:
+                raise InputError(
+                    f"a row has over {MOST_COMPRESSIONS} compressions to {d}, which is the limit"
+                )
         by_sums = defaultdict(list)
-        for fold in folds:
-            by_sums[_fold_to_one(fold, d)].append(fold)
+        for compression in compressions:
+            by_sums[_to_one(compression, d)].append(compression)
         return by_sums
 
-    def _additive_sums(self) -> set[Fold]:
+    def _complementary_sums(self) -> set[Compression]:
         n, found = self._n, set()
-        small = [
-            [minus for minus in self._folds(group, 1) if (n - 2 * minus[0]) ** 2 <= 4 * n]
-            for group in self._groups()
-        ]
+        of_groups = (self._compressions(group, 1) for group in self._groups())
+        small = [[minus for minus in x if (n - 2 * minus[0]) ** 2 <= 4 * n] for x in of_groups]
         for choice in product(*small):
             sums = [n - 2 * minus for each in choice for minus in each]
             is_wanted = self._sizes in ((), tuple(map(abs, sums)))
@@ -146,69 +152,65 @@ class Cover:
                 found.add(sum(choice, ()))
         return {minus for minus in found if 2 * minus[0] < n or not self._a_is_positive}
 
-    def _list_additive(self, d: int, minus: Fold) -> set[Fold]:
-        """The folds to d with these minus signs, whose autocorrelations add up to 4n, 0, 0, ..."""
-        lists = [
-            self._by_lags(self._folds(group, d).get(tuple(minus[row] for row in group), []), d)
-            for group in self._groups()
-        ]
+    def _list_complementary(self, d: int, minus: Compression) -> set[Compression]:
+        """Those to d with these minus signs, whose autocorrelations add up to 4n, 0, 0, ..."""
+        lists = []
+        for group in self._groups():
+            own = self._compressions(group, d).get(tuple(minus[row] for row in group), [])
+            lists.append(self._by_lags(own, d))
         left, right = lists[: len(lists) // 2], lists[len(lists) // 2 :]
-        found: set[Fold] = set()
+        found: set[Compression] = set()
         for squares in range(4 * self._n + 1):
             self._check_time()
             offers = _choices(right, 4 * self._n - squares)
-            shared = {-lags for lags, _ in offers}.intersection(
-                lags for lags, _ in _choices(left, squares)
-            )
+            shared = {-x for x, _ in offers}.intersection(x for x, _ in _choices(left, squares))
             matches = defaultdict(list)
             for lags, choice in _choices(right, 4 * self._n - squares):
                 if -lags in shared:
                     matches[-lags].append(choice)
             for lags, choice in _choices(left, squares) if matches else ():
                 for other in matches.get(lags, ()):
-                    found.update(sum(folds, ()) for folds in product(*choice, *other))
+                    found.update(sum(compressions, ()) for compressions in product(*choice, *other))
         return found
 
-    def _by_lags(self, folds: Iterable[Fold], d: int) -> ByLags:
+    def _by_lags(self, compressions: Iterable[Compression], d: int) -> ByLags:
         found: ByLags = defaultdict(lambda: defaultdict(list))
-        for fold in folds:
-            sums = [self._n // d - 2 * minus for minus in fold]
+        for compression in compressions:
+            sums = [self._n // d - 2 * minus for minus in compression]
             rows = [sums[at : at + d] for at in range(0, len(sums), d)]
             squares, *others = (
                 sum(row[i] * row[i - k] for row in rows for i in range(d))
                 for k in range(d // 2 + 1)
             )
-            found[squares][sum(value * _DIGIT**at for at, value in enumerate(others))].append(fold)
+            number = sum(value * _DIGIT**at for at, value in enumerate(others))
+            found[squares][number].append(compression)
         return dict(found)
 
 
-def _choices(lists: list[ByLags], squares: int) -> Iterator[tuple[int, tuple[list[Fold], ...]]]:
-    """The ways to take folds from one list or two so that their squares add up to this."""
+def _choices(
+    lists: list[ByLags], squares: int
+) -> Iterator[tuple[int, tuple[list[Compression], ...]]]:
+    """The ways to take compressions from one list or two so that their squares add up to this."""
     if len(lists) == 1:
-        yield from ((lags, (folds,)) for lags, folds in lists[0].get(squares, {}).items())
+        yield from ((lags, (own,)) for lags, own in lists[0].get(squares, {}).items())
         return
     for own, firsts in lists[0].items():
-        for (x, first), (y, second) in product(
-            firsts.items(), lists[1].get(squares - own, {}).items()
-        ):
+        seconds = lists[1].get(squares - own, {})
+        for (x, first), (y, second) in product(firsts.items(), seconds.items()):
             yield x + y, (first, second)
 
 
-def _fold_to_one(fold: Fold, d: int) -> Fold:
-    return tuple(sum(fold[at : at + d]) for at in range(0, len(fold), d))
+def _to_one(compression: Compression, d: int) -> Compression:
+    return tuple(sum(compression[at : at + d]) for at in range(0, len(compression), d))
 
 
 @cache
-def _mover(equivalence: Map, length: int) -> Callable[[Fold], Fold]:
-    """Applies the map to four rows, or four folds, of this length."""
+def _mover(equivalence: Map, length: int) -> Callable[[Compression], Compression]:
+    """Applies the map to four rows, or four compressions, of this length."""
     g, order, shift = equivalence
-    return itemgetter(
-        *(
-            source * length + (g * k + (shift if row == 0 else 0)) % length
-            for row, source in enumerate(order)
-            for k in range(length)
-        )
-    )
+    rows = zip(order, (shift, 0, 0, 0), strict=True)
+    sources = (row * length + (g * k + t) % length for row, t in rows for k in range(length))
+    return itemgetter(*sources)
 
 
 def _path(cube: Cube) -> tuple[Step, ...]:

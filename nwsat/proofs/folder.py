@@ -9,21 +9,23 @@ import os
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from nwsat.core.bits import Bits, bits_of, no_quadruples, word_of
+from nwsat.core.claims import claim_of_whole
 from nwsat.core.family import Family
 from nwsat.core.structure import Structure
 from nwsat.encodings.cnf import choose_encoding
 from nwsat.encodings.strong import Cube
+from nwsat.formats.asked import stored_family, stored_options
 from nwsat.proofs import xz
 from nwsat.support import strict
 from nwsat.support.errors import InputError, located
 from nwsat.support.measures import GIB, MIB, size_text
-from nwsat.support.released import CERTIFICATE_FORMAT, CERTIFICATE_KEY, MANIFEST
+from nwsat.support.released import CERTIFICATE_FORMAT, CERTIFICATE_KEY, CLASSES, MANIFEST
 
 MOST_CUBES = 1 << 24
 MOST_STEPS = 64  # the entries and parts that a cube may fix
@@ -32,10 +34,9 @@ _MOST_JSON_BYTES = 16 * MIB  # of the manifest, or of the first line of a cube's
 _LONGEST_STEP = 16 * MIB  # of a proof; no formula has the variables for a longer one
 _MANIFEST_KEYS = {CERTIFICATE_KEY: int, "job": dict, "encoding": str, "sections": list}
 _SECTION_KEYS = {"divisors": list, "cubes": int, "stride": int}
-_CUBE_KEYS = {
-    **dict.fromkeys(("folds", "entries", "parts", "solutions"), list),
-    **{"job": dict, "sha256": str},
-}
+_PARTS_OF_A_CUBE = ("folds", "entries", "parts")  # Released: the first has its compressions.
+_CUBE_KEYS = dict.fromkeys((*_PARTS_OF_A_CUBE, "solutions"), list) | {"job": dict, "sha256": str}
+TITLE = "# A certificate made by nwsat\n"
 
 
 class Flaw(Exception):
@@ -71,8 +72,8 @@ class Manifest:
 
     def text(self) -> str:
         sections = list(map(asdict, self.sections))
-        fields = {"job": self.family.options(), "encoding": self.encoding, "sections": sections}
-        return json.dumps({CERTIFICATE_KEY: self.version, **fields}) + "\n"
+        fields = {"job": stored_options(self.family), "encoding": self.encoding}
+        return json.dumps({CERTIFICATE_KEY: self.version, **fields, "sections": sections}) + "\n"
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,8 @@ class CubeRecord:
 
     def _fields(self) -> dict[str, Any]:
         solutions = [list(map(word_of, rows)) for rows in self.solutions]
-        return {"job": self.job, **asdict(self.cube), "solutions": solutions}
+        cube = dict(zip(_PARTS_OF_A_CUBE, astuple(self.cube), strict=True))
+        return {"job": self.job, **cube, "solutions": solutions}
 
     def digest_with(self, proof: Iterable[bytes]) -> str:
         hashed = sha256(json.dumps(self._fields()).encode() + b"\n")
@@ -147,19 +149,17 @@ def read_manifest(folder: Path) -> Manifest:
 def _manifest(fields: dict[str, Any]) -> Manifest:
     if (version := _number(fields[CERTIFICATE_KEY], 1, 1 << 30)) > CERTIFICATE_FORMAT:
         raise InputError(f"it has the newer format {version}; upgrade nwsat")
-    wanted = Family.of_options(strict.fields(fields, _MANIFEST_KEYS)["job"])
+    wanted = stored_family(strict.fields(fields, _MANIFEST_KEYS)["job"])
     n, sections = wanted.n, []
     for section in fields["sections"]:
         strict.fields(section, _SECTION_KEYS)
         divisors = tuple(_number(d, 2, n - 1) for d in section["divisors"])
         if any(n % d for d in divisors) or len(set(divisors)) < len(divisors):
             raise InputError(f"its divisors are not different divisors of its order, {n}")
-        sections.append(
-            Section(divisors, _number(section["cubes"], 0, 1 << 62), section.get("stride"))
-        )
-    manifest = Manifest(
-        wanted, choose_encoding(fields["encoding"] or "?", n), tuple(sections), version
-    )
+        cubes = _number(section["cubes"], 0, 1 << 62)
+        sections.append(Section(divisors, cubes, section.get("stride")))
+    encoding = choose_encoding(fields["encoding"] or "?", n)
+    manifest = Manifest(wanted, encoding, tuple(sections), version)
     if manifest.cubes > MOST_CUBES:
         raise InputError(f"it has over {MOST_CUBES} cubes, which is the limit")
     return manifest
@@ -221,9 +221,9 @@ def _unpacked(folder: Path, number: int) -> Iterator[bytes]:
 
 
 def _cube(fields: dict[str, Any], n: int, section: Section) -> Cube:
-    folds = tuple(
-        tuple(_number(minus, 0, n // d) for minus, _ in zip(fold, range(4 * d), strict=True))
-        for fold, d in zip(fields["folds"], section.divisors, strict=True)
+    compressions = tuple(
+        tuple(_number(minus, 0, n // d) for minus, _ in zip(compression, range(4 * d), strict=True))
+        for compression, d in zip(fields["folds"], section.divisors, strict=True)
     )
     entries = tuple(
         (_number(row, 0, 3), _number(position, 0, n - 1), _number(minus, 0, 1))
@@ -231,7 +231,7 @@ def _cube(fields: dict[str, Any], n: int, section: Section) -> Cube:
     )
     parts = tuple((_number(k, 1, n - 1), _number(row, 0, 3)) for k, row in fields["parts"])
     _number(len(entries) + len(parts), 0, MOST_STEPS)
-    return Cube(folds, entries, parts)
+    return Cube(compressions, entries, parts)
 
 
 def _solutions(fields: dict[str, Any], n: int) -> Bits:
@@ -239,3 +239,38 @@ def _solutions(fields: dict[str, Any], n: int) -> Bits:
     if any(type(word) is not str or len(word) != n or word.strip("+-") for word in words):
         raise ValueError
     return bits_of(words).reshape(-1, 4, n) if words else no_quadruples(n)
+
+
+def readme(manifest: Manifest, classes: int | None) -> str:
+    """The page that the folder carries. `classes` is None while the certificate is unfinished."""
+    state = "" if classes is not None else f" It is finished once it has a `{CLASSES}`."
+    return f"""{TITLE}
+**Claim:** {claim_of_whole(manifest.family, classes)}
+
+A *quadruple* is the first rows of four circulant matrices A, B, C, D with entries 1 and -1, whose
+Gram matrices add up to 4nI, and of which B, C and D are symmetric. Two are *equivalent* under
+permuting, shifting or negating rows, and one multiplier on all four. The search was cut into cases,
+called *cubes*. For each, this folder has its solutions and a proof that it has no other.{state}
+
+## Checking it
+
+In this folder:
+
+    nwsat audit .                        # checks all, and says what it took on trust
+    nwsat audit . --cube 1 -o ../one     # one cube as a CNF and a DRAT proof, for another checker
+    nwsat audit . --cube all -o ../all   # every cube; it gives the size first
+
+The audit does not read this page. The claim to cite is the one that it prints. Another checker sees
+only the single cubes: that they cover all cases is checked by `nwsat audit` alone.
+
+## Format {manifest.version}
+
+| File | Holds |
+|---|---|
+| `{MANIFEST}` | The job, the encoding of its formula, and the number of cubes: {manifest.cubes}. |
+| `{cube_name(1)}`, ... | In xz: a cube with its solutions, then binary DRAT. |
+| `{CLASSES}` | One quadruple of each class, as four words over + and -. |
+
+The formula is not stored: the audit writes it again from the job. nwsat's manual has the
+details, in `encodings/certificates.md`.
+"""

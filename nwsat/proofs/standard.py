@@ -24,9 +24,7 @@ class StandardPairs:
         self._folder, self._manifest = folder, read_manifest(folder)
         self._sections = sections_of(folder, self._manifest)
         self.numbers = range(1, self._manifest.cubes + 1)
-        self._model_text = cache(
-            lambda at: "".join(map(clause_line, self._sections[at].formula[1]))
-        )
+        self._model_text = cache(lambda at: _as_text(self._sections[at].formula[1]))
 
     def _section(self, number: int) -> OpenedSection:
         return next(each for each in self._sections if number in self._manifest.numbers(each.index))
@@ -41,7 +39,7 @@ class StandardPairs:
         lines = dimacs(section.structure, section.strong.model, formula)
         # The model's clauses come last, and are the same text for every cube of the section.
         start = "".join(takewhile(lambda line: line.startswith(("c", "p")), lines))
-        return [start, "".join(map(clause_line, own)), self._model_text(section.index)]
+        return [start, _as_text(own), self._model_text(section.index)]
 
     def proof(self, number: int) -> Iterator[str]:
         """It ends at the empty clause, which a solver may leave unsaid."""
@@ -53,7 +51,7 @@ class StandardPairs:
             if not is_ended:
                 lemmas, empty_clause, _ = f"\n{text}".partition("\n0\n")
                 is_ended = bool(empty_clause)
-                yield (lemmas + "\n" * is_ended)[1:]
+                yield (lemmas + empty_clause[:1])[1:]
         yield "0\n"
 
     def estimated_bytes(self) -> float:
@@ -69,3 +67,7 @@ class StandardPairs:
         of_sections = (self._manifest.numbers(each.index) for each in self._sections)
         formulas = sum(len(own) * sum(map(len, self.formula(own[0]))) for own in of_sections if own)
         return formulas + growth * sum(sizes.values())
+
+
+def _as_text(clauses: list[list[int]]) -> str:
+    return "".join(map(clause_line, clauses))

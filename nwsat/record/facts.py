@@ -89,11 +89,8 @@ def shown_by(n: int) -> tuple[Reference, str | None] | None:
 
 
 def counts_of_others(n: int) -> list[CountOfOthers]:
-    return [
-        CountOfOthers(entry["of"], entry["counts"][str(n)], sources()[entry["by"]])
-        for entry in _record()["counts"]
-        if str(n) in entry["counts"]
-    ]
+    entries = (entry for entry in _record()["counts"] if str(n) in entry["counts"])
+    return [CountOfOthers(x["of"], x["counts"][str(n)], sources()[x["by"]]) for x in entries]
 
 
 def lists_of_lacks() -> list[Lack]:
@@ -116,9 +113,7 @@ def by_t_matrices(n: int) -> list[int]:
 def chances_spent(structure: Structure) -> float:
     """By our own unfinished hunt, in hunts/."""
     own = (structure.n, str(structure))
-    return sum(
-        each["chances"] for each in _record()["hunts"] if (each["n"], each["structure"]) == own
-    )
+    return sum(x["chances"] for x in _record()["hunts"] if (x["n"], x["structure"]) == own)
 
 
 def searches(n: int | None = None) -> list[Search]:
@@ -138,10 +133,10 @@ def settled(structure: Structure) -> Search | None:
             group, own = generated(n, map(int, flags[1::2])), generated(n, structure.fix)
             if group == own and not structure.twist:
                 return search
-            wider += [search] * (group <= own and not search.classes)
+            wider += [search] if group <= own and not search.classes else []
         if search.williamson is not None and structure.a_is_symmetric:
             symmetric = Search(n, "--williamson", search.command, search.williamson)
             if structure.fix == (n - 1,) and not structure.twist:
                 return symmetric
-            wider += [symmetric] * (not search.williamson)
+            wider += [] if search.williamson else [symmetric]
     return next(iter(wider), None)

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from nwsat.core.bits import Bits, bits_of, signs_of
-from nwsat.core.family import odd_order
+from nwsat.core.constructions import is_turyn_order, turyn, whiteman, whiteman_prime
 from nwsat.core.quadruple import Quadruple
-from nwsat.core.turyn import is_turyn_order, turyn
-from nwsat.core.whiteman import whiteman, whiteman_prime
+from nwsat.formats.asked import odd_order
 from nwsat.record import facts
 
 
@@ -51,7 +50,7 @@ class Knowledge:
         phrases = [f"{name} ({source.reference})" for name, source in self._families.items()]
         if shown := facts.shown_by(self.n):
             source, note = shown
-            phrases.append(f"shown by {source}" + f": {note}" * bool(note))
+            phrases.append(f"shown by {source}: {note}" if note else f"shown by {source}")
         return phrases
 
     @property
@@ -85,17 +84,10 @@ class Knowledge:
             for each in facts.lacks(n)
         ]
         newest = max(each.as_of for each in facts.lists_of_lacks())
-        new_as = (
-            ", and ".join(["as near-Williamson matrices", *kinds])
-            if kinds
-            else "only as near-Williamson matrices"
-        )
+        new_as = ", and ".join([f"{'as' if kinds else 'only as'} near-Williamson matrices", *kinds])
         sentences = [f"by what we know of others' work to {newest}, a find is new {new_as}"]
-        sentences += [
-            f"The record does not say whether {names[each.what]} is known"
-            for each in facts.lists_of_lacks()
-            if n > each.to
-        ]
+        unlisted = [names[each.what] for each in facts.lists_of_lacks() if n > each.to]
+        sentences += [f"The record does not say whether {name} is known" for name in unlisted]
         if settled := ", ".join(map(str, facts.by_t_matrices(n))):
             sentences.append(f"With T-matrices it would settle the Hadamard orders {settled}")
         return ". ".join(sentences + [remark.text for remark in facts.remarks(n)])
@@ -106,11 +98,8 @@ class Knowledge:
         keys = [key for each in facts.lacks(self.n) for key in each.by]
         keys += [key for remark in facts.remarks(self.n) for key in remark.by]
         counting = [each.source for each in facts.counts_of_others(self.n)]
-        return [
-            *(facts.sources()[key] for key in ("paper", *keys)),
-            *self._credits.values(),
-            *counting,
-        ]
+        cited = [facts.sources()[key] for key in ("paper", *keys)]
+        return [*cited, *self._credits.values(), *counting]
 
     @property
     def rows_from(self) -> str | None:

@@ -1,15 +1,14 @@
 """The planner's estimates, beside what the record says. The keys are public."""
 
 from collections.abc import Iterable
-from math import inf
 from typing import Any
 
-from nwsat.core.family import Family
+from nwsat.core.family import MAX_ORDER, Family, multiplier_structures
 from nwsat.core.structure import Structure
 from nwsat.record import facts
 from nwsat.record.known import known
-from nwsat.search.plan import Prospect, plan, promising_structures, prospect, seconds_within
-from nwsat.search.resources import Resources
+from nwsat.search.plan import Prospect, plan, soonest_jobs
+from nwsat.search.resources import Resources, Watch
 
 Record = dict[str, Any]
 MOST_JOBS = 25
@@ -21,25 +20,18 @@ def structures_of(family: Family, resources: Resources) -> list[Record]:
     return sorted(records, key=lambda each: bool(each["ruled_out"] or _is_empty(each["searched"])))
 
 
-def open_jobs(orders: Iterable[int] | None, resources: Resources) -> list[Record]:
-    """The structures that no search has settled, the soonest first.
+def open_jobs(orders: Iterable[int] | None, resources: Resources, watch: Watch) -> list[Record]:
+    """The structures that no search has settled, the soonest first."""
+    every = (each for n in orders or open_orders() for each in multiplier_structures(n))
+    unsettled = [each for each in every if not facts.settled(each)]
+    jobs = soonest_jobs(unsettled, MOST_JOBS, resources, watch)
+    return [_job(each, seconds, resources) for seconds, each in jobs]
 
-    The default is the orders with no example.
-    """
-    orders = orders or (n for n in range(1, facts.LAST_LISTED + 1, 2) if not known(n))
-    unsettled = (
-        each
-        for n in orders
-        for each in promising_structures(Family(Structure(n)))
-        if not facts.settled(each)
-    )
-    every = (prospect(each, resources) for each in unsettled)
-    prospects = [each for each in every if not each.obstruction]
-    jobs: list[Record] = []
-    for each in sorted(prospects, key=lambda each: each.soonest):
-        if len(jobs) < MOST_JOBS and (seconds := seconds_within(each, resources.memory)) < inf:
-            jobs.append(_job(each, seconds, resources))
-    return sorted(jobs, key=lambda each: each["hours"])
+
+def open_orders() -> list[int]:
+    """Those with no example. Past the tables, a find must also be new as some other matrix."""
+    unknown = (entry for entry in map(known, range(1, MAX_ORDER + 1, 2)) if not entry)
+    return [entry.n for entry in unknown if entry.n <= facts.LAST_LISTED or entry.new_as]
 
 
 def _job(each: Prospect, seconds: float, resources: Resources) -> Record:

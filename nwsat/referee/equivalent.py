@@ -11,8 +11,8 @@ import numpy as np
 
 from nwsat.core.bits import Bits
 from nwsat.core.check import defect
+from nwsat.core.equivalence import equivalence_map
 from nwsat.core.hadamard import Matrix, matrix_defect
-from nwsat.core.symmetry import equivalence_map
 from nwsat.formats.reading import Quadruples, WholeMatrix
 from nwsat.referee.labelling import Labelling, labelling
 from nwsat.support.errors import EngineError, InputError
@@ -129,10 +129,8 @@ def _map(source: Labelling, target: Labelling, units: int) -> Map:
 
 def _require_map(source: Matrix, target: Matrix, found: Map) -> None:
     """By the definition. Products of units are exact, in any type."""
-    every, factors = (
-        list(range(len(source))),
-        np.outer(found["row_factors"], found["column_factors"]),
-    )
+    every = list(range(len(source)))
+    factors = np.outer(found["row_factors"], found["column_factors"])
     permutes = sorted(found["rows"]) == sorted(found["columns"]) == every
     if not permutes or (factors * source[np.ix_(found["rows"], found["columns"])] != target).any():
         raise EngineError("a map between two matrices failed the exact check")

@@ -12,20 +12,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nwsat.core.hadamard import Matrix, entry_numbers, limbs_of
+from nwsat.core.bits import Places, Uint32s, limbs_of
+from nwsat.core.hadamard import Matrix, entry_numbers
 from nwsat.native import add_profiles
-
-Integers = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
 class Labelling:
     """Entry (i, j) of the form is that at rows[i] and columns[j], times two powers of i."""
 
-    rows: Integers
-    columns: Integers
-    row_turns: Integers
-    column_turns: Integers
+    rows: Places
+    columns: Places
+    row_turns: Places
+    column_turns: Places
     form: bytes
 
 
@@ -59,7 +58,7 @@ def labelling(matrix: Matrix, units: int) -> Labelling:
     return Labelling(orders[0], orders[1], turns[0], turns[1], form.astype(np.uint8).tobytes())
 
 
-def _profiles(exponents: Integers) -> NDArray[np.uint32]:
+def _profiles(exponents: Places) -> Uint32s:
     n = len(exponents)
     rows = np.stack([limbs_of(exponents % 2 > 0), limbs_of(exponents > 1)], axis=1)
     sums = np.zeros((n, n), np.uint32)
@@ -68,5 +67,5 @@ def _profiles(exponents: Integers) -> NDArray[np.uint32]:
     return sums + sums.T
 
 
-def _ranks(values: NDArray[Any]) -> Integers:
+def _ranks(values: NDArray[Any]) -> Places:
     return np.unique(values, axis=0, return_inverse=True)[1].ravel()

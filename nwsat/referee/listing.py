@@ -10,7 +10,7 @@ from nwsat.core.bits import Bits, Packed, no_quadruples, pack
 from nwsat.core.check import are_valid, defect
 from nwsat.core.family import Family
 from nwsat.formats.reading.found import Place, place_text
-from nwsat.native import canonicalise
+from nwsat.native import canonical_forms
 from nwsat.search.orbits import have_structure
 
 _NAMED = 10  # faults of each kind; the rest are only counted
@@ -35,10 +35,8 @@ class Listing:
             outside = f"no member of its class has the structure {self.family}"
             why = outside if valid[at] else f"not valid: {defect(rows[at])}"
             self._faults.append(f"{place_text(places[at])}: {why}")
-        forms = np.ascontiguousarray(rows[fitting])
-        canonicalise(forms)
         kept = [place for place, fits in zip(places, fitting.tolist(), strict=True) if fits]
-        self._forms.append(pack(forms))
+        self._forms.append(pack(canonical_forms(rows[fitting])))
         self._places.append(zlib.compress(pickle.dumps(kept), 1))
         self._starts.append(self._starts[-1] + len(kept))
         self.read += len(rows)
@@ -64,4 +62,4 @@ class Listing:
 
 
 def _some(named: list[str], count: int) -> list[str]:
-    return named + [f"and {count - len(named)} more like it"] * (count > len(named))
+    return [*named, f"and {count - len(named)} more like it"] if count > len(named) else named

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from nwsat.core.bits import Bits, Packed, batches
-from nwsat.core.claims import claim_of_whole, scope_of
-from nwsat.core.family import Family, family
+from nwsat.core.claims import claim_of_whole, scope_of, scope_text
+from nwsat.core.family import Family
 from nwsat.core.quadruple import Quadruple
+from nwsat.formats.asked import family
 from nwsat.formats.reading import Hints, Quadruples, WholeMatrix, items_in_array, read_quadruples
 from nwsat.formats.source import Tell
 from nwsat.native import automorphisms
@@ -42,10 +43,9 @@ class ListAudit:
         items = items_in_array(given, "the list") if len(given) else []
         if any(isinstance(item, WholeMatrix) for item in items):
             raise InputError("a list of classes has quadruples, and no whole matrix")
+        lists = (item for item in items if isinstance(item, Quadruples))
         numbered = [
-            replace(item, places=[f"class {at + 1}" for at in range(len(item.rows))])
-            for item in items
-            if isinstance(item, Quadruples)
+            replace(x, places=[f"class {k + 1}" for k in range(len(x.rows))]) for x in lists
         ]
         return self._verdict(lambda: self._read(numbered, "the list", about))
 
@@ -101,18 +101,13 @@ class ListAudit:
 
     def _begun(self, valid: bool | None, reason: str | None) -> Audit:
         """Its order is 0 if a limit was reached before any quadruple was read."""
-        wanted = self._listing and self._listing.family
-        return Audit(
-            valid=valid,
-            claim=claim_of_whole(wanted, None) if wanted else "The list is whole.",
-            n=wanted.n if wanted else 0,
-            structure=str(wanted or "unknown"),
-            pins=wanted.base.pins_by_letter if wanted else None,
-            ties=wanted.base.ties or None if wanted else None,
-            classes=None,
-            reason=reason,
-            seconds=self._resources.seconds,
-        )
+        scope: dict[str, Any] = {"n": 0, "structure": "unknown"}
+        claim = "The list is whole."
+        if self._listing:
+            scope = scope_of(self._listing.family)
+            claim = claim_of_whole(self._listing.family, None)
+        seconds = self._resources.seconds
+        return Audit(**scope, valid=valid, claim=claim, reason=reason, seconds=seconds)
 
     def _counted(self, listing: Listing) -> tuple[Packed, Audit]:
         """What the list shows by itself. The reason names its faults."""
@@ -133,7 +128,7 @@ class ListAudit:
     def _rechecked(self, wanted: Family, classes: Packed, result: Audit) -> Audit:
         found = Rechecker(wanted, classes, self._made_by, self._resources, self._watch).run()
         missing = [q for some in batches(found.missing, wanted.n) for q in Quadruple._several(some)]
-        lacks = f"{len(missing)} missing from the list" * bool(missing)
+        lacks = f"{len(missing)} missing from the list" if missing else None
         fault = "; ".join(filter(None, [result.reason, lacks]))
         others = list(_other_counts(wanted, result))
         record = _own_count(wanted)
@@ -150,7 +145,7 @@ class ListAudit:
             doubt = "no fault was seen, but nwsat has neither recomputed nor counted this job"
         sampled = (
             f"The list has {counted(len(classes), 'inequivalent quadruple')} of "
-            f"{scope_of(wanted)}; that it has all is NOT shown, since it was only sampled."
+            f"{scope_text(wanted)}; that it has all is NOT shown, since it was only sampled."
         )
         return replace(
             result,

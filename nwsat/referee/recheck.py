@@ -12,17 +12,16 @@ from nwsat.core.arithmetic import generated
 from nwsat.core.bits import Bits, Packed, distinct, no_quadruples, pack, row_sums, unpack
 from nwsat.core.family import Family, multiplier_structures
 from nwsat.core.obstructions import obstruction
-from nwsat.engines.choice import PAPER_COMPLETIONS, WITNESSES
+from nwsat.engines.registry import PAPER_COMPLETIONS, WITNESSES
 from nwsat.native.threads import Threads
 from nwsat.record.known import examples_at
 from nwsat.runs.progress import Progress
 from nwsat.runs.units import harvest
-from nwsat.search.choose import witness
+from nwsat.search.choice import witness
 from nwsat.search.job import Job
-from nwsat.search.layout import methods_to_come, methods_used
 from nwsat.search.orbits import have_structure
 from nwsat.search.resources import Resources, Watch
-from nwsat.search.session import carry_out_job
+from nwsat.search.session import carry_out
 from nwsat.support.errors import EngineError, InputError
 from nwsat.support.limits import GRACE_SECONDS, OverLimit
 from nwsat.support.measures import counted
@@ -110,13 +109,13 @@ class Rechecker:
             # With a timeout, one that overruns must leave the next some time.
             share = (1 if job is witnesses[-1] else 1 / 2) if self._has_timeout else _PATIENCE
             try:
-                ledger = carry_out_job(job, self._for(share * seconds), self._watch).ledger
+                ledger = carry_out(job, self._for(share * seconds), self._watch).ledger
             except OverLimit:
                 continue
             if ledger.complete:
                 sieve = "which uses no sieve" if job.is_sieveless else "which uses the sieve"
-                method = methods_used(job, ledger)
-                again = " and made this run" * (method == self._made_by)
+                method = job.methods(ledger)
+                again = " and made this run" if method == self._made_by else ""
                 how = f"by the method {method}, {sieve}{again}"
                 self._note(f"recomputed {name} {how}", ledger.found())
                 return ledger.found()
@@ -130,7 +129,7 @@ class Rechecker:
                 job = witness(family, name)
                 expected = job.forecast.to_classify(self._resources.memory)
                 if expected / self._resources.workers <= seconds:
-                    is_maker = bool(self._made_by) and methods_to_come(job) == self._made_by
+                    is_maker = bool(self._made_by) and job.methods() == self._made_by
                     ranked[job.is_sieveless].append((is_maker, expected, at, job))
         return [min(jobs)[-1] for jobs in ranked.values() if jobs]
 

@@ -2,19 +2,17 @@
 
 from dataclasses import dataclass, field
 
+from nwsat.core.claims import Scope
 from nwsat.core.quadruple import Quadruple
 
 
-@dataclass(frozen=True)
-class Audit:
+@dataclass(frozen=True, kw_only=True)
+class Audit(Scope):
     """The result of `audit`. It is true only if every check passed."""
 
     valid: bool | None  # None if no fault was seen, but the claim is not shown
     claim: str  # what is shown if it is valid, in one sentence
-    n: int
-    structure: str
-    pins: dict[str, str] | None
-    classes: int | None  # None unless they were counted
+    classes: int | None = None  # unless they were counted
     reason: str | None  # why it is not valid
     seconds: float
     # Of a certificate:
@@ -31,7 +29,6 @@ class Audit:
     checks: tuple[str, ...] = field(default=(), repr=False)  # how missing classes were sought
     published: tuple[str, ...] = field(default=(), repr=False)  # other counts, beside these
     missing_classes: tuple[Quadruple, ...] = field(default=(), repr=False)
-    ties: tuple[str, ...] | None = None  # of the structure, in their normal spelling
     basis: str | None = None  # why a list passes: "recomputed", or "counted by `COMMAND`"
 
     def __bool__(self) -> bool:

@@ -14,13 +14,7 @@ from nwsat.native import automorphisms
 
 Record = dict[str, Any]
 
-_NO_TRAITS = {
-    "williamson": False,
-    "good": False,
-    "almost_symmetric": False,
-    "fix": [],
-    "type_ii": [],
-}
+_NO_TRAITS: Record = dict.fromkeys(traits.SHAPE_TESTS, False) | {"fix": [], "type_ii": []}
 
 
 @dataclass(frozen=True)

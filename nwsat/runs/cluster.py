@@ -59,9 +59,8 @@ class Cluster:
         try:
             self._client: Any = scheduler
             if self._owned:
-                self._client = Client(
-                    scheduler.strip() or "?", timeout=_CONNECT_SECONDS, set_as_default=False
-                )
+                address = scheduler.strip() or "?"
+                self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except Exception as error:
             raise InputError(
                 f"cannot reach a Dask scheduler at {shorten(scheduler, 80)}: {error}"
@@ -126,9 +125,8 @@ class _Dispatch:
             self._lose(address)
         self._relieve_stopped()
         portions = [*self._queue, *(duty.portion for duty in self._duties.values())]
-        seconds = sum(
-            cost(each) * self._assignment.coverage.missing_share(each) for each in portions
-        )
+        missing_share = self._assignment.coverage.missing_share
+        seconds = sum(cost(each) * missing_share(each) for each in portions)
         cells = sum(len(each.slices) * len(each.pieces) for each in portions)
         usable = min(_MOST_THREADS, cells, ceil(seconds / _SECONDS_PER_THREAD))
         # Until a worker has shown how many threads it has, Dask starts a whole one for each.
@@ -222,7 +220,7 @@ class _Dispatch:
             raise InputError(f"the Dask worker {address} has {has}; install nwsat {VERSION} there")
         loaded, units = pickle.loads(result)
         duty.loaded, duty.future, block = loaded, None, duty.portion.block
-        self._assignment.in_hand[address] = block.build_seconds * len(loaded) / block.slices
+        self._assignment.in_hand[address] = block.cost.build_seconds * len(loaded) / block.slices
         self._assignment.threads.built = 1.0
         for unit in units:
             self._losses = 0
@@ -232,23 +230,12 @@ class _Dispatch:
 
     def _submit(self, address: str, duty: _Duty, slices: list[int], pieces: Iterable[int]) -> None:
         assignment, worker, block = self._assignment, self._workers[address], duty.portion.block
-        count = worker["nthreads"] * ceil(
-            _STEP_SECONDS * block.pieces / max(block.stream_seconds, 1e-3)
-        )
+        threads, pace = worker["nthreads"], block.pieces / max(block.cost.stream_seconds, 1e-3)
+        taken = list(islice(pieces, threads * ceil(_STEP_SECONDS * pace)))
         memory = self._memory(worker.get("memory_limit") or 0) >> self._pauses[address]
-        step = Step(
-            self.name,
-            assignment.workload,
-            block,
-            slices,
-            list(islice(pieces, count)),
-            assignment.classes,
-            worker["nthreads"],
-            memory,
-        )
-        duty.future = self._client.submit(
-            courier(), VERSION, pickle.dumps(step), key=f"nwsat-{uuid4().hex}", workers=[address]
-        )
+        work = assignment.workload, block, slices, taken, assignment.classes
+        step, key = pickle.dumps(Step(self.name, *work, threads, memory)), f"nwsat-{uuid4().hex}"
+        duty.future = self._client.submit(courier(), VERSION, step, key=key, workers=[address])
 
     def _new_duty(self, address: str) -> _Duty | None:
         """The next portion, cut to a fair share; or else half of what a busy worker has left."""
@@ -273,10 +260,8 @@ class _Dispatch:
         portion = duty.portion
         if len(portion.pieces) < 2:
             return 0
-        left = (cost(portion) - portion.build_seconds) * self._assignment.coverage.missing_share(
-            portion
-        )
-        return left - 2 * portion.build_seconds
+        stream = cost(portion) - portion.build_seconds
+        return stream * self._assignment.coverage.missing_share(portion) - 2 * portion.build_seconds
 
 
 def _status(worker: dict[str, Any]) -> str:

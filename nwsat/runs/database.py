@@ -59,12 +59,8 @@ def is_busy(error: Exception) -> bool:
 
 def is_damage(error: Exception) -> bool:
     """Whether the file's content is at fault, and not the system around it."""
-    return _code(error) in (
-        None,
-        sqlite3.SQLITE_CORRUPT,
-        sqlite3.SQLITE_NOTADB,
-        sqlite3.SQLITE_ERROR,
-    )
+    damage = sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR
+    return _code(error) in (None, *damage)
 
 
 def _code(error: Exception) -> int | None:

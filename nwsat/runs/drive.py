@@ -6,12 +6,11 @@ from collections.abc import Callable
 from queue import Empty, SimpleQueue
 from threading import Thread
 
-from nwsat.engines.workload import Workload
+from nwsat.engines.registry import Workload
 from nwsat.native.threads import Stopped, Threads
-from nwsat.runs.ledger import Ledger
+from nwsat.runs.ledger import OUT_OF_TIME, Ledger, Shortfall, out_of_memory
 from nwsat.runs.local import Assignment, Executor
 from nwsat.runs.progress import Meter, Progress
-from nwsat.runs.shortfall import OUT_OF_TIME, Shortfall, out_of_memory
 from nwsat.runs.units import Portion, Unit
 from nwsat.support.limits import TICK_SECONDS, Limits, OverMemory
 

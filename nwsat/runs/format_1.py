@@ -10,11 +10,11 @@ from typing import Any
 from nwsat.core.arithmetic import generated
 from nwsat.core.family import Family, multiplier_structures
 from nwsat.core.structure import Structure
-from nwsat.encodings.cubes import Cutting, divisors_of, folds_of, with_few_orbits
+from nwsat.encodings.cubes import Cutting, compressions_of, divisors_of, with_few_orbits
 from nwsat.engines.protocol import Block
 from nwsat.runs.units import Unit
 
-_MOST_FOLDS, _MOST_PAIRS_OF_FOLDS, _MOST_ORBITS, _GOLDEN_SHARE = 1 << 19, 1 << 27, 1 << 20, 0.618
+_LISTED, _MOST_ORBITS, _GOLDEN_SHARE = (1 << 19, 1 << 27), 1 << 20, 0.618
 _FIELDS = (
     "name", "slices", "pieces", "build_seconds", "stream_seconds", "table_bytes",
     "resident_bytes", "exhaustive", "seconds_to_find",
@@ -43,20 +43,19 @@ def _block(structures: list[Structure], job: dict[str, Any], fields: dict[str, A
     method, texts = next((method, match.groupdict()) for method, match in matches if match)
     kinds = {"key": str, "shape": str, "seconds": float}
     terms = {name: kinds.get(name, int)(text) for name, text in texts.items() if text}
-    if (
-        method == "pairs"
-    ):  # it took one structure: the job's, or that of a plan in which A is symmetric
+    if method == "pairs":  # it took the job's structure, or that of a plan in which A is symmetric
         reversal = generated(job["n"], [-1])
         plain = (each for each in structures if not each.twist and each.a_group == reversal)
         structure = structures[0] if len(structures) == 1 else [*plain][0]  # noqa: RUF015
     else:
         structure = {each.key: each for each in structures}[terms.pop("key")]
-    block = Block(method=method, structure=structure, terms=terms, **fields)
+    record = fields | {"method": method, "structure": structure.record(), "terms": terms}
+    block = Block.of_record(record)
     if method != "solver":
         return block
     model = "sample" if terms else "sieved" if job.get("sieve", True) else "whole"
     if block.name.endswith(_CUBES):
-        divisors = divisors_of(structure, _MOST_FOLDS, _MOST_PAIRS_OF_FOLDS)
+        divisors = divisors_of(structure, _LISTED)
         divisors = with_few_orbits(structure, divisors, _MOST_ORBITS)
         model, terms = "cubes", cutting(structure, divisors, block.pieces).terms()
     return replace(block, method=job["engine"], terms={"model": model} | terms)
@@ -64,7 +63,7 @@ def _block(structures: list[Structure], job: dict[str, Any], fields: dict[str, A
 
 def cutting(structure: Structure, divisors: tuple[int, ...], cubes: int) -> Cutting:
     """By which 0.3.0 numbered so many cubes."""
-    leaves = max(1, cubes // max(1, len(folds_of(structure, divisors))))
+    leaves = max(1, cubes // max(1, len(compressions_of(structure, divisors))))
     return Cutting(divisors, leaves, int(leaves * _GOLDEN_SHARE) | 1)
 
 

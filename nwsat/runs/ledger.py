@@ -1,13 +1,15 @@
-"""What a run has covered and found so far."""
+"""What a run has covered and found so far, and why it may end short of its job."""
 
 from collections import Counter, defaultdict
+from dataclasses import dataclass
 
 import numpy as np
 
 from nwsat.core.bits import Packed, distinct, no_quadruples, pack, unpack
 from nwsat.engines.protocol import Block
-from nwsat.native import canonicalise
+from nwsat.native import canonical_forms
 from nwsat.runs.units import Coverage, Portion, Unit
+from nwsat.support.limits import OUT_OF_TIME_TEXT
 
 
 class Ledger:
@@ -56,8 +58,7 @@ class Ledger:
 
     def inequivalent(self) -> Packed:
         """One of each class among those found, as it was found."""
-        forms = unpack(self.found(), self.n)
-        canonicalise(forms)
+        forms = canonical_forms(unpack(self.found(), self.n))
         return self.found()[np.sort(np.unique(pack(forms), return_index=True)[1])]
 
     def has_classes(self, count: int) -> bool:
@@ -93,4 +94,26 @@ class Ledger:
         return self._seconds[name] / chances if name and chances else None
 
     def _modelled_chances(self, block: Block) -> float:
-        return block.expected_finds * (1 - self.coverage.missing_share(Portion.whole(block)))
+        return block.cost.expected_finds * (1 - self.coverage.missing_share(Portion.whole(block)))
+
+
+@dataclass(frozen=True, eq=False)
+class Shortfall:
+    """Code tells the named ones apart by identity. The text is only for people."""
+
+    text: str
+
+
+OUT_OF_TIME = Shortfall(OUT_OF_TIME_TEXT)
+OUT_OF_PATIENCE = Shortfall("the solver is out of its depth")
+OVER_A_DAY = Shortfall(
+    "the structures that are left are estimated at over a day; give --timeout or --force"
+)
+OTHER_SHARDS = Shortfall("the other shards hold the rest")
+UNITS_MISSING = Shortfall("some units are missing")
+SAMPLES_SPENT = Shortfall("this engine only samples, and its samples are spent; try --engine join")
+
+
+def out_of_memory(error: MemoryError) -> Shortfall:
+    detail = str(error).removeprefix("std::bad_alloc")
+    return Shortfall(f"out of memory: {detail}" if detail else "out of memory")

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Protocol
 
-from nwsat.engines.workload import Workload
+from nwsat.engines.registry import Workload
 from nwsat.native.threads import Threads
 from nwsat.runs.units import Coverage, Portion, Unit, open_pass, run_unit
 
@@ -23,9 +22,8 @@ class Assignment:
     in_hand: dict[object, float] = field(default_factory=dict)
 
 
-class Executor(Protocol):
-    def __call__(self, assignment: Assignment, /) -> None:
-        """Cover the portions, or raise Stopped soon after the threads are told to stop."""
+# It covers the portions, or raises Stopped soon after the threads are told to stop.
+Executor = Callable[[Assignment], None]
 
 
 def run_locally(assignment: Assignment) -> None:
@@ -40,7 +38,7 @@ def run_locally(assignment: Assignment) -> None:
 def _run_pass(assignment: Assignment, portion: Portion, slices: list[int]) -> None:
     threads, block = assignment.threads, portion.block
     threads.check()
-    per_slice, threads.built = block.build_seconds / block.slices, 0.0
+    per_slice, threads.built = block.cost.build_seconds / block.slices, 0.0
     passes = block.passes(threads.memory, len(slices) / block.slices)
     assignment.in_hand["local"] = per_slice * len(slices) / passes
     threads.doing = "building its table"

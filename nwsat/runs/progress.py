@@ -30,17 +30,10 @@ class Progress:
         if self.doing and not self.seconds_left:
             return f"{self.doing}, before its first unit"
         if self.chances is None:
-            return (
-                f"about {duration_text(max(1, self.seconds_left))} left"
-                if self.seconds_left
-                else ""
-            )
-        wait = (
-            f"; a find every {duration_text(self.seconds_to_find)} or so"
-            if self.seconds_to_find
-            else ""
-        )
-        return f"{self.chances:.2g} chances spent{wait}"
+            left = self.seconds_left
+            return f"about {duration_text(max(1, left))} left" if left else ""
+        spent, wait = f"{self.chances:.2g} chances spent", self.seconds_to_find
+        return f"{spent}; a find every {duration_text(wait)} or so" if wait else spent
 
     def __str__(self) -> str:
         done = f"{self.fraction:.1%} done" if self.chances is None else ""

@@ -7,7 +7,7 @@ from threading import Lock
 from distributed import get_worker
 
 from nwsat.engines.protocol import Block, Pass
-from nwsat.engines.workload import Workload
+from nwsat.engines.registry import Workload
 from nwsat.native import select_simd
 from nwsat.native.threads import Stopped, Threads
 from nwsat.runs.units import Unit, open_pass, run_unit
@@ -27,7 +27,9 @@ class Step:
     memory: int
 
 
-class _Bench:
+class _Held:
+    """The table that one worker holds for one run."""
+
     def __init__(self, step: Step) -> None:
         self.workload, self.threads = step.workload, Threads(step.threads, step.memory)
         self.busy = False
@@ -38,12 +40,11 @@ class _Bench:
     def take(self, step: Step) -> tuple[list[int], list[Unit]]:
         if not self._loaded or (self._block, self._loaded.slices) != (step.block, step.slices):
             self._loaded = None  # free one table before the next is built
-            self._loaded, self._unbilled = open_pass(
-                self.workload, step.block, step.slices, self.threads
-            )
+            opened = open_pass(self.workload, step.block, step.slices, self.threads)
+            self._loaded, self._unbilled = opened
             self._block = step.block
         loaded, overhead = self._loaded, self._unbilled / max(1, len(step.pieces))
-        self._unbilled *= not step.pieces
+        self._unbilled = 0 if step.pieces else self._unbilled
 
         def run(piece: int) -> Unit:
             return run_unit(step.block, loaded, piece, overhead, classes=step.classes)
@@ -52,7 +53,7 @@ class _Bench:
 
 
 _lock = Lock()
-_benches: dict[tuple[str, str], _Bench] = {}  # by run and worker, since workers may share a process
+_held: dict[tuple[str, str], _Held] = {}  # by run and worker, since workers may share a process
 _ended: set[str] = set()
 
 
@@ -64,28 +65,26 @@ def take_step(step: Step) -> tuple[list[int], list[Unit]]:
         if step.run in _ended:
             raise Stopped
         # A client that was killed never said goodbye, so its table is still here.
-        for other in [
-            k for k, workspace in _benches.items() if k[0] != step.run and not workspace.busy
-        ]:
-            _benches.pop(other).workload.close()
-        workspace = _benches[key] = _benches.get(key) or _Bench(step)
-        workspace.busy = True
+        for other in [k for k, held in _held.items() if k[0] != step.run and not held.busy]:
+            _held.pop(other).workload.close()
+        held = _held[key] = _held.get(key) or _Held(step)
+        held.busy = True
     try:
-        return workspace.take(step)
+        return held.take(step)
     finally:
-        workspace.busy = False
-        if workspace.threads.stop.is_set():
-            workspace.workload.close()
+        held.busy = False
+        if held.threads.stop.is_set():
+            held.workload.close()
 
 
 def release(run: str) -> bool:
     """Free this process's table of the run, unless it is at work. Returns whether it is free."""
     with _lock:
-        keys = [key for key in _benches if key[0] == run]
-        if any(_benches[key].busy for key in keys):
+        keys = [key for key in _held if key[0] == run]
+        if any(_held[key].busy for key in keys):
             return False
         for key in keys:
-            _benches.pop(key).workload.close()
+            _held.pop(key).workload.close()
     return True
 
 
@@ -115,7 +114,7 @@ def courier() -> Callable[[str, bytes], tuple[str | None, bytes | None]]:
 def end_run(run: str) -> None:
     with _lock:
         _ended.add(run)
-        for key in [key for key in _benches if key[0] == run]:
-            workspace = _benches.pop(key)
-            workspace.threads.stop.set()
-            workspace.workload.close()
+        for key in [key for key in _held if key[0] == run]:
+            held = _held.pop(key)
+            held.threads.stop.set()
+            held.workload.close()

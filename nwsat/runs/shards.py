@@ -6,6 +6,7 @@ whole portions are dealt out where that balances, and the cuts fall on the deare
 
 import heapq
 from dataclasses import replace
+from itertools import chain
 from math import ceil, sqrt
 
 from nwsat.runs.units import Portion
@@ -21,11 +22,8 @@ def cut(portion: Portion, parts: int) -> list[Portion]:
     """At most so many portions, the largest of them as cheap as it can be, and first."""
 
     def part(rows: int, row: int = 0, column: int = 0) -> Portion:
-        return replace(
-            portion,
-            slices=portion.slices[row::rows],
-            pieces=portion.pieces[column :: parts // rows],
-        )
+        slices, pieces = portion.slices[row::rows], portion.pieces[column :: parts // rows]
+        return replace(portion, slices=slices, pieces=pieces)
 
     rows = min(range(1, min(parts, len(portion.slices)) + 1), key=lambda rows: cost(part(rows)))
     columns = min(parts // rows, len(portion.pieces))
@@ -36,9 +34,7 @@ def _deal(cuts: list[list[Portion]], shards: int) -> list[list[Portion]]:
     """The dearest portion first, each to the shard that has least."""
     hands: list[list[Portion]] = [[] for _ in range(shards)]
     loads = [(0.0, shard) for shard in range(shards)]
-    for portion in sorted(
-        (portion for portions in cuts for portion in portions), key=cost, reverse=True
-    ):
+    for portion in sorted(chain(*cuts), key=cost, reverse=True):
         load, shard = loads[0]
         hands[shard].append(portion)
         heapq.heapreplace(loads, (load + cost(portion), shard))

@@ -18,8 +18,10 @@ from typing import Any
 from nwsat.core.bits import batches, from_bytes
 from nwsat.core.check import are_valid
 from nwsat.core.family import Family
-from nwsat.engines.choice import ENGINES
+from nwsat.core.structure import Structure
 from nwsat.engines.protocol import Block
+from nwsat.engines.registry import ENGINES
+from nwsat.formats.asked import stored_family
 from nwsat.runs import database, format_1
 from nwsat.runs.lock import Fence
 from nwsat.runs.units import Unit
@@ -28,7 +30,7 @@ from nwsat.support.files import replacing, run_file_format, staged
 from nwsat.support.limits import NO_LIMITS, Limits
 from nwsat.support.released import RUN_APPLICATION_ID, RUN_FORMAT
 
-_JOB_KEYS = ("task", "engine", "seed", "count", "plan", "sieve")  # beside those of its family
+JOB_KEYS = ("task", "engine", "seed", "count", "plan", "sieve")  # beside those of its family
 _NO_NOTE = ("0.1.0", None)  # that release wrote no notes on its units
 _LAST_WAIT_SECONDS = 600  # for another program to let go, at the end of a run
 # After a commit the writer rests for as long as a reader needs to copy the file, at this pace.
@@ -117,7 +119,7 @@ class RunFile:
     @cached_property
     def family(self) -> Family:
         with located(self.path):
-            return Family.of_options({k: v for k, v in self.job.items() if k not in _JOB_KEYS})
+            return stored_family({k: v for k, v in self.job.items() if k not in JOB_KEYS})
 
     @cached_property
     def blocks(self) -> list[Block]:
@@ -168,7 +170,7 @@ class RunFile:
 
     def units(self) -> Iterator[Unit]:
         """Each unit, with its quadruples checked again."""
-        n = self.job["n"]
+        n, lossy = self.job["n"], {x.name for x in self.blocks if _negates_signs(x.structure)}
         with self._reading():
             notes = self._notes()
             rows = self._db.execute("SELECT rowid, * FROM units ORDER BY rowid")
@@ -181,18 +183,15 @@ class RunFile:
                     raise self._damaged(f"unit {number} holds an invalid quadruple")
                 note, mask = notes.get(digest, _NO_NOTE), int.from_bytes(slices, "little")
                 unit = Unit(block, piece, mask, packed, float(seconds), *note)
-                if not format_1.was_taken_unchecked(unit):
+                is_unsound = unit.version == "0.4.0" and block in lossy
+                if not is_unsound and not format_1.was_taken_unchecked(unit):
                     yield unit
 
     def _notes(self) -> dict[bytes, tuple[str, float | None]]:
         if not self._has_table("notes"):
             return {}
-        return {
-            unit: (str(version), chances and float(chances))
-            for unit, version, chances in self._db.execute(
-                "SELECT unit, version, chances FROM notes"
-            )
-        }
+        rows = self._db.execute("SELECT unit, version, chances FROM notes")
+        return {unit: (str(version), chances and float(chances)) for unit, version, chances in rows}
 
     def claim(self) -> None:
         """Make sure that the file can be written, before any work is spent on it."""
@@ -228,12 +227,11 @@ class RunFile:
                 for unit in self._waiting:
                     self._insert(unit)
             self._waiting, self._new_count = [], None
-            self._rests_until = (
-                time.monotonic() + self.path.stat().st_size / _COPIED_BYTES_PER_SECOND
-            )
+            rest = self.path.stat().st_size / _COPIED_BYTES_PER_SECOND
+            self._rests_until = time.monotonic() + rest
         except (sqlite3.Error, OSError) as error:
             if not database.is_busy(error):
-                raise self._unwritten(error) from None
+                raise StorageError.of(self.path, error) from None
 
     def flush(self) -> None:
         """Wait until every unit is stored."""
@@ -241,7 +239,7 @@ class RunFile:
         self.commit()
         while self._waiting or self._new_count:
             if time.monotonic() > end or self._limits.is_over:
-                raise self._unwritten("another process keeps it locked")
+                raise StorageError.of(self.path, "another process keeps it locked")
             self.commit()
 
     def _insert(self, unit: Unit) -> None:
@@ -253,14 +251,19 @@ class RunFile:
         )
         self._db.execute("INSERT INTO notes VALUES (?, ?, ?)", (digest, unit.version, unit.chances))
 
-    def _unwritten(self, cause: object) -> StorageError:
-        return StorageError.of(self.path, cause)
-
 
 def _is_new(block: Block, job: dict[str, Any]) -> bool:
-    """Whether a reader of format 2 would misread it: it would not filter a wider list."""
-    is_wider = job.keys() & {"ties", "rows"} and not block.structure.conditions.keys() & {
-        "ties",
-        "pins",
-    }
-    return block.method == "norm" or bool(is_wider)
+    """Whether a reader of format 2 would misread it: it would not filter a wider list, nor
+    heed ties in a block of parity.
+    """
+    was_dropped = not block.structure.ties and not any(block.structure.pins)
+    is_new_method = block.method == "norm" or (block.method == "parity" and "ties" in job)
+    return is_new_method or (was_dropped and ("ties" in job or "rows" in job))
+
+
+def _negates_signs(structure: Structure) -> bool:
+    """Whether a multiplier negates a free sign of B, C or D. The sieve of 0.4.0 then lost rows, so
+    its units cover nothing.
+    """
+    patterns = structure.patterns[1:] if structure.ties and structure.is_consistent else ()
+    return any((x.images(sorted(structure.symmetries), [0]) % 2).any() for x in patterns)

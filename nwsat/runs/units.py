@@ -7,13 +7,11 @@ from functools import reduce
 from itertools import chain
 from operator import and_
 
-import numpy as np
-
 from nwsat.core.bits import Bits, Packed, distinct, pack
 from nwsat.core.check import require_valid
 from nwsat.engines.protocol import Block, Pass
-from nwsat.engines.workload import Workload
-from nwsat.native import canonicalise
+from nwsat.engines.registry import Workload
+from nwsat.native import canonical_forms
 from nwsat.native.threads import Threads
 from nwsat.support.version import VERSION
 
@@ -48,7 +46,7 @@ class Portion:
 
     @property
     def build_seconds(self) -> float:
-        return self.block.build_seconds * len(self.slices) / self.block.slices
+        return self.block.cost.build_seconds * len(self.slices) / self.block.slices
 
     def pieces_besides(self, done: set[int]) -> Iterator[int]:
         """In the order to take them."""
@@ -56,7 +54,7 @@ class Portion:
 
     def seconds(self, memory: int) -> float:
         passes = self.block.passes(memory, len(self.slices) / self.block.slices)
-        stream = self.block.stream_seconds * len(self.pieces) / self.block.pieces
+        stream = self.block.cost.stream_seconds * len(self.pieces) / self.block.pieces
         return self.build_seconds + passes * stream
 
 
@@ -93,9 +91,8 @@ class Coverage:
         """The slices that some piece has not met, in the order to take them."""
         begun = self._begun(portion)
         done = reduce(and_, begun.values(), -1) if len(begun) == len(portion.pieces) else 0
-        return [
-            number for number in _in_turn(portion.slices, portion.turn) if not done >> number & 1
-        ]
+        numbers = _in_turn(portion.slices, portion.turn)
+        return [number for number in numbers if not done >> number & 1]
 
     def done_pieces(self, portion: Portion, slices: Iterable[int]) -> set[int]:
         """Those that have met all of these slices."""
@@ -104,26 +101,20 @@ class Coverage:
 
     def missing_share(self, portion: Portion) -> float:
         wanted, cells = mask_of(portion.slices), len(portion.slices) * len(portion.pieces)
-        return (
-            cells - sum((wanted & m).bit_count() for m in self._begun(portion).values())
-        ) / cells
+        met = sum((wanted & slices).bit_count() for slices in self._begun(portion).values())
+        return (cells - met) / cells
 
     def seconds_left(self, portion: Portion, memory: int) -> float:
         """The cost model's core-seconds, with every unfinished slice to be built again."""
         build = portion.build_seconds * len(self.missing_slices(portion)) / len(portion.slices)
-        return build + (portion.seconds(memory) - portion.build_seconds) * self.missing_share(
-            portion
-        )
+        stream = portion.seconds(memory) - portion.build_seconds
+        return build + stream * self.missing_share(portion)
 
 
 def harvest(quadruples: Bits, *, classes: bool) -> Packed:
     """Check what an engine found, and reduce it to sorted canonical forms if classes are wanted."""
     require_valid(quadruples)
-    if classes:
-        quadruples = np.array(quadruples, np.uint8, order="C")
-        canonicalise(quadruples)
-        require_valid(quadruples)
-    return distinct(pack(quadruples))
+    return distinct(pack(canonical_forms(quadruples) if classes else quadruples))
 
 
 def open_pass(
@@ -141,6 +132,5 @@ def run_unit(block: Block, loaded: Pass, piece: int, overhead: float, *, classes
     found = harvest(loaded.run(piece), classes=classes)
     seconds, slices = loaded.clock() - start + overhead, mask_of(loaded.slices)
     chances, evidence = loaded.chances.get(piece), loaded.evidence.pop(piece, None)
-    return Unit(
-        block.name, piece, slices, found, seconds, VERSION, chances, evidence, loaded.device
-    )
+    notes = VERSION, chances, evidence, loaded.device
+    return Unit(block.name, piece, slices, found, seconds, *notes)

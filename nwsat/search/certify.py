@@ -7,14 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from nwsat.core.bits import Packed
-from nwsat.core.claims import scope_of
+from nwsat.core.claims import scope_text
 from nwsat.encodings.cubes import Cutting, cubes_of
 from nwsat.engines.protocol import Block
 from nwsat.native.threads import Threads
 from nwsat.proofs import folder, xz
 from nwsat.proofs.audit import OpenedSection, class_lines
-from nwsat.proofs.folder import Flaw, Manifest, Section
-from nwsat.proofs.readme import TITLE, readme
+from nwsat.proofs.folder import TITLE, Flaw, Manifest, Section, readme
 from nwsat.runs import format_1
 from nwsat.runs.units import Unit, harvest
 from nwsat.search.job import Job
@@ -29,22 +28,19 @@ def as_certified(path: Path, job: Job) -> Job:
     if not folder.is_certificate(path):
         return job
     stored, structures = folder.read_manifest(path), job.family.structures
-    if (stored.family, stored.encoding, len(stored.sections)) != (
-        job.family,
-        job.settings.encoding,
-        len(structures),
-    ):
+    is_same = stored.family == job.family and stored.encoding == job.settings.encoding
+    if not is_same or len(stored.sections) != len(structures):
         raise InputError(
-            f"{path} belongs to another job, of {scope_of(stored.family)}, "
+            f"{path} belongs to another job, of {scope_text(stored.family)}, "
             f"with --encoding {stored.encoding}; choose another folder"
         )
-    cuttings = []
+    cuttings = {}
     for structure, section in zip(structures, stored.sections, strict=True):
         cutting = format_1.cutting(structure, section.divisors, section.cubes)
-        cuttings.append(replace(cutting, stride=section.stride or cutting.stride))
-        if len(cubes_of(structure, cuttings[-1])) != section.cubes:
+        cuttings[structure] = replace(cutting, stride=section.stride or cutting.stride)
+        if len(cubes_of(structure, cuttings[structure])) != section.cubes:
             raise InputError(f"{path / MANIFEST} is damaged: no cut has {section.cubes} cubes")
-    return replace(job, settings=replace(job.settings, cuttings=tuple(cuttings)))
+    return replace(job, settings=replace(job.settings, cuttings=tuple(cuttings.items())))
 
 
 class Certificate:
@@ -54,25 +50,24 @@ class Certificate:
         """It checks the folder, and changes nothing."""
         xz.library()
         self._path, self._job = path, job
-        structures, stored = job.family.structures, as_certified(path, job).settings.cuttings
+        structures, stored = job.family.structures, dict(as_certified(path, job).settings.cuttings)
         own = {block.structure: Cutting.of(block.terms) for block in blocks}
-        cuttings = dict(zip(structures, stored, strict=False)) | own
+        cuttings = stored | own
         self._cubes = [cubes_of(each, cuttings.get(each)) for each in structures]
         sections = tuple(Section(c.divisors, len(c), c.cutting.stride) for c in self._cubes)
         is_as_before = all(
             cubes.cutting == format_1.cutting(each, cubes.divisors, len(cubes))
             for each, cubes in zip(structures, self._cubes, strict=True)
         )
-        self._manifest = Manifest(
-            job.family, str(job.settings.encoding), sections, 1 if is_as_before else 2
-        )
+        version = 1 if is_as_before else 2
+        self._manifest = Manifest(job.family, str(job.settings.encoding), sections, version)
         self._section_of = {block.name: structures.index(block.structure) for block in blocks}
         if self._manifest.cubes > folder.MOST_CUBES:
             raise InputError(
                 f"`{job}` has more cubes than a certificate holds, {folder.MOST_CUBES}"
             )
         if stored:
-            if stored != tuple(each.cutting for each in self._cubes):
+            if stored != cuttings:
                 raise InputError(f"{path} and the run file cut the job into different cubes")
         elif path.is_dir() and any(not each.name.startswith(".") for each in path.glob("cube-*")):
             raise InputError(f"{path} has cubes but no {MANIFEST}; choose another folder")
@@ -88,11 +83,8 @@ class Certificate:
 
     def units(self, resources: Resources) -> list[Unit]:
         """Those whose cubes have files, if each is known to be whole and of this job."""
-        return resources.on_threads(
-            lambda threads: [
-                unit for name in self._section_of for unit in self._units_of(name, threads)
-            ]
-        )
+        names = self._section_of
+        return resources.on_threads(lambda on: [u for x in names for u in self._units_of(x, on)])
 
     def _units_of(self, block: str, threads: Threads) -> list[Unit]:
         section = OpenedSection(self._path, self._manifest, self._section_of[block])

@@ -1,30 +1,28 @@
-"""Exhaustive classification."""
+"""Exhaustive classification, of one order or of several."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from nwsat.core.bits import no_quadruples, pack
-from nwsat.core.contradiction import contradiction
 from nwsat.core.family import Family
-from nwsat.runs.shortfall import Shortfall
-from nwsat.search.choose import foregone_engine, jobs_for
-from nwsat.search.layout import methods_used
+from nwsat.core.obstructions import contradiction
+from nwsat.formats.source import Tell
+from nwsat.runs.ledger import Shortfall
+from nwsat.search.choice import checked_question, foregone_engine, jobs_for
+from nwsat.search.job import Question
 from nwsat.search.orbits import mass, structured, within
-from nwsat.search.question import Question, split_options
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.results import Classification, tally
 from nwsat.search.session import Outcome, carry_out
+from nwsat.support.errors import InputError
 from nwsat.support.limits import NO_LIMITS, OverLimit
 
 
 def classify(n: int, options: dict[str, Any], watch: Watch | None = None) -> Classification:
-    searching = {key: value for key, value in options.items() if key not in ("structured", "mass")}
-    family, chosen, allowed = split_options(n, searching)
-    question = Question.of("classify", family, chosen)
-    resources = Resources.of(allowed, is_kept=bool(question.settings.certificate))
-    hold = resources.limits.hold
+    question, resources = checked_question("classify", n, options)
+    family, hold = question.family, resources.limits.hold
     try:
-        outcome = carry_out(question, jobs_for(question).__next__, resources, watch)
+        outcome = carry_out(question, resources, watch, jobs_for(question).__next__)
     except OverLimit as limit:
         return not_begun(question, str(limit), resources.seconds)
     result = classification(outcome, resources)
@@ -43,19 +41,18 @@ def classify(n: int, options: dict[str, Any], watch: Watch | None = None) -> Cla
 def classification(outcome: Outcome, resources: Resources) -> Classification:
     job, ledger = outcome.job, outcome.ledger
     packed, shortfall = ledger.found(), None if ledger.complete else outcome.shortfall
+    reason = shortfall.text if shortfall else None
     if job.is_wider:
         packed = within(packed, job.family)
     williamson, good, table = tally(packed, ledger.n, resources.limits if shortfall else NO_LIMITS)
     return replace(
-        not_begun(job, "", resources.seconds),
-        engine=job.engine,
+        Classification.of(job.family, job.engine, reason, resources.seconds),
         complete=not shortfall,
         classes=len(packed),
         williamson=williamson,
         good=good,
         row_sums=table,
-        reason=shortfall.text if shortfall else None,
-        method=methods_used(job, ledger),
+        method=job.methods(ledger),
         _packed=packed,
         _shortfall=shortfall,
         _contradiction=_contradiction(job.family),
@@ -69,21 +66,26 @@ def _contradiction(family: Family) -> str | None:
 
 
 def not_begun(question: Question, reason: str, seconds: float) -> Classification:
-    family, engine = question.family, foregone_engine(question) or question.asked
-    return Classification(
-        n=family.n,
-        engine=engine,
-        complete=False,
-        classes=0,
-        williamson=0,
-        good=0,
-        row_sums={},
-        seconds=seconds,
-        reason=reason,
-        structure=str(family),
-        pins=family.base.pins_by_letter,
-        ties=family.base.ties or None,
-        method=engine,
-        _packed=pack(no_quadruples(family.n)),
-        _family=family,
-    )
+    engine = foregone_engine(question) or question.asked
+    return Classification.of(question.family, engine, reason, seconds)
+
+
+def table(
+    orders: list[int], options: dict[str, Any], tell: Tell, watch: Watch | None
+) -> Iterator[Classification]:
+    """Orders at which the options mean nothing are left out. One that is refused is undecided."""
+    questions, refusals = [], {}
+    for n in orders:
+        try:
+            questions.append(checked_question("classify", n, options)[0])
+        except InputError as error:
+            refusals[n] = error
+    if not questions:
+        raise refusals[orders[-1]]
+    for n, refusal in refusals.items():
+        tell(f"order {n} is left out: {refusal}")
+    for question in questions:
+        try:
+            yield classify(question.family.n, options, watch)
+        except InputError as error:
+            yield not_begun(question, str(error), 0)

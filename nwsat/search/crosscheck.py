@@ -10,18 +10,19 @@ from typing import Any
 import numpy as np
 
 from nwsat.core.bits import Packed, no_quadruples, pack, signs_of, unpack
+from nwsat.core.claims import Scope, scope_of
 from nwsat.core.family import Family
 from nwsat.core.quadruple import Quadruple
-from nwsat.engines.choice import WITNESSES
-from nwsat.search.choose import witness
+from nwsat.engines.registry import WITNESSES
+from nwsat.search.choice import witness
 from nwsat.search.feasible import refuse_if_hopeless
-from nwsat.search.job import Job
-from nwsat.search.layout import methods_to_come
-from nwsat.search.question import split_options
+from nwsat.search.job import Job, split_options
 from nwsat.search.resources import Resources, Watch
-from nwsat.search.session import carry_out_job
+from nwsat.search.results import Classification, Finding
+from nwsat.search.session import carry_out
 from nwsat.support.errors import InputError, shorten
 from nwsat.support.limits import OverLimit
+from nwsat.support.options import LimitOptions, names
 
 # An engine is practical if it is expected to need at most so many core-seconds.
 PRACTICAL_SECONDS = 60
@@ -44,59 +45,54 @@ class Difference:
     count: int  # of the classes that the one found and the other missed
 
 
-@dataclass(frozen=True)
-class Comparison:
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Scope):
     """`agree` is None if there is no difference but some engine did not finish."""
 
-    n: int
     agree: bool | None
     engines: list[Testimony]
     skipped: dict[str, str]  # each with the reason
     difference: Difference | None
     seconds: float
-    structure: str
-    pins: dict[str, str] | None
     independent: bool  # whether an engine that uses no sieve took part
-    ties: tuple[str, ...] | None = None
+
+    @property
+    def _verdict(self) -> bool | None:
+        return self.agree
+
+
+Result = Finding | Classification | Comparison
 
 
 def crosscheck(n: int, options: dict[str, Any], watch: Watch | None = None) -> Comparison:
-    family, settings, allowed = split_options(
-        n, {k: v for k, v in options.items() if k != "engines"}
-    )
-    for key in sorted({*settings, *allowed} - {"timeout", "workers", "memory", "force"}):
+    family, settings, allowed = split_options(n, options)
+    if keys := {*settings, *allowed} - set(names(LimitOptions)):
         raise InputError(
-            f"crosscheck chooses its own engines and keeps no run, so it takes no {key}"
+            f"crosscheck chooses its own engines and keeps no run, so it takes no {min(keys)}"
         )
-    resources = Resources.of(allowed)
+    resources, named = Resources.of(allowed), options.get("engines")
     try:
-        jobs, skipped = resources.limits.hold(
-            lambda: _jobs(family, options.get("engines"), resources)
-        )
+        jobs, skipped = resources.limits.hold(lambda: _jobs(family, named, resources))
     except OverLimit as limit:
-        jobs, skipped = {}, dict.fromkeys(options.get("engines") or WITNESSES, str(limit))
+        jobs, skipped = {}, dict.fromkeys(named or WITNESSES, str(limit))
     testimonies, found = [], {}
     for name, job in jobs.items():
         began = time.monotonic()
         found[name], is_complete = pack(no_quadruples(family.n)), False
         with suppress(OverLimit):
-            ledger = carry_out_job(job, replace(resources, force=True), watch).ledger
+            ledger = carry_out(job, replace(resources, force=True), watch).ledger
             found[name], is_complete = ledger.found(), ledger.complete
         testimonies.append(Testimony(name, is_complete, len(found[name]), time.monotonic() - began))
     difference = _difference(family.n, testimonies, found)
     are_complete = bool(testimonies) and all(each.complete for each in testimonies)
-    agree = False if difference else (are_complete or None)
     return Comparison(
-        family.n,
-        agree,
-        testimonies,
-        skipped,
-        difference,
-        resources.seconds,
-        str(family),
-        family.base.pins_by_letter,
-        any(job.is_sieveless for job in jobs.values()),
-        family.base.ties or None,
+        **scope_of(family),
+        agree=False if difference else (are_complete or None),
+        engines=testimonies,
+        skipped=skipped,
+        difference=difference,
+        seconds=resources.seconds,
+        independent=any(job.is_sieveless for job in jobs.values()),
     )
 
 
@@ -111,36 +107,35 @@ def _chosen(jobs: dict[str, Job], seconds: dict[str, float]) -> set[str]:
 
 
 def _jobs(
-    family: Family, names: list[str] | None, resources: Resources
+    family: Family, named: list[str] | None, resources: Resources
 ) -> tuple[dict[str, Job], dict[str, str]]:
     """Those named, or else the practical ones; and two at least, however long they take."""
     jobs, skipped = {}, {}
     methods: dict[tuple[str, bool], str] = {}
-    for name in names or WITNESSES:
+    for name in named or WITNESSES:
         if name not in WITNESSES:
             raise InputError(f"the engines are {', '.join(WITNESSES)}, not {shorten(name)}")
         try:
             job = witness(family, name)
             # A method that agrees with itself shows nothing.
-            method = methods_to_come(job), job.is_sieveless
+            method = job.methods(), job.is_sieveless
             if (first := methods.setdefault(method, name)) != name:
                 raise InputError(f"here {first} and {name} are the same method")
             jobs[name] = job
         except InputError as error:
-            if names:
+            if named:
                 raise
             skipped[name] = str(error)
     if len(jobs) < 2:
         raise InputError("a cross-check needs two different engines")
     seconds = {name: job.forecast.to_classify(resources.memory) for name, job in jobs.items()}
-    if not names:
+    if not named:
         chosen = _chosen(jobs, seconds)
         skipped |= {name: "not practical here" for name in jobs if name not in chosen}
         jobs = {name: job for name, job in jobs.items() if name in chosen}
     if not resources.force and resources.timeout == inf:
-        refuse_if_hopeless(
-            f"crosscheck {family.n}", sum(map(seconds.__getitem__, jobs)), resources.workers
-        )
+        total = sum(seconds[name] for name in jobs)
+        refuse_if_hopeless(f"crosscheck {family.n}", total, resources.workers)
     return jobs, skipped
 
 
@@ -148,9 +143,8 @@ def _difference(
     n: int, testimonies: list[Testimony], found: dict[str, Packed]
 ) -> Difference | None:
     for finder, other in permutations(testimonies, 2):
-        if other.complete and len(
-            missed := np.setdiff1d(found[finder.engine], found[other.engine], True)
-        ):
+        missed = np.setdiff1d(found[finder.engine], found[other.engine], assume_unique=True)
+        if other.complete and len(missed):
             quadruple = Quadruple(signs_of(unpack(missed[:1], n)[0]))
             return Difference(quadruple, finder.engine, other.engine, len(missed))
     return None

@@ -4,14 +4,13 @@ import logging
 from dataclasses import replace
 from math import inf
 
-from nwsat.runs.ledger import Ledger
-from nwsat.runs.shortfall import OUT_OF_PATIENCE, OVER_A_DAY, Shortfall
+from nwsat.runs.ledger import OUT_OF_PATIENCE, OVER_A_DAY, Ledger, Shortfall
 from nwsat.runs.units import Portion
 from nwsat.search.job import Job
 from nwsat.search.resources import Resources
 from nwsat.support.errors import InputError
 from nwsat.support.limits import budget_for
-from nwsat.support.measures import DAY, duration_text, size_text
+from nwsat.support.measures import DAY, counted, duration_text, size_text
 
 _MARGIN = 1.15  # over the estimate of the least memory, so that a suggested size works
 _FAR_BEYOND = 100  # times its limit; a hunt that has a hundredth of its time may still find
@@ -26,17 +25,13 @@ def worth_trying(
         for at, portion in enumerate(portions):
             seconds = portion.seconds(resources.memory)
             if seconds > left:
-                part = replace(
-                    portion, pieces=portion.pieces[: int(len(portion.pieces) * left / seconds)]
-                )
+                pieces = portion.pieces[: int(len(portion.pieces) * left / seconds)]
+                part = replace(portion, pieces=pieces)
                 return [*portions[:at], *([part] if part.pieces else [])], OUT_OF_PATIENCE
             left -= seconds
     if job.is_planned and not resources.force and resources.timeout == inf:
-        kept = [
-            portion
-            for portion in portions
-            if portion.block.seconds_to_find <= DAY * cores * resources.shard[1]
-        ]
+        limit = DAY * cores * resources.shard[1]
+        kept = [portion for portion in portions if portion.block.cost.seconds_to_find <= limit]
         return kept, OVER_A_DAY if len(kept) < len(portions) else None
     return portions, None
 
@@ -49,32 +44,27 @@ def check_feasible(
     memory = resources.memory
     if job.task == "classify":
         left = [portion for portion in portions if ledger.coverage.missing_share(portion)]
-        least = max(
-            (t.block.resident_bytes + t.block.table_bytes / t.block.slices for t in left), default=0
-        )
+        least = max((portion.block.least_bytes for portion in left), default=0)
         if least > memory and resources.budget and resources.scheduler is None:
             raise InputError(
                 f"--memory {size_text(resources.budget)} is too little for `{job}`: "
                 f"it needs about {budget_for(_MARGIN * least)}"
             )
-        seconds = sum(
-            ledger.coverage.seconds_left(portion, int(max(memory, 2 * least))) for portion in left
-        )
+        enough = int(max(memory, 2 * least))
+        seconds = sum(ledger.coverage.seconds_left(portion, enough) for portion in left)
     else:
         seconds = job.forecast.to_end / resources.shard[1]
     if resources.timeout == inf:
         refuse_if_hopeless(str(job), seconds, cores)
     elif seconds / cores > max(DAY, _FAR_BEYOND * resources.timeout):
+        estimate = f"is estimated at {duration_text(seconds / cores)}, far beyond --timeout"
         logging.getLogger("nwsat").warning(
-            "`%s` is estimated at %s, far beyond --timeout; `nwsat plan` lists cheaper searches",
-            job,
-            duration_text(seconds / cores),
+            f"`{job}` {estimate}; `nwsat plan` lists cheaper searches"
         )
 
 
 def refuse_if_hopeless(job: str, core_seconds: float, cores: float) -> None:
     if core_seconds / cores > DAY:
-        raise InputError(
-            f"`{job}` is estimated at {duration_text(core_seconds / cores)} on {cores:.0f} "
-            f"core{'s' * (cores > 1)}, which is over a day; give --timeout SECONDS or --force"
-        )
+        advice = "give --timeout SECONDS or --force"
+        time = f"{duration_text(core_seconds / cores)} on {counted(round(cores), 'core')}"
+        raise InputError(f"`{job}` is estimated at {time}, which is over a day; {advice}")

@@ -1,25 +1,19 @@
 """Runs YAML instances, and compares each result with what is expected of it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from nwsat.formats.instance import Instance, read_instances
 from nwsat.formats.source import Tell
-from nwsat.search.choose import checked_question
+from nwsat.search.choice import checked_question
 from nwsat.search.classify import classify
-from nwsat.search.crosscheck import crosscheck
+from nwsat.search.crosscheck import Result, crosscheck
 from nwsat.search.find import find
 from nwsat.search.resources import Watch
-from nwsat.search.verdicts import Result, verdict
 from nwsat.support.errors import InputError, located
 
-_SEARCHES: dict[str, Callable[..., Result]] = {
-    "find": find,
-    "classify": classify,
-    "crosscheck": crosscheck,
-}
+_SEARCHES: dict[str, Any] = {"find": find, "classify": classify, "crosscheck": crosscheck}
 _EXPECTATIONS = {
     "find": {"status"},
     "classify": {"complete", "classes", "williamson", "good", "mass"},
@@ -48,8 +42,8 @@ def checked(path: Path, overrides: dict[str, Any], tell: Tell) -> list[Instance]
         task = instance.task or "find"
         allowed_keys = ", ".join(sorted(_EXPECTATIONS[task]))
         with located(path):
-            for key in sorted(_expected(instance).keys() - _EXPECTATIONS[task]):
-                raise InputError(f"the task {task} can expect {allowed_keys}, not {key}")
+            if keys := _expected(instance).keys() - _EXPECTATIONS[task]:
+                raise InputError(f"the task {task} can expect {allowed_keys}, not {min(keys)}")
             options = instance.options() | overrides
             listing = [key for key in ("mass", "structured") if options.pop(key, False)]
             if listing and task != "classify":
@@ -66,12 +60,9 @@ def carried_out(instance: Instance, overrides: dict[str, Any], watch: Watch | No
     task, expected = instance.task or "find", _expected(instance)
     options = instance.options() | overrides | ({"mass": True} if "mass" in expected else {})
     result = _SEARCHES[task](instance.n, options, watch)
-    met = verdict(result)
+    met = result._verdict
     if met is None:  # counts are then lower bounds, which contradict nothing
         expected = {key: expected[key] for key in expected.keys() & {"status", "complete"}}
-    unmet = tuple(
-        f"expected {key} {value}, got {getattr(result, key)}"
-        for key, value in expected.items()
-        if getattr(result, key) != value
-    )
+    got = {key: getattr(result, key) for key in expected}
+    unmet = tuple(f"expected {k} {x}, got {got[k]}" for k, x in expected.items() if got[k] != x)
     return Report(task, result, not unmet if expected else met, unmet)

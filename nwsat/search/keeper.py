@@ -1,23 +1,67 @@
-"""Where a job's work is kept: in a run file, in a certificate, in both, or nowhere."""
+"""Where a job's work is kept: in a run file, in a certificate, in both, or nowhere.
+
+A run file's blocks rule: when a job is taken up from one, nothing is planned or chosen again.
+"""
 
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, cast
 
 from nwsat.engines.protocol import Block
+from nwsat.engines.registry import AUTO, ENGINES
 from nwsat.runs.ledger import Ledger
 from nwsat.runs.lock import locked
-from nwsat.runs.store import RunFile
+from nwsat.runs.store import JOB_KEYS, RunFile
 from nwsat.runs.units import Unit
 from nwsat.search.certify import Certificate, as_certified
-from nwsat.search.job import Job
-from nwsat.search.layout import lay_out
-from nwsat.search.question import Question
+from nwsat.search.job import Job, Question
 from nwsat.search.resources import Resources
-from nwsat.search.resume import as_begun, is_retired, stored_blocks
 from nwsat.support.errors import InputError, StorageError
 from nwsat.support.files import require_outside_certificate, require_writable
+from nwsat.support.released import RETIRED_NORM_MARK
+
+Choose = Callable[[], Job]
+
+
+def stored_job(file: RunFile) -> Job:
+    options: Any = {key: file.job[key] for key in JOB_KEYS if key in file.job}
+    question = Question.of(options.pop("task"), file.family, options)
+    return Job.answering(question, question.asked, [])
+
+
+def as_begun(file: RunFile, question: Question) -> Job:
+    """`auto` keeps to the engine that it chose at first, and an older file to its seed."""
+    stored = stored_job(file)
+    engine = stored.engine if question.asked == AUTO else question.asked
+    structures = list(dict.fromkeys(block.structure for block in file.blocks))
+    job = Job.answering(question, engine, structures).drawn_by(stored.seed)
+    if file.job != job.record():
+        other = f"another job, `{stored}`, not `{job}`"
+        raise InputError(f"{file.path} belongs to {other}; choose another file")
+    return job
+
+
+def is_retired(block_name: str) -> bool:
+    """No code searches such a band any more. Its finds and its chances are kept."""
+    return RETIRED_NORM_MARK in block_name
+
+
+def stored_blocks(file: RunFile, job: Job) -> list[Block]:
+    """Today's bands stand in for retired ones, and today's estimates for what format 1 lacks."""
+    if retired := [block for block in file.blocks if is_retired(block.name)]:
+        structures = list(dict.fromkeys(block.structure for block in retired))
+        bands = ENGINES[retired[0].method].plan(job.task, structures, job.settings)
+        return [block for block in file.blocks if block not in retired] + bands
+    if file.format > 1 or job.task != "find" or not job.settings.sieve:
+        return file.blocks
+    today = {block.name: block.cost.expected_finds for block in job.forecast.blocks("find")}
+    blocks = []
+    for block in file.blocks:
+        finds = today.get(block.name, block.cost.stream_seconds / (block.cost.seconds_to_find or 1))
+        blocks.append(replace(block, cost=replace(block.cost, expected_finds=finds)))
+    return blocks
 
 
 class CertificateUnwritten(StorageError):
@@ -31,7 +75,7 @@ class Keeper:
     """
 
     def __init__(
-        self, question: Question, choose: Callable[[], Job], resources: Resources, stack: ExitStack
+        self, question: Question, choose: Choose | None, resources: Resources, stack: ExitStack
     ) -> None:
         run = self._run = resources.run
         self._resources, self._limits, self._stack = resources, resources.limits, stack
@@ -48,16 +92,17 @@ class Keeper:
         if self._file:
             self._file.claim()
 
-    def _laid_out(self, question: Question, choose: Callable[[], Job]) -> tuple[Job, list[Block]]:
+    def _laid_out(self, question: Question, choose: Choose | None) -> tuple[Job, list[Block]]:
         folder = question.settings.certificate
         if self._file:
             job = as_begun(self._file, question)
             blocks = stored_blocks(self._file, job)
         else:
             # With the units of seed 0, any two runs of a job can be merged.
-            job = choose().drawn_by(0) if self._run or folder else choose()
+            job = choose() if choose else cast(Job, question)
+            job = job.drawn_by(0) if self._run or folder else job
             job = as_certified(folder, job) if folder else job
-            blocks = lay_out(job)
+            blocks = job.blocks()
         if folder:
             if job.settings.seed or any(block.terms["model"] != "cubes" for block in blocks):
                 raise InputError(
@@ -121,11 +166,8 @@ class Keeper:
 
     def finish(self, ledger: Ledger) -> None:
         # A find stops in the cube where it finds, and that cube has no proof.
-        if (
-            self._certificate
-            and ledger.complete
-            and (self.job.task == "classify" or not ledger.has_found)
-        ):
+        is_proved = ledger.complete and (self.job.task == "classify" or not ledger.has_found)
+        if self._certificate and is_proved:
             try:
                 self._certificate.close(ledger.found())
             except StorageError as error:

@@ -4,15 +4,13 @@ from itertools import permutations, product
 from math import prod
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nwsat.core.arithmetic import all_multipliers
-from nwsat.core.bits import Bits, Packed, batches, no_quadruples, pack, row_sums
+from nwsat.core.bits import Bits, Packed, Truths, batches, no_quadruples, pack, row_sums
 from nwsat.core.check import require_valid
-from nwsat.core.equivalence import hold_williamson
+from nwsat.core.equivalence import hold_williamson, repeats
 from nwsat.core.family import Family
-from nwsat.core.membership import hold_structure
-from nwsat.core.symmetry import members, repeats
+from nwsat.core.members import hold_structure, members
 from nwsat.native import automorphisms
 from nwsat.support.errors import EngineError
 
@@ -27,13 +25,12 @@ def structured(classes: Packed, family: Family) -> Packed:
     return np.concatenate(found)
 
 
-def have_structure(quadruples: Bits, family: Family) -> NDArray[np.bool_]:
+def have_structure(quadruples: Bits, family: Family) -> Truths:
     """Which valid quadruples have a member of the family in their class."""
     if family.is_bare:
         return np.ones(len(quadruples), np.bool_)
-    return np.asarray(
-        np.any([hold_structure(quadruples, each) for each in family.structures], axis=0)
-    )
+    held = [hold_structure(quadruples, each) for each in family.structures]
+    return np.asarray(np.any(held, axis=0))
 
 
 def within(classes: Packed, family: Family) -> Packed:
@@ -44,7 +41,7 @@ def within(classes: Packed, family: Family) -> Packed:
 
 def _member(rows: Bits, family: Family) -> Bits:
     for structure in family.structures:
-        for lists in members(rows, structure):
+        if lists := next(members(rows, structure), None):
             return np.stack([choices[0] for choices in lists])
     raise EngineError("an engine gave a class outside the requested structure")
 

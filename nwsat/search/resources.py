@@ -9,11 +9,11 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, TypeVar
 
-from nwsat.engines.choice import ON_A_CARD
+from nwsat.engines.registry import CORES_OF_A_CARD
 from nwsat.native.card import device_name, device_named
 from nwsat.native.threads import Threads
+from nwsat.runs.ledger import out_of_memory
 from nwsat.runs.progress import Progress
-from nwsat.runs.shortfall import out_of_memory
 from nwsat.support.errors import InputError, shorten
 from nwsat.support.limits import Limits, OverLimit, foreign_bytes, table_memory
 from nwsat.support.machine import usable_cores, usable_memory
@@ -82,6 +82,11 @@ class Resources:
             threads.stop.set()
 
     @property
+    def is_lasting(self) -> bool:
+        """Work that is stored or shared keeps to one job."""
+        return bool(self.run) or self.scheduler is not None
+
+    @property
     def seconds(self) -> float:
         """That have passed."""
         return time.monotonic() - self.start
@@ -101,11 +106,8 @@ class Resources:
     def gain_of_card(self, core_seconds: float) -> float:
         """Over the workers, for the engine that can use one; or 1 if it would not be used."""
         is_here = self.scheduler is None or self.device == "cuda"
-        return (
-            max(1, ON_A_CARD.cores_of_a_card / self.workers)
-            if is_here and self.uses_card(core_seconds)
-            else 1
-        )
+        is_used = is_here and self.uses_card(core_seconds)
+        return max(1, CORES_OF_A_CARD / self.workers) if is_used else 1
 
     def worker_memory(self, limit: int) -> int:
         """For a Dask worker with this memory limit, or 0 for none. Dask pauses it at 80%."""

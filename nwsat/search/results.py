@@ -4,54 +4,79 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal, overload
+from typing import Any, Literal, Self, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from nwsat.core.bits import Packed, batches, pack, row_sums, signs_of, unpack
+from nwsat.core.bits import (
+    Integers,
+    Packed,
+    batches,
+    no_quadruples,
+    pack,
+    row_sums,
+    signs_of,
+    unpack,
+)
+from nwsat.core.claims import Scope, scope_of
 from nwsat.core.equivalence import hold_good, hold_williamson
 from nwsat.core.family import Family
 from nwsat.core.quadruple import Quadruple
-from nwsat.core.traits import are_almost_symmetric
+from nwsat.core.traits import SHAPE_TESTS
 from nwsat.native import automorphisms
-from nwsat.runs.shortfall import Shortfall
+from nwsat.runs.ledger import Shortfall
 from nwsat.support.limits import NO_LIMITS, Limits
 
 Status = Literal["found", "none", "undecided"]
+VERDICTS = {"found": True, "none": False, "undecided": None}
 
 
-@dataclass(frozen=True)
-class Finding:
-    """The result of `find`. "none" means that the whole of the requested family was covered."""
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Answer(Scope):
+    """What the results of `find` and `classify` share. By default it is undecided."""
 
-    n: int
-    status: Status
     engine: str
-    quadruple: Quadruple | None
     seconds: float
-    structure: str  # where the quadruple was found, or else what was searched, as flags
-    reason: str | None  # why there is no quadruple
-    pins: dict[str, str] | None = field(default=None, hash=False)  # the pinned rows, by letter
-    quadruples: tuple[Quadruple, ...] = field(default=(), repr=False)  # inequivalent, up to `count`
-    complete: bool = False  # whether they are all that there are, up to equivalence
+    reason: str | None  # why there is no quadruple, or the list is not complete
+    complete: bool = False  # whether it has all that there are, up to equivalence
     method: str = ""  # the one that did the work, or several joined by +
+    device: str = "cpu"  # or the name of the card that did it
+    _family: Family = field(repr=False, compare=False)
+
+    @classmethod
+    def of(cls, family: Family, engine: str, reason: str | None, seconds: float) -> Self:
+        own: dict[str, Any] = {"engine": engine, "method": engine, "_family": family}
+        return cls(**scope_of(family), **own, reason=reason, seconds=seconds)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding(Answer):
+    """The result of `find`. "none" means that the whole of the requested family was covered.
+
+    `structure` is that in which the quadruple was found, or else what was searched.
+    """
+
+    status: Status = "undecided"
+    quadruple: Quadruple | None = None
+    quadruples: tuple[Quadruple, ...] = field(default=(), repr=False)  # inequivalent, up to `count`
     tried: tuple[str, ...] = field(default=(), repr=False)  # the structures, if a plan chose them
-    ties: tuple[str, ...] | None = None  # in their normal spelling
-    device: str = "cpu"  # or the name of the card that did the work
-    _family: Family = field(repr=False, compare=False, kw_only=True)
+
+    @property
+    def _verdict(self) -> bool | None:
+        return VERDICTS[self.status]
 
     def __bool__(self) -> bool:
         """Whether there is a quadruple. Only `status` tells "none" from "undecided"."""
         return self.quadruple is not None
 
     @property
-    def rows(self) -> NDArray[np.int64] | None:
+    def rows(self) -> Integers | None:
         return self.quadruple.rows if self.quadruple else None
 
 
-@dataclass(frozen=True, eq=False)
-class Classification:
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Classification(Answer):
     """The result of `classify`. Unless it is `complete`, the counts are only lower bounds.
 
     It is a sequence of the classes' canonical quadruples, in sorted order, or with `structured`
@@ -59,26 +84,19 @@ class Classification:
     by (|a|, |b|, |c|, |d|), with the last three in decreasing order.
     """
 
-    n: int
-    engine: str
-    complete: bool
-    classes: int
-    williamson: int
-    good: int
-    row_sums: dict[tuple[int, ...], int] = field(repr=False)
-    seconds: float
-    reason: str | None  # why it is not complete
-    _packed: Packed = field(repr=False)
-    structure: str = "unconstrained"  # what was searched, as flags
-    pins: dict[str, str] | None = None  # the pinned rows, by letter
+    classes: int = 0
+    williamson: int = 0
+    good: int = 0
+    row_sums: dict[tuple[int, ...], int] = field(default_factory=dict, repr=False)
     mass: int | None = None  # the ordered quadruples, if they were asked for and all are known
-    method: str = field(default="", kw_only=True)  # that did the work, or several joined by +
-    ties: tuple[str, ...] | None = field(default=None, kw_only=True)  # in their normal spelling
-    device: str = field(default="cpu", kw_only=True)
-    _family: Family = field(repr=False, kw_only=True)
-    _members: Packed | None = field(default=None, repr=False, kw_only=True)
-    _contradiction: str | None = field(default=None, repr=False, kw_only=True)  # in the structure
-    _shortfall: Shortfall | None = field(default=None, repr=False, kw_only=True)
+    _packed: Packed = field(default_factory=lambda: pack(no_quadruples(1)), repr=False)
+    _members: Packed | None = field(default=None, repr=False)
+    _contradiction: str | None = field(default=None, repr=False)  # in the structure
+    _shortfall: Shortfall | None = field(default=None, repr=False)
+
+    @property
+    def _verdict(self) -> bool | None:
+        return self.complete or None
 
     def __contains__(self, quadruple: object) -> bool:
         """Whether its class is listed."""
@@ -99,7 +117,7 @@ class Classification:
         return signs_of(unpack(self._listed, self.n)).astype(int if dtype is None else dtype)
 
     @cached_property
-    def automorphisms(self) -> NDArray[np.int64]:
+    def automorphisms(self) -> Integers:
         """The order of each class's group."""
         orders = [order for each in batches(self._packed, self.n) for order in automorphisms(each)]
         return np.array(orders, np.int64)
@@ -129,19 +147,14 @@ class Classification:
 
         `a` to `d` are the absolute row sums of the listed quadruple.
         """
-        tests = {
-            "williamson": hold_williamson,
-            "good": hold_good,
-            "almost_symmetric": are_almost_symmetric,
-        }
         sums, holds = [np.empty((0, 4), np.int64)], [np.empty((0, 3), np.bool_)]
         for batch in batches(self._listed, self.n):
             sums.append(np.abs(row_sums(batch)))
-            holds.append(np.column_stack([test(batch) for test in tests.values()]))
+            holds.append(np.column_stack([test(batch) for test in SHAPE_TESTS.values()]))
         return {
             **dict(zip("abcd", np.concatenate(sums).T, strict=True)),
             "automorphisms": self.automorphisms.copy(),
-            **dict(zip(tests, np.concatenate(holds).T, strict=True)),
+            **dict(zip(SHAPE_TESTS, np.concatenate(holds).T, strict=True)),
         }
 
     @property
@@ -163,9 +176,8 @@ def tally(
         good += int(hold_good(batch).sum())
         sums = np.abs(row_sums(batch)).astype(np.int64)
         keys = (sums[:, 0] << 24) + (np.sort(sums[:, 1:]) << [0, 8, 16]).sum(axis=1)
-        table.update(
-            dict(zip(*(part.tolist() for part in np.unique(keys, return_counts=True)), strict=True))
-        )
+        values, counts = np.unique(keys, return_counts=True)
+        table.update(dict(zip(values.tolist(), counts.tolist(), strict=True)))
         if limits.is_over:
             break
     return williamson, good, {tuple(key.to_bytes(4)): table[key] for key in sorted(table)}

@@ -1,26 +1,22 @@
 """Carries out one job: resumes its run file, takes its shard, and drives an executor."""
 
 import logging
-from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 
-from nwsat.engines.choice import ENGINES, ON_A_CARD
 from nwsat.engines.protocol import Block
-from nwsat.engines.workload import Workload
+from nwsat.engines.registry import CORES_OF_A_CARD, NORMS, Workload
 from nwsat.native import select_simd
 from nwsat.native.hashing import hash_of
 from nwsat.native.threads import Threads
 from nwsat.runs.drive import drive
-from nwsat.runs.ledger import Ledger
+from nwsat.runs.ledger import OTHER_SHARDS, SAMPLES_SPENT, Ledger, Shortfall
 from nwsat.runs.local import Executor, run_locally
 from nwsat.runs.shards import divide, share_each
-from nwsat.runs.shortfall import OTHER_SHARDS, SAMPLES_SPENT, Shortfall
 from nwsat.runs.units import Portion
 from nwsat.search.feasible import check_feasible, worth_trying
-from nwsat.search.job import Job
-from nwsat.search.keeper import CertificateUnwritten, Keeper
-from nwsat.search.question import Question
+from nwsat.search.job import Job, Question
+from nwsat.search.keeper import CertificateUnwritten, Choose, Keeper
 from nwsat.search.resources import Resources, Watch
 from nwsat.support.errors import InputError, StorageError
 
@@ -41,9 +37,9 @@ class Outcome:
 
 
 def carry_out(
-    question: Question, choose: Callable[[], Job], resources: Resources, watch: Watch | None
+    question: Question, resources: Resources, watch: Watch | None, choose: Choose | None = None
 ) -> Outcome:
-    """`choose` gives the job, and is called only if no run file has it.
+    """Unless the question is a job, `choose` gives one. It is called only if no run file has it.
 
     Raises OverLimit if a limit is reached before the search itself begins.
     """
@@ -62,22 +58,15 @@ def carry_out(
             if limits.hold(lambda: _uses_card(job, resources)):
                 device = resources.device
                 if resources.scheduler is None or device == "cuda":  # or else none may have one
-                    cores = max(cores, ENGINES[job.engine].cores_of_a_card)
+                    cores = max(cores, CORES_OF_A_CARD)
             limits.hold(lambda: check_feasible(job, resources, ledger, portions, cores))
             portions, left_out = worth_trying(job, resources, portions, cores)
         keeper.begin()
         try:
-            shortfall = drive(
-                executor,
-                Workload(job.task, job.settings, device),
-                portions,
-                ledger,
-                Threads(resources.workers, resources.memory),
-                enough=enough,
-                limits=limits,
-                store=keeper.store,
-                watch=watch,
-            )
+            workload = Workload(job.task, job.settings, device)
+            threads = Threads(resources.workers, resources.memory)
+            work = executor, workload, portions, ledger, threads
+            shortfall = drive(*work, enough=enough, limits=limits, store=keeper.store, watch=watch)
             keeper.finish(ledger)
         except CertificateUnwritten:
             raise
@@ -92,10 +81,6 @@ def carry_out(
         return Outcome(job, ledger, shortfall or left_out or all_done, tried)
 
 
-def carry_out_job(job: Job, resources: Resources, watch: Watch | None) -> Outcome:
-    return carry_out(job, lambda: job, resources, watch)
-
-
 def _portions(job: Job, blocks: list[Block], resources: Resources) -> list[Portion]:
     (shard, shards), whole = resources.shard, [Portion.whole(block) for block in blocks]
     if job.task == "classify":
@@ -105,11 +90,11 @@ def _portions(job: Job, blocks: list[Block], resources: Resources) -> list[Porti
 
 
 def _uses_card(job: Job, resources: Resources) -> bool:
-    if ENGINES[job.engine].cores_of_a_card:
+    if job.engine == NORMS.name:
         seconds = job.forecast.to_be_sure if job.is_planned else job.forecast.to_find
         return resources.uses_card(seconds * job.settings.count)
     if resources.device == "cuda":
-        raise InputError(f"the engine {job.engine} cannot use a card; only {ON_A_CARD.name} can")
+        raise InputError(f"the engine {job.engine} cannot use a card; only {NORMS.name} can")
     return False
 
 

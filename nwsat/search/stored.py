@@ -9,17 +9,16 @@ from pathlib import Path
 import numpy as np
 
 from nwsat.engines.protocol import Block
-from nwsat.runs.ledger import Ledger
+from nwsat.runs.ledger import UNITS_MISSING, Ledger
 from nwsat.runs.lock import locked
-from nwsat.runs.shortfall import UNITS_MISSING
 from nwsat.runs.store import RunFile
 from nwsat.runs.units import Portion, Unit
 from nwsat.search.classify import classification
-from nwsat.search.finding import finding
+from nwsat.search.find import finding
 from nwsat.search.job import Job
+from nwsat.search.keeper import as_begun, is_retired, stored_blocks, stored_job
 from nwsat.search.resources import Resources, default_budget
 from nwsat.search.results import Classification, Finding
-from nwsat.search.resume import as_begun, is_retired, stored_blocks, stored_job
 from nwsat.search.session import Outcome
 from nwsat.support.errors import InputError
 from nwsat.support.files import require_outside_certificate, require_writable
@@ -55,17 +54,15 @@ class _Union:
     def new_units(self) -> Iterator[list[Unit]]:
         """Of each file in turn, the units that add to the ledger."""
         for path in self._paths:
+            units = []
             with closing(RunFile(path)) as file:
                 self._require_same_job(file)
                 self.count = max(self.count, file.count)
                 # Of a sample that the union defines otherwise, or not at all, only the finds count.
                 shared = {block.name for block in set(file.blocks) & set(self.blocks)}
-                units = (
-                    unit
-                    if unit.block in shared or is_retired(unit.block)
-                    else replace(unit, slices=0)
-                    for unit in file.units()
-                )
+                for unit in file.units():
+                    is_shared = unit.block in shared or is_retired(unit.block)
+                    units.append(unit if is_shared else replace(unit, slices=0))
                 yield [unit for unit in units if self._added(unit)]
 
     def _require_same_job(self, file: RunFile) -> None:
@@ -82,9 +79,9 @@ class _Union:
 
     def _added(self, unit: Unit) -> bool:
         """A find's unit may give more the second time: with more memory, or from another solver."""
-        is_new = not self.ledger.coverage.holds(unit) or (
-            self.job.task == "find" and not np.isin(unit.found, self.ledger.found()).all()
-        )
+        may_differ = self.job.task == "find" and self.ledger.coverage.holds(unit)
+        has_more = may_differ and not np.isin(unit.found, self.ledger.found()).all()
+        is_new = has_more or not self.ledger.coverage.holds(unit)
         if is_new:
             self.ledger.add(unit)
         return is_new
@@ -108,19 +105,9 @@ class _Union:
             chances, wait = ledger.chances(blocks), ledger.core_seconds_to_find(blocks)
             for block in filter(ledger.has_begun, blocks):
                 sampled[str(block.structure)] += ledger.chances([block])
-        result, versions = replace(result, seconds=ledger.core_seconds), dict(ledger.versions)
-        return RunStatus(
-            job,
-            result,
-            versions,
-            covered,
-            missing,
-            left,
-            chances,
-            wait,
-            dict(sampled),
-            ledger.earlier_chances,
-        )
+        coverage = dict(ledger.versions), covered, missing, left
+        hunt = chances, wait, dict(sampled), ledger.earlier_chances
+        return RunStatus(job, replace(result, seconds=ledger.core_seconds), *coverage, *hunt)
 
 
 def status(*paths: Path) -> RunStatus:

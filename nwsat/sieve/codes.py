@@ -1,6 +1,6 @@
 """Codes: the autocorrelations of a row, mixed so that they hash well.
 
-changes(X, k) = (n - PAF(X, k)) / 4, and additivity says that the four rows' changes add up to
+changes(X, k) = (n - PAF(X, k)) / 4, and complementarity says that the four rows' changes add up to
 n at every shift. A code is the vector of changes times a matrix that commutes with the
 multipliers and is the identity modulo 2, so equal codes modulo 2^16 mean equal changes.
 """
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nwsat.core.arithmetic import all_multipliers
-from nwsat.core.bits import Bits
+from nwsat.core.bits import Bits, Places
 from nwsat.core.pattern import Pattern
 from nwsat.core.structure import Structure
 from nwsat.native.hashing import random_uint64s
@@ -21,7 +21,7 @@ def padded(count: int, multiple: int) -> int:
     return max(1, -(-count // multiple)) * multiple
 
 
-def changes(rows: Bits, shifts: NDArray[np.intp]) -> Lanes:
+def changes(rows: Bits, shifts: Places) -> Lanes:
     """Half the number of places where each row differs from each of its shifts."""
     n = rows.shape[1]
     columns = np.ascontiguousarray(rows.T)
@@ -33,7 +33,7 @@ def changes(rows: Bits, shifts: NDArray[np.intp]) -> Lanes:
     return counts.T
 
 
-def demanded_changes(pattern: Pattern, shifts: NDArray[np.intp]) -> Lanes:
+def demanded_changes(pattern: Pattern, shifts: Places) -> Lanes:
     """What B, C and D must add up to beside A, as a quadratic in A's variables."""
     n, one, depth = len(pattern.variable), pattern.size, pattern.depth
     constant, slope = pattern.affine
@@ -60,15 +60,13 @@ class Codes:
         every = structure.shift_images(list(all_multipliers(structure.n)))
         self._mix = np.zeros((lanes, self.width), np.uint16)
         self._mix[:, :lanes] = np.eye(lanes, dtype=np.uint16)
-        for image, factor in zip(
-            every, 2 * random_uint64s(len(every), "mix").astype(np.uint16), strict=True
-        ):
+        factors = 2 * random_uint64s(len(every), "mix").astype(np.uint16)
+        for image, factor in zip(every, factors, strict=True):
             self._mix[image, np.arange(lanes)] += factor
         self.images = self.lane_images(structure.multipliers)
         # Offsets tell apart the lanes that no symmetry of this structure exchanges.
-        self._offsets = random_uint64s(self.width, "offsets").astype(np.uint16)[
-            self.images.min(axis=0)
-        ]
+        offsets = random_uint64s(self.width, "offsets").astype(np.uint16)
+        self._offsets = offsets[self.images.min(axis=0)]
 
     def lane_images(self, multipliers: list[int]) -> Lanes:
         """For each multiplier, the lane of a row's code that each lane of its multiple copies."""

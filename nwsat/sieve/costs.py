@@ -1,4 +1,4 @@
-"""The cost model of the sieve, in core-seconds."""
+"""The work of the sieve."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -6,14 +6,17 @@ from math import erf, prod, sqrt
 
 import numpy as np
 
-from nwsat.core.arithmetic import orbit_leaders, transversal
-from nwsat.core.rowsums import cases, signed_sums
+from nwsat.core.arithmetic import orbit_leaders
+from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
-from nwsat.sieve import tuning
 from nwsat.sieve.codes import padded
-from nwsat.sieve.counts import Counts, expected_counts
+from nwsat.sieve.counts import FITTING_SHARE, Counts, expected_counts
 from nwsat.sieve.table import BYTES_PER_TRIPLE
 from nwsat.sieve.triples import bytes_per_row
+from nwsat.support.rates import seconds_of
+
+_VISITS_PER_ORBIT = 3  # a walk breaks only part of the symmetry
+_RARITY_EXPONENT = 0.27  # the scan for a triple grows as this power; fitted at orders 33 to 47
 
 
 @dataclass(frozen=True)
@@ -21,16 +24,18 @@ class SieveCosts:
     """For one structure and one row sum of A. All but the last are exhaustive."""
 
     counts: Counts
-    listing_seconds: float  # to list the symmetric rows; the row sums of A share it
+    listing_seconds: float  # its share of listing the symmetric rows
     build_seconds: float  # to sieve and store the triples
     table_bytes: float
     resident_bytes: float  # of the list of rows
     seconds_per_sampled_triple: float
 
 
-def walk_seconds(structure: Structure) -> float:
+def walk_seconds(structure: Structure, described_share: float = 0) -> float:
+    """For one symmetric row, which passes with this chance."""
     lanes = padded(len(structure.shifts), 16) * (3 if structure.twist else 1)
-    return tuning.WALK_SECONDS * max(1, lanes / 32)
+    entries = described_share * structure.n
+    return seconds_of(walked_rows=max(1, lanes / 32), described_entries=entries)
 
 
 def fitting_fraction(structure: Structure) -> float:
@@ -40,38 +45,33 @@ def fitting_fraction(structure: Structure) -> float:
     """
     orbits = np.bincount(orbit_leaders(structure.n, structure.b_group))[structure.shifts]
     fixing = len(structure.b_group) // orbits
-    return prod(erf(sqrt(2 / k)) if k > 1 else tuning.FITTING_SHARE for k in fixing)
+    return prod(erf(sqrt(2 / k)) if k > 1 else FITTING_SHARE for k in fixing)
 
 
+@lru_cache(maxsize=1)
 def _listing(structure: Structure) -> tuple[float, float]:
     """The seconds and the bytes that the list of symmetric rows takes."""
     sizes = {size for case in cases(structure) for size in case[1:]}
-    rows = sum(
-        float(pattern.sum_counts[total])
-        for pattern in structure.patterns[1 : 2 if structure.interchangeable else 4]
-        for size in sizes
-        for total in signed_sums(pattern, size)
-    )
+    patterns = structure.patterns[1 : 2 if structure.interchangeable else 4]
+    rows = float(sum(pattern.of_size(size) for pattern in patterns for size in sizes))
     kept = rows * fitting_fraction(structure)
-    orbit_size = len(transversal(structure.n, structure.symmetries, structure.b_group))
-    walking = tuning.VISITS_PER_ORBIT * rows * walk_seconds(structure)
-    describing = kept * structure.n * tuning.DESCRIBE_SECONDS
-    seconds = (walking + describing) / orbit_size + kept * tuning.LAY_OUT_SECONDS
-    return seconds, kept * bytes_per_row(structure)
+    orbit_size = len(structure.moving(structure.b_group))
+    visits = _VISITS_PER_ORBIT * rows / orbit_size
+    walking = visits * walk_seconds(structure, kept / rows / _VISITS_PER_ORBIT)
+    return walking + seconds_of(listed_rows=kept), kept * bytes_per_row(structure)
 
 
 def _block_costs(structure: Structure, counts: Counts) -> SieveCosts:
-    fit = max(counts.triples / counts.candidates, 1e-100)
+    fit, triples = max(counts.triples / counts.candidates, 1e-100), counts.triples
     if structure.twist:  # a triple is one row, which the walk meets about twice
-        each = walk_seconds(structure) / fit + structure.n * tuning.DESCRIBE_SECONDS
-        build = tuning.SET_UP_SECONDS + 2 * each * counts.triples
-        return SieveCosts(counts, 0, build, counts.triples * 2 * bytes_per_row(structure), 0, each)
-    listing, resident = _listing(structure)
-    build = tuning.SET_UP_SECONDS + counts.triples * (
-        tuning.STORE_SECONDS + tuning.SCAN_SECONDS / fit**tuning.RARITY_EXPONENT
-    )
-    each = tuning.FLAT_STORE_SECONDS + tuning.FLAT_SCAN_SECONDS / fit**tuning.RARITY_EXPONENT
-    return SieveCosts(counts, listing, build, counts.triples * BYTES_PER_TRIPLE, resident, each)
+        each = walk_seconds(structure, fit) / fit
+        build = seconds_of(blocks=1) + 2 * each * triples
+        return SieveCosts(counts, 0, build, triples * 2 * bytes_per_row(structure), 0, each)
+    (listing, resident), rarity = _listing(structure), fit**-_RARITY_EXPONENT
+    build = seconds_of(blocks=1, stored_triples=triples, scans=triples * rarity)
+    each = seconds_of(flat_triples=1, flat_scans=rarity)
+    share = listing / len(expected_counts(structure))
+    return SieveCosts(counts, share, build, triples * BYTES_PER_TRIPLE, resident, each)
 
 
 @lru_cache(maxsize=4096)

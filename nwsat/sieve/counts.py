@@ -11,14 +11,15 @@ from functools import lru_cache
 from math import exp, factorial, lgamma, log, pi, prod
 
 import numpy as np
-from numpy.typing import NDArray
 
-from nwsat.core.arithmetic import Group, orbit_leaders, transversal
+from nwsat.core.arithmetic import Group, orbit_leaders
+from nwsat.core.bits import Reals, Truths
+from nwsat.core.pattern import Pattern
 from nwsat.core.rowsums import Case, cases_by_a, signed_sums
 from nwsat.core.structure import Structure
 
-Reals = NDArray[np.float64]
 _NODES, _MOST_STEPS = 48, 12  # round numbers; the model's own error is far larger than theirs
+FITTING_SHARE = 0.965  # of symmetric rows, those below 4n at one frequency: two deviations
 
 
 @dataclass(frozen=True)
@@ -38,34 +39,25 @@ def expected_counts(structure: Structure) -> dict[int, Counts]:
         return {}
     patterns = structure.patterns
     n = structure.n
-    own_symmetries = len(structure.a_shifts) * len(
-        transversal(n, structure.symmetries, structure.a_group)
-    )
+    own_symmetries = len(structure.a_shifts) * len(structure.moving(structure.a_group))
     # As if a tie between rows were as likely to hold in a quadruple as in any four rows.
     apart = sum(each.size for each in patterns[: 2 if structure.twist else 4])
-    shared = (
-        {*np.abs(structure.literals(patterns)).flat} - {1}
-        if structure.links_between
-        else range(apart)
-    )
-    found, linked = {}, 2.0 ** (len(shared) - apart)
+    tied = {*np.abs(structure.literals(patterns)).flat} - {1} if structure.links_between else None
+    found, linked = {}, 1 if tied is None else 2.0 ** (len(tied) - apart)
     for a, cases in cases_by_a(structure).items():
         sums = signed_sums(patterns[0], a, negates=structure.a_negates)
         rows_a = sum(patterns[0].sum_counts[total] for total in sums) / own_symmetries
         candidates = sum(_triples_in(structure, case) for case in cases)
         fit = match = 1.0
         if len(structure.shifts) > 1 and a < n:
-            fit, match = chances(
-                structure, structure.shifts > 0, n * n - a * a, log_cell(structure)
-            )
+            every, energy = structure.shifts > 0, n * n - a * a
+            fit, match = chances(structure, every, energy, log_cell(structure))
         solutions = rows_a * candidates * match * len(structure.multipliers) * linked
         found[a] = Counts(rows_a, candidates, candidates * fit, solutions)
     return found
 
 
-def chances(
-    structure: Structure, among: NDArray[np.bool_], energy: float, cell: float
-) -> tuple[float, float]:
+def chances(structure: Structure, among: Truths, energy: float, cell: float) -> tuple[float, float]:
     """That a triple fits at these of the frequencies, and that an A with this energy completes it.
 
     `cell` is the logarithm of the volume of energies that one autocorrelation stands for.
@@ -80,11 +72,9 @@ def chances(
 
 def _triples_in(structure: Structure, case: Case) -> float:
     patterns = structure.patterns
-    counts = [
-        p.sum_counts[s] + p.sum_counts[-s] for p, s in zip(patterns[1:], case[1:], strict=True)
-    ]
+    counts = list(map(Pattern.of_size, patterns[1:], case[1:]))
     if structure.twist:
-        return counts[0] / len(transversal(structure.n, structure.symmetries, structure.b_group))
+        return counts[0] / len(structure.moving(structure.b_group))
     orders = factorial(4 - len(set(case[1:]))) if structure.interchangeable else 1
     return prod(counts) / orders / len(structure.multipliers)
 

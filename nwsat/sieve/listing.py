@@ -4,19 +4,22 @@ from functools import cached_property
 from math import ceil, log2
 from threading import Lock
 
-import numpy as np
-
 from nwsat.core.pattern import Pattern
 from nwsat.core.rowsums import cases, cases_by_a, signed_sums
 from nwsat.core.structure import Structure
 from nwsat.native.threads import Threads
-from nwsat.sieve import tuning
 from nwsat.sieve.codes import Codes
+from nwsat.sieve.copies import CopiedRows, Copy
 from nwsat.sieve.costs import fitting_fraction, sieve_costs, walk_seconds
 from nwsat.sieve.marks import MarkedRows, marking_divisor
 from nwsat.sieve.rows import Orbits, RowSource
 from nwsat.sieve.triples import RowTable
 from nwsat.support.measures import size_text
+from nwsat.support.rates import seconds_of
+
+_FEWEST_SAMPLED_VARIABLES = 20  # the rows of a smaller pattern are all listed
+_SECONDS_PER_SAMPLE, _SAMPLES_TOGETHER = 0.1, 64
+_SURPLUS = 1.5  # times the orbits that are wanted, before the less flat are dropped
 
 
 def require_memory(needed: float, threads: Threads) -> None:
@@ -64,6 +67,15 @@ class SymmetricRows:
                 )
             return self._all
 
+    def free_rows(self, copied: list[Copy], threads: Threads) -> RowTable:
+        """As `all_rows`, where ties make some rows out of another."""
+        free = sorted({0, 1, 2} - {each.target for each in copied})
+        sources = {row: self._sources[row % len(self._sources)] for row in free}
+        lists = {
+            row: x.all(self._sums(x.walk.pattern, None), threads) for row, x in sources.items()
+        }
+        return CopiedRows(self.codes, lists, copied)
+
     def twisted_rows(self, a: int | None, part: int, parts: int, threads: Threads) -> Orbits:
         """In type ii, one part of the rows B that fit beside their twists."""
         rows = self._sources[0].listed(self._sums(self._patterns[0], a), part, parts, threads.stop)
@@ -92,30 +104,24 @@ class SymmetricRows:
         orbits = sum(pattern.sum_counts[total] for total in sums) / len(listed.walk.multipliers)
         counts = next(iter(sieve_costs(structure).values())).counts
         fit = counts.triples / counts.candidates if structure.twist else fitting_fraction(structure)
-        to_list_all = orbits * (walk + fit * structure.n * tuning.DESCRIBE_SECONDS)
-        if to_list_all < seconds or pattern.size < tuning.FEWEST_SAMPLED_VARIABLES:
+        to_list_all = orbits * walk_seconds(structure, fit)
+        if to_list_all < seconds or pattern.size < _FEWEST_SAMPLED_VARIABLES:
             return listed.all(sums, threads).flattest(limit)
         # Half of the time goes to the walk, and half to describing the best rows that it meets.
-        source, parts = (
-            RowSource(structure, pattern, sampled=True),
-            ceil(seconds / tuning.SECONDS_PER_SAMPLE),
-        )
+        source = RowSource(structure, pattern, sampled=True)
+        parts = ceil(seconds / _SECONDS_PER_SAMPLE)
         share = seconds / 2 / parts / len(sums)
-        keep = ceil(share / structure.n / tuning.DESCRIBE_SECONDS)
+        keep = ceil(share / seconds_of(described_entries=structure.n))
         tries = min(share / walk, orbits / parts / len(sums))  # more would meet orbits again
         spare = log2(orbits * walk / seconds)
 
         def part(number: int) -> Orbits:
-            return Orbits.union(
-                [
-                    source.sampled(total, tries, keep, spare, (key, number), threads.stop)
-                    for total in sums
-                ]
-            )
+            own = (key, number), threads.stop
+            return Orbits.union([source.sampled(total, tries, keep, spare, *own) for total in sums])
 
-        found = [source.describe(np.zeros((0, pattern.size), np.uint8), threads.stop)]
-        for start in range(0, parts, tuning.SAMPLES_TOGETHER):
-            found += threads.map(part, range(start, min(parts, start + tuning.SAMPLES_TOGETHER)))
-            if sum(map(len, found)) > tuning.SURPLUS * limit:
+        found = [source.none()]
+        for start in range(0, parts, _SAMPLES_TOGETHER):
+            found += threads.map(part, range(start, min(parts, start + _SAMPLES_TOGETHER)))
+            if sum(map(len, found)) > _SURPLUS * limit:
                 found = [Orbits.union(found).flattest(limit)]
         return Orbits.union(found).flattest(limit)

@@ -7,17 +7,29 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from nwsat.core.bits import Bits, row_sums, signs_of
+from nwsat.core.bits import (
+    ROUNDING_MARGIN,
+    Bits,
+    Integers,
+    Places,
+    Truths,
+    Uint64s,
+    row_sums,
+    signs_of,
+)
 from nwsat.core.pattern import Pattern
 from nwsat.core.structure import Structure
 from nwsat.native import Stop
-from nwsat.native.hashing import Uint64s, random_uint64s
+from nwsat.native.hashing import random_uint64s
 from nwsat.native.threads import Threads
-from nwsat.sieve import _kernel, tuning
+from nwsat.sieve import _kernel
 from nwsat.sieve.codes import Lanes, changes
 from nwsat.sieve.walks import SpectrumWalk
 
-_ROUNDING_MARGIN = 1e-3  # it dwarfs the error of a transform in doubles
+_ROWS_PER_BATCH = 1 << 13  # that are described together
+# A sample's bound on the power is tried on a few prefixes. It then falls by one step, and by one
+# more for each factor e of too many rows.
+_TRIED_ONE_IN, _MOST_TRIALS, _PEAK_STEP, _MOST_PEAK_STEPS = 16, 12, 0.02, 8
 
 
 @dataclass(frozen=True)
@@ -26,14 +38,14 @@ class Orbits:
 
     rows: Bits
     keys: Uint64s  # names the orbit, and is the same on every machine
-    distinct: NDArray[np.bool_]  # which of the structure's multipliers give new rows
+    distinct: Truths  # which of the structure's multipliers give new rows
     changes: Lanes
     spectra: Lanes  # the power, rounded down, with 4n as FULL_POWER
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    def __getitem__(self, index: NDArray[np.intp] | NDArray[np.bool_]) -> "Orbits":
+    def __getitem__(self, index: Places | Truths) -> "Orbits":
         return type(self)(*(getattr(self, field.name)[index] for field in fields(self)))
 
     @staticmethod
@@ -52,7 +64,7 @@ class Orbits:
         """The absolute row sums."""
         return np.abs(row_sums(self.rows))
 
-    def energies(self) -> NDArray[np.int64]:
+    def energies(self) -> Integers:
         """The sum of the squared autocorrelations: an exact measure of how uneven a spectrum is."""
         correlations = self.rows.shape[1] - 4 * self.changes.astype(np.int16)
         return np.einsum("rk,rk->r", correlations, correlations, dtype=np.int64)  # type: ignore[no-any-return]
@@ -70,21 +82,22 @@ class RowSource:
         # Released: an assignment's key is its binary value, and so exact, up to 64 variables.
         place_values = random_uint64s(pattern.size, "keys")
         place_values[:64] = 1 << np.arange(min(64, pattern.size), dtype=np.uint64)
-        # For each multiplier: where each variable of the multiple comes from, and what each
-        # variable of the row adds to the multiple's key.
-        self._sources = pattern.images(self.walk.multipliers, [0]) // 2
-        self._place_values = place_values[np.argsort(self._sources, axis=1)]
+        # For each multiplier: where each variable of the multiple comes from, and whether ties
+        # negate it on the way.
+        self._sources, negated = np.divmod(pattern.images(self.walk.multipliers, [0]), 2)
+        self._negated = negated.astype(np.uint8)
+        # The key of each multiple of the assignment 0, and what each variable adds to it.
+        self._keys_of_zero = (self._negated * place_values).sum(axis=1)
+        signed = np.where(negated, -place_values, place_values)
+        self._place_values = np.take_along_axis(signed, np.argsort(self._sources, axis=1), axis=1)
 
     def listed(self, sums: Iterable[int], part: int, parts: int, stop: Stop) -> Orbits:
         """The orbits with one of these row sums that the given part of the walk meets."""
-        found = [
-            self.describe(self.walk.fitting(prefixes, total, 4 * self.structure.n, stop), stop)
-            for total in sums
-            for prefixes in self.walk.prefixes(part, parts)
-        ]
-        return Orbits.union(
-            found or [self.describe(np.zeros((0, self.walk.pattern.size), np.uint8), stop)]
+        walk, most = self.walk, 4 * self.structure.n
+        fitting = (
+            walk.fitting(x, total, most, stop) for total in sums for x in walk.prefixes(part, parts)
         )
+        return Orbits.union([self.describe(each, stop) for each in fitting] or [self.none()])
 
     def all(self, sums: list[int], threads: Threads) -> Orbits:
         # An odd number of parts, which grows as the square root of the walk.
@@ -105,41 +118,45 @@ class RowSource:
 
     def _peak_that_keeps(self, keep: int, prefixes: Bits, row_sum: int, stop: Stop) -> float:
         """Lower the bound on the power until a trial on a few of the prefixes keeps few enough."""
-        peak, trial = 4.0 * self.structure.n, prefixes[: -(-len(prefixes) // tuning.TRIED_ONE_IN)]
-        for _ in range(tuning.MOST_TRIALS):
+        peak, trial = 4.0 * self.structure.n, prefixes[: -(-len(prefixes) // _TRIED_ONE_IN)]
+        for _ in range(_MOST_TRIALS):
             passing = len(self.walk.fitting(trial, row_sum, peak, stop))
             expected = passing * len(prefixes) / len(trial)
             if expected <= keep:
                 break
-            peak *= 1 - tuning.PEAK_STEP * min(tuning.MOST_PEAK_STEPS, 1 + np.log(expected / keep))
+            peak *= 1 - _PEAK_STEP * min(_MOST_PEAK_STEPS, 1 + np.log(expected / keep))
         return peak
+
+    def none(self) -> Orbits:
+        return self._describe(np.zeros((0, self.walk.pattern.size), np.uint8))
 
     def describe(self, assignments: Bits, stop: Stop) -> Orbits:
         """The orbits of these assignments, without those whose power exceeds 4n."""
-        parts = [self._describe(assignments[: tuning.ROWS_PER_BATCH])]
-        for start in range(tuning.ROWS_PER_BATCH, len(assignments), tuning.ROWS_PER_BATCH):
+        parts = [self._describe(assignments[:_ROWS_PER_BATCH])]
+        for start in range(_ROWS_PER_BATCH, len(assignments), _ROWS_PER_BATCH):
             if not stop.is_set():
-                parts.append(self._describe(assignments[start : start + tuning.ROWS_PER_BATCH]))
+                parts.append(self._describe(assignments[start : start + _ROWS_PER_BATCH]))
         return Orbits.union(parts)
 
     def _describe(self, assignments: Bits) -> Orbits:
         least = self._keys(assignments).argmin(axis=1)
         representatives = np.take_along_axis(assignments, self._sources[least], axis=1)
+        representatives ^= self._negated[least]
         keys, rows = self._keys(representatives), self.walk.pattern.rows(representatives)
         twisted_shifts = _twisted_shifts(self.structure)
         spectra = _rounded_spectra(rows, twisted_shifts)
         total_changes = np.stack([changes(rows, k) for k in twisted_shifts]).sum(axis=0)
-        orbits = Orbits(
-            rows, keys[:, 0], _first_of_each(keys), total_changes.astype(np.uint16), spectra
-        )
+        distinct = _first_of_each(keys)
+        orbits = Orbits(rows, keys[:, 0], distinct, total_changes.astype(np.uint16), spectra)
         return orbits[np.asarray((spectra <= _kernel.FULL_POWER).all(axis=1))]
 
     def _keys(self, assignments: Bits) -> Uint64s:
         """Of each multiple of each assignment."""
-        return np.einsum("rv,gv->rg", assignments.astype(np.uint64), self._place_values)  # type: ignore[no-any-return]
+        added = np.einsum("rv,gv->rg", assignments.astype(np.uint64), self._place_values)
+        return np.asarray(added + self._keys_of_zero)
 
 
-def _first_of_each(keys: Uint64s) -> NDArray[np.bool_]:
+def _first_of_each(keys: Uint64s) -> Truths:
     """Which multiples of each row differ from all before them."""
     distinct = np.ones(keys.shape, np.bool_)
     # Two multiples are equal exactly when their multipliers differ by one that fixes the row.
@@ -149,17 +166,17 @@ def _first_of_each(keys: Uint64s) -> NDArray[np.bool_]:
     return distinct
 
 
-def _twisted_shifts(structure: Structure) -> list[NDArray[np.intp]]:
+def _twisted_shifts(structure: Structure) -> list[Places]:
     """The structure's shifts, and in type ii their images under u and u^2, all up to sign."""
     n, shifts = structure.n, structure.shifts
     twists = [pow(structure.twist, k, n) for k in range(3)] if structure.twist else [1]
     return [np.minimum(u * shifts % n, -u * shifts % n) for u in twists]
 
 
-def _rounded_spectra(rows: Bits, frequencies: list[NDArray[np.intp]]) -> Lanes:
+def _rounded_spectra(rows: Bits, frequencies: list[Places]) -> Lanes:
     """The power of symmetric rows, added over the lists of frequencies, and never too large."""
     power = np.fft.rfft(signs_of(rows).astype(np.float64)).real ** 2
     total = np.sum([power[:, k] for k in frequencies], axis=0)
     scaled = total * (_kernel.FULL_POWER / (4 * rows.shape[1]))
-    spectra: Lanes = np.clip(scaled - _ROUNDING_MARGIN, 0, 65535).astype(np.uint16)
+    spectra: Lanes = np.clip(scaled - ROUNDING_MARGIN, 0, 65535).astype(np.uint16)
     return spectra

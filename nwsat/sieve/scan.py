@@ -28,9 +28,8 @@ class Scan:
     def __init__(self, device: Device, frequencies: int, check: Callable[[], None]) -> None:
         program = scan_program(frequencies, device.shared_bytes)
         self._frequencies, self._kernels = frequencies, Kernels(device, program, check)
-        self._teams = Teams(
-            TASK_ROWS, program.sizes["FREQUENCIES"] * _FREQUENCY_BYTES + _WAITING_BYTES
-        )
+        shared_bytes = program.sizes["FREQUENCIES"] * _FREQUENCY_BYTES + _WAITING_BYTES
+        self._teams = Teams(TASK_ROWS, shared_bytes)
 
     def pairs(self, powers: Array, rooms: Array, tasks: NDArray[np.integer]) -> Array:
         """As rows (C, D). A task has the first and the end of its rows D, and then of its C."""

@@ -5,10 +5,17 @@
 #include <numeric>
 #include <utility>
 
-#include "tuning.hpp"
-
 namespace nwsat {
 namespace {
+
+// These bear on time, and never on a verdict: see `python benchmarks parity stages`.
+// A room of three quarters of 4n excludes so few rows that its bitset is not worth a cache miss.
+constexpr u8 kAmpleRoom = 192;
+// A tile takes as long to build as this many pairs to test singly, and this many more for each row.
+constexpr size_t kPairsPerTile = 1500, kPairsPerRow = 12;
+// Triples wait for the test in 14 bits until there are so many, whose tests overlap.
+constexpr size_t kTestedTogether = 256;
+constexpr size_t kBlindBits = 6;  // partners that are listed without a branch
 
 Coarse room_beside(const u16* spectrum) {
   Coarse room;

@@ -1,35 +1,40 @@
 """Fills the native hash table with sieved triples, and reads its hits back as quadruples."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
-from math import inf
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from nwsat.core.bits import Bits, no_quadruples
+from nwsat.core.bits import Bits
 from nwsat.native.threads import Threads
-from nwsat.sieve import _kernel, tuning
-from nwsat.sieve.fans import Fans, count_of_c
-from nwsat.sieve.triples import RowTable, multiples
+from nwsat.sieve import _kernel
+from nwsat.sieve.triples import C_END, C_FIRST, Dealt, Fans, RowTable, multiples
 from nwsat.sieve.walks import RowWalk
 
-BYTES_PER_TRIPLE = 7 / tuning.TABLE_LOAD
+# Past this load, full buckets make probes slow. A table overflows at 7/8.
+_TABLE_LOAD = 0.62
+_NEARLY_FULL = 0.9  # of its capacity; a sample then takes no more fans
+_MOST_FANS_FOR_ONE = 64  # that is sieved, to estimate the triples
+_TASKS_PER_THREAD = 128  # while it is filled, since fans differ much in size
+_TASKS_PER_SLICE = 4  # for each thread, where slices are stored in turn, so that none waits long
+_QUEUE_SHARE = 1 / 32  # of the memory, for the probes that wait
+BYTES_PER_TRIPLE = 7 / _TABLE_LOAD
 # A slot numbers its pair (B, C) in 40 bits, and a hash chooses its bucket with 32.
 MOST_PAIRS = (1 << 40) - 1
-MOST_TRIPLES = 0.99 * tuning.TABLE_LOAD * _kernel.BUCKET_SLOTS * 2**32
+MOST_TRIPLES = 0.99 * _TABLE_LOAD * _kernel.BUCKET_SLOTS * 2**32
 _HITS_TOGETHER = 4096
 
 
 def fans_in_one_table(fans: Fans) -> int:
     """How many of the first fans have few enough pairs (B, C) between them."""
-    pairs = np.cumsum(count_of_c(fans), dtype=np.int64)
+    pairs = np.cumsum(fans[:, C_END] - fans[:, C_FIRST], dtype=np.int64)
     return int(np.searchsorted(pairs, MOST_PAIRS, "right"))
 
 
 def estimate_triples(rows: RowTable, fans: Fans, threads: Threads) -> float:
     """Sieves a sample. Fans are in order of size, so an evenly spaced sample is a good one."""
-    step = min(tuning.MOST_FANS_FOR_ONE, 1 + len(fans) // 16)
+    step = min(_MOST_FANS_FOR_ONE, 1 + len(fans) // 16)
     sample = np.ascontiguousarray(fans[step // 2 :: step])
     parts = np.array_split(sample, 4 * threads.count)
     total = sum(threads.map(lambda part: rows.sieve.count(part, threads.stop), parts))
@@ -37,30 +42,23 @@ def estimate_triples(rows: RowTable, fans: Fans, threads: Threads) -> float:
 
 
 def fill_in_turn(
-    dealt: tuple[Fans, NDArray[np.uint64]],
-    slices: list[int],
-    fill: Callable[[Fans], float],
-    threads: Threads,
+    groups: Any, room: int, dealt: Dealt, slices: list[int], threads: Threads
 ) -> list[int]:
-    """Stores slice after slice until the memory is full, and returns those that are whole.
+    """Stores slice after slice in a method's native groups, and returns those that fit whole.
 
-    `fill` stores the triples of some fans, and returns the share of its room that is then used, or
-    infinity if they did not fit. What is stored of a further slice does no harm: it can only give
-    quadruples a second time.
+    What is stored of a further slice does no harm: it can only give quadruples a second time.
     """
     fans, slice_of = dealt
-    by_slice, each = np.argsort(slice_of, kind="stable"), tuning.TASKS_PER_SLICE * threads.count
-    firsts, ends = (
-        np.searchsorted(slice_of[by_slice], np.array(slices, np.uint64), side)
-        for side in ("left", "right")
-    )
+    by_slice, each = np.argsort(slice_of, kind="stable"), _TASKS_PER_SLICE * threads.count
+    ordered, wanted = slice_of[by_slice], np.array(slices, np.uint64)
+    firsts, ends = np.searchsorted(ordered, wanted), np.searchsorted(ordered, wanted, "right")
 
     def store(task: tuple[int, int]) -> int:
         """The place of its slice if it did not fit, and else one past the last."""
         at, part = task
-        used = fill(fans[by_slice[firsts[at] + part : ends[at] : each]])
-        threads.built = min(1, max(at / len(slices), used))
-        return len(slices) if used < inf else at
+        fits = groups.fill(fans[by_slice[firsts[at] + part : ends[at] : each]], threads.stop)
+        threads.built = min(1, max(at / len(slices), groups.used_bytes() / room)) if fits else 1
+        return len(slices) if fits else at
 
     threads.doing = "sieving the triples"
     # The first goes alone, or a quicker thread could give its room to later ones.
@@ -75,7 +73,7 @@ class TripleTable:
 
     def __init__(self, rows: RowTable, fans: Fans, capacity: float) -> None:
         self._rows, capacity = rows, min(capacity, MOST_TRIPLES)
-        buckets = int(capacity / tuning.TABLE_LOAD / _kernel.BUCKET_SLOTS) + 64
+        buckets = int(capacity / _TABLE_LOAD / _kernel.BUCKET_SLOTS) + 64
         self._table = _kernel.Table(rows.sieve, rows.index, fans, rows.codes.images, buckets)
         self._fans, self._capacity = len(fans), max(1.0, capacity)
 
@@ -84,9 +82,8 @@ class TripleTable:
 
     def fill(self, first: int, last: int, threads: Threads) -> bool:
         """Store the triples of these fans. False means that some did not fit."""
-        edges = np.linspace(
-            last, first, min(last - first, tuning.TASKS_PER_THREAD * threads.count) + 1
-        ).astype(int)
+        tasks = min(last - first, _TASKS_PER_THREAD * threads.count)
+        edges = np.linspace(last, first, tasks + 1).astype(int)
         fits = True
 
         def store(at: int) -> None:
@@ -102,7 +99,7 @@ class TripleTable:
     def sample(rows: RowTable, fans: Fans, capacity: float, threads: Threads) -> "TripleTable":
         """The triples of the first fans, until the table is nearly full."""
         table, done = TripleTable(rows, fans[: fans_in_one_table(fans)], capacity), 0
-        while done < table._fans and len(table) < tuning.NEARLY_FULL * table._capacity:
+        while done < table._fans and len(table) < _NEARLY_FULL * table._capacity:
             wave = min(table._fans, done + max(2, done // 16))
             table.fill(done, wave, threads)
             done = wave
@@ -115,22 +112,13 @@ class TripleTable:
 
         They come a few at a time, since a structure with little symmetry has millions.
         """
-        structure = self._rows.structure
-        queue_bytes = int(threads.memory * tuning.QUEUE_SHARE) // threads.count
+        structure, weight = self._rows.structure, walk.weight(row_sum)
+        queue_bytes = int(threads.memory * _QUEUE_SHARE) // threads.count
         for batch in prefixes:
-            every = self._table.stream(
-                walk.native, batch, walk.weight(row_sum), queue_bytes, threads.stop
-            )
+            every = self._table.stream(walk.native, batch, weight, queue_bytes, threads.stop)
             threads.check()
             for start in range(0, len(every), _HITS_TOGETHER):
                 hits = every[start : start + _HITS_TOGETHER]
                 a = walk.pattern.rows(walk.assignments(batch, hits))
                 a = multiples(a, structure.multipliers, hits[:, 2])
                 yield np.concatenate([a[:, None], self._rows.rows(hits[:, 3:])], axis=1)
-
-    def complete(
-        self, walk: RowWalk, prefixes: Iterable[Bits], row_sum: int, threads: Threads
-    ) -> Bits:
-        """The same, all together."""
-        found = self.completions(walk, prefixes, row_sum, threads)
-        return np.concatenate([no_quadruples(self._rows.structure.n), *found])

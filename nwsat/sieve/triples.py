@@ -3,6 +3,9 @@
 Where the three rows are interchangeable, B is the one with the most uneven spectrum, and represents
 its orbit: it leaves the least room, and each triple is met once up to order and multipliers (or a
 few times, if two rows share an orbit).
+
+A *fan* is one row B, with a range of rows for C and a range for D: the sieve's unit of work. Rows
+are given by their numbers. The columns of a list of fans are the fields of Fan in sieve.hpp.
 """
 
 from collections.abc import Iterator
@@ -10,33 +13,36 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from nwsat.core.bits import Bits
+from nwsat.core.bits import Bits, Truths, Uint32s, Uint64s, limbs_of, multiple
 from nwsat.core.rowsums import Case, cases_by_a
 from nwsat.core.structure import Structure
 from nwsat.native.hashing import mixed_bits
-from nwsat.native.masks import masks_of
 from nwsat.native.threads import Threads
 from nwsat.sieve import _kernel
 from nwsat.sieve.codes import Codes, Lanes, padded
-from nwsat.sieve.fans import Fans, Range, fans_of, no_fans, nonempty, row_b
 from nwsat.sieve.rows import Orbits
 
-Triples = NDArray[np.uint32]
+Fans = Uint32s
+Dealt = tuple[Fans, Uint64s]  # with the part that each is in
+Range = tuple[ArrayLike, ArrayLike]  # the first row, and one past the last
+
+B, C_FIRST, C_END, D_FIRST, D_END = range(5)
 
 
-def code_bytes_per_row(structure: Structure) -> int:
-    """The code of a row, and its place in the index."""
-    return 2 * padded(len(structure.shifts), 32) + 12
+def fans_of(rows_b: ArrayLike, c: Range, d: Range) -> Fans:
+    """One fan for each row B. An end of a range may be the same for all."""
+    return np.stack(np.broadcast_arrays(rows_b, *c, *d), axis=1).astype(np.uint32)
 
 
-def bytes_per_row(structure: Structure) -> int:
+def bytes_per_row(structure: Structure, *, has_code: bool = True) -> int:
     lanes = len(structure.shifts)
     spectrum, tile_bitsets, numbering = 2 * padded(lanes, 32), 4 * max(12, min(32, lanes)), 24
     orbit_size = 1 if structure.twist else len(structure.multipliers)
     orbit = 3 * (structure.n + 5 * lanes) // orbit_size  # three copies while they are sorted
-    return spectrum + tile_bitsets + numbering + orbit + code_bytes_per_row(structure)
+    code = 2 * padded(lanes, 32) + 12 if has_code else 0  # with its place in the index
+    return spectrum + tile_bitsets + numbering + orbit + code
 
 
 class RowTable:
@@ -63,7 +69,7 @@ class RowTable:
         self.size = len(self._orbit_of)
         self.sieve = _kernel.Sieve(self._spectra(), len(structure.shifts))
 
-    def _number_rows(self, members: NDArray[np.bool_]) -> None:
+    def _number_rows(self, members: Truths) -> None:
         self._orbit_of, self._image_of = np.nonzero(members)
         self._first_row = np.append(0, np.cumsum(members.sum(axis=1)))
 
@@ -91,11 +97,11 @@ class RowTable:
             table[rows] = lanes.take(self._orbit_of[rows], axis=0).take(images[image], axis=1)
         return table
 
-    def halves(self) -> NDArray[np.uint32]:
+    def halves(self) -> Uint32s:
         """The entries 1 to m of every row, as bits. The order must be below 64."""
         n, halves = self.structure.n, np.zeros(self.size, np.uint32)
         for image, g in enumerate(self.structure.multipliers):
-            of_orbits = masks_of(self._orbits.rows[:, np.arange(1, n // 2 + 1) * g % n])
+            of_orbits = limbs_of(self._orbits.rows[:, np.arange(1, n // 2 + 1) * g % n]).ravel()
             rows = np.flatnonzero(self._image_of == image)
             halves[rows] = of_orbits[self._orbit_of[rows]]
         return halves
@@ -106,19 +112,19 @@ class RowTable:
         table[-1] = self.codes.of(np.zeros((1, len(self.structure.shifts)), np.uint16))
         return _kernel.CodeIndex(table)
 
-    def fans(self, cases: list[Case], parts: int = 1) -> tuple[Fans, NDArray[np.uint64]]:
+    def fans(self, cases: list[Case], parts: int = 1) -> Dealt:
         """The fans of these row sums, and for each the part, out of `parts`, that it is in."""
-        return self._dealt(
-            [self._fans(*bins) for each in cases for bins in self._bins_of(each)], parts
-        )
+        every = (bins for case in cases for bins in self._bins_of(case))
+        return self._dealt([self._fans(*bins) for bins in every], parts)
 
-    def fans_beside(self, a: int, parts: int, threads: Threads) -> tuple[Fans, NDArray[np.uint64]]:
+    def fans_beside(self, a: int, parts: int, threads: Threads) -> Dealt:
         """The same for all the cases in which A has this row sum."""
         return self.fans(cases_by_a(self.structure)[a], parts)
 
-    def _dealt(self, lists: list[Fans], parts: int) -> tuple[Fans, NDArray[np.uint64]]:
-        fans = nonempty(np.concatenate([no_fans(), *lists]))
-        keys_of_b = self._orbits.keys[self._orbit_of[row_b(fans)]]
+    def _dealt(self, lists: list[Fans], parts: int) -> Dealt:
+        fans = np.concatenate([fans_of([], (0, 0), (0, 0)), *lists])
+        fans = fans[(fans[:, C_FIRST] < fans[:, C_END]) & (fans[:, D_FIRST] < fans[:, D_END])]
+        keys_of_b = self._orbits.keys[self._orbit_of[fans[:, B]]]
         return fans, mixed_bits(keys_of_b) % np.uint64(parts)
 
     def _bins_of(self, case: Case) -> Iterator[list[int]]:
@@ -131,7 +137,8 @@ class RowTable:
         else:
             yield [self._bin(list_number, total) for list_number, total in enumerate(sums)]
 
-    def _fans(self, bin_of_b: int, *partner_bins: int) -> Fans:
+    def _fans(self, *bins: int) -> Fans:
+        bin_of_b, *partner_bins = bins
         orbits_b = np.arange(*np.searchsorted(self._bins, [bin_of_b, bin_of_b + 1]))
 
         def partners(bin_number: int) -> Range:
@@ -145,9 +152,9 @@ class RowTable:
         return fans_of(self._first_row[orbits_b], c, d)
 
     def flattest_first(self, fans: Fans) -> Fans:
-        return fans[np.argsort(self._rank[self._orbit_of[row_b(fans)]], kind="stable")]
+        return fans[np.argsort(self._rank[self._orbit_of[fans[:, B]]], kind="stable")]
 
-    def rows(self, triples: Triples) -> Bits:
+    def rows(self, triples: Uint32s) -> Bits:
         """The rows B, C and D of each triple of row numbers."""
         n, u = self.structure.n, self.structure.twist
         if u:
@@ -155,9 +162,8 @@ class RowTable:
             return b[:, np.outer([1, u, u * u], np.arange(n)) % n]
         numbers = triples.ravel()
         rows = self._orbits.rows[self._orbit_of[numbers]]
-        return multiples(rows, self.structure.multipliers, self._image_of[numbers]).reshape(
-            -1, 3, n
-        )
+        moved = multiples(rows, self.structure.multipliers, self._image_of[numbers])
+        return moved.reshape(-1, 3, n)
 
 
 def partner_sums(cases: list[Case], size_b: int) -> Iterator[list[int]]:
@@ -171,9 +177,8 @@ def partner_sums(cases: list[Case], size_b: int) -> Iterator[list[int]]:
 
 def multiples(rows: Bits, multipliers: list[int], choices: NDArray[np.integer]) -> Bits:
     """Each row under the multiplier that is chosen for it."""
-    n = rows.shape[1]
     result = np.empty_like(rows)
     for choice, g in enumerate(multipliers):
         chosen = np.flatnonzero(choices == choice)
-        result[chosen] = rows[chosen][:, np.arange(n) * g % n]
+        result[chosen] = multiple(rows[chosen], g)
     return result

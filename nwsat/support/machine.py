@@ -16,10 +16,7 @@ OWN_CGROUPS = Path("/proc/self/cgroup")
 
 def usable_memory() -> int:
     """The tasks of a SLURM job on one node share that node's memory, and their control group's."""
-    shared = [
-        psutil.virtual_memory().total,
-        *(mib << 20 for mib in _variables("SLURM_MEM_PER_NODE")),
-    ]
+    shared = [psutil.virtual_memory().total, *(x << 20 for x in _variables("SLURM_MEM_PER_NODE"))]
     for folder in _control_groups("memory"):
         shared += _numbers(folder / "memory.max") + _numbers(folder / "memory.limit_in_bytes")
     own = [(mib << 20) * (_slurm_cores() or [1])[0] for mib in _variables("SLURM_MEM_PER_CPU")]
@@ -66,9 +63,7 @@ def usable_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     limits = [cores or 1, *_slurm_cores()]
     for folder in _control_groups("cpu"):
-        share = _numbers(
-            folder / "cpu.max", folder / "cpu.cfs_quota_us", folder / "cpu.cfs_period_us"
-        )
+        share = _numbers(*(folder / f"cpu.{x}" for x in ("max", "cfs_quota_us", "cfs_period_us")))
         if len(share) == 2:
             quota, period = share
             limits.append(-(-quota // period))
@@ -105,9 +100,8 @@ def _control_groups(controller: str) -> list[Path]:
             if not controllers or controller in controllers.split(","):
                 trees = {controllers, controller} if controllers else {""}
                 group = Path(name.lstrip("/"))
-                folders += [
-                    CGROUP_ROOT / tree / up for tree in trees for up in (group, *group.parents)
-                ]
+                above = group, *group.parents
+                folders += [CGROUP_ROOT / tree / up for tree in trees for up in above]
     return folders
 
 

@@ -21,9 +21,8 @@ def parse_size(size: int | str) -> int:
     >>> parse_size("1.5 GiB"), parse_size("512m")
     (1610612736, 536870912)
     """
-    match = re.fullmatch(
-        r"(\d{1,18}(?:\.\d*)?|\.\d+)\s*(?:([kmgt])i?)?b?", str(size).strip().lower()
-    )
+    text = str(size).strip().lower()
+    match = re.fullmatch(r"(\d{1,18}(?:\.\d*)?|\.\d+)\s*(?:([kmgt])i?)?b?", text)
     if not match:
         raise InputError(f"--memory takes a size such as 512M or 8G, not {shorten(size)}")
     return int(float(match[1]) * 1024 ** " kmgt".index(match[2] or " "))
@@ -75,9 +74,7 @@ def duration_text(seconds: float) -> str:
 
 
 def _rounded(value: float) -> str:
-    return (
-        f"{value:.0f}" if 10 <= value < 1e5 else f"{value:.2g}" if value >= 0.1 else f"{value:.2f}"
-    )
+    return format(value, ".0f" if 10 <= value < 1e5 else ".2g" if value >= 0.1 else ".2f")
 
 
 def counted(count: int, one: str, many: str = "") -> str:

@@ -98,17 +98,27 @@ class ListingOptions(TypedDict, total=False):
     mass: Annotated[bool, Option("Also count the ordered quadruples that have the structure.")]
 
 
-class Budget(TypedDict, total=False):
+class ReadingOptions(TypedDict, total=False):
+    order: Annotated[int | None, Option("The order, if the file leaves it in doubt.", "N")]
+    notation: Annotated[
+        str | None, Option("Likewise: signs, exponents, hex, columns, sets or half-rows.", "NAME")
+    ]
+
+
+class Limited(TypedDict, total=False):
     timeout: Annotated[
         float | str | None,
         Option("Stop, undecided, after this long: seconds, 5m or 01:00:00.", "TIME"),
     ]
+    memory: Annotated[
+        int | str | None, Option("The memory budget, such as 2G. Default: up to 12G.", "SIZE")
+    ]
+
+
+class Budget(Limited, total=False):
     workers: Annotated[
         int | None,
         Option("Threads or solver processes. Default: the usable cores.", "W", within=(1, 1024)),
-    ]
-    memory: Annotated[
-        int | str | None, Option("The memory budget, such as 2G. Default: up to 12G.", "SIZE")
     ]
 
 
@@ -144,7 +154,10 @@ class ClassifyOptions(
 ): ...
 
 
-class AuditOptions(StructureOptions, Budget, total=False): ...
+class AuditOptions(StructureOptions, ReadingOptions, Budget, total=False): ...
+
+
+class ComparingOptions(ReadingOptions, Limited, total=False): ...
 
 
 class ProveOptions(Shapes, LimitOptions, total=False): ...
@@ -152,7 +165,7 @@ class ProveOptions(Shapes, LimitOptions, total=False): ...
 
 _HINTS = {
     name: get_args(hint)
-    for group in (FindOptions, ListingOptions)
+    for group in (FindOptions, ListingOptions, ReadingOptions)
     for name, hint in get_type_hints(group, include_extras=True).items()
 }
 TYPES: dict[str, Any] = {name: kind for name, (kind, _) in _HINTS.items()}

@@ -20,9 +20,8 @@ CERTIFICATE_FILES = r"certificate\.json|classes\.txt|README\.md|cube-\d{8}\.xz"
 # of so many entries or parts, with so many positions in pairs; longer ones saved no time.
 LONGEST_COMPARISON, LONGEST_OF_PARTS, POSITIONS_COMPARED = 12, 28, 8
 WIDEST_PARITY = 5  # that is written out in clauses, of which it takes 16
-LARGEST_TOTALIZER_DEFAULT = (
-    51  # past it only multipliers give a chance, and their weights suit adders
-)
+# Past this order only multipliers give a chance, and their weights suit adders.
+LARGEST_TOTALIZER_DEFAULT = 51
 
 # Every shard of a run deals its blocks out alike: as if for tables of so many bytes, and so that up
 # to 16 shards do at most so many times the work of one run.
@@ -35,7 +34,7 @@ MOMENT_BLOCK = "{key}, moments modulo {p}, a={a}"
 COMPLETION_BLOCK = "{key}, completion, {row}={size}"
 SAMPLE_BLOCK = "{whole}, sample {seconds:.15g}"
 PAIR_BLOCK = "{shape} pairs, a={a}, b={b}"
-FOLDED_PAIR_BLOCK = "{shape} pairs by folds to {d}, a={a}, b={b}"
+COMPRESSED_PAIR_BLOCK = "{shape} pairs by folds to {d}, a={a}, b={b}"
 LIFT_BLOCK = "{key}, lifts, {solid} solid"
 NORM_BLOCK = "{key}, norms by scores, energy {low} to {high}"
 RETIRED_NORM_MARK = ", norms, energy "  # in the names of the bands of 0.2.0 to 0.4.0

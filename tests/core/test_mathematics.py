@@ -8,8 +8,8 @@ import nwsat
 from nwsat.core import equivalence
 from nwsat.core.bits import bits_of
 from nwsat.core.check import are_valid, defect
+from nwsat.core.constructions import is_turyn_order, turyn
 from nwsat.core.hadamard import matrix_defect
-from nwsat.core.turyn import is_turyn_order, turyn
 from nwsat.native import canonicalise
 
 

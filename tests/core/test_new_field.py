@@ -7,16 +7,17 @@ import numpy as np
 import pytest
 from truth import FAMILIES
 
-from nwsat.core.family import Family, family
-from nwsat.core.invariance import Symmetry
+from nwsat.core.family import Family
+from nwsat.core.members import members
 from nwsat.core.structure import Structure
-from nwsat.core.symmetry import members
-from nwsat.encodings.additivity import whole_model
+from nwsat.core.symmetry import Symmetry
 from nwsat.encodings.export import header
 from nwsat.encodings.model import Model
+from nwsat.encodings.plain import whole_model
 from nwsat.encodings.symmetries import row_orders, symmetries
-from nwsat.engines.choice import ENGINES
-from nwsat.search.choose import job_of
+from nwsat.engines.registry import ENGINES
+from nwsat.formats.asked import family, stored_family, stored_options
+from nwsat.search.choice import job_of
 from nwsat.support.errors import InputError
 
 
@@ -57,20 +58,20 @@ def test_it_is_written_only_where_it_is_used():
     assert header(MadeUp(7), Model(rows=[[1]] * 4), 1) == header(
         Structure(7), Model(rows=[[1]] * 4), 1
     )
-    assert Family(MadeUp(7, "good")).options() == {"n": 7, "good": True}
+    assert stored_options(Family(MadeUp(7, "good"))) == {"n": 7, "good": True}
     used = MadeUp(7, "good", equal=(1, 1, 2))
     assert MadeUp.of_record(used.record()) == used
     assert "equal" in str(used)
     with pytest.raises(TypeError):
         Structure.of_record(used.record())
     with pytest.raises(InputError, match="newer nwsat: it has the key 'equal'"):
-        Family.of_options(Family(used).options())
+        stored_family(stored_options(Family(used)))
 
 
 @pytest.mark.parametrize(("n", "options"), FAMILIES)
 def test_todays_fields_read_back(n, options):
     wanted = family(n, **options)
-    assert Family.of_options(wanted.options()) == wanted
+    assert stored_family(stored_options(wanted)) == wanted
     assert [Structure.of_record(each.record()) for each in wanted.structures] == wanted.structures
 
 

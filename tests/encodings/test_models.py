@@ -8,16 +8,16 @@ from pysat.solvers import Solver
 from truth import FAMILIES, FAMILY_IDS, ROWS, STRUCTURES, negated, solutions_of, words_of_bits
 
 from nwsat.core.bits import bits_of
-from nwsat.core.family import family
-from nwsat.encodings.additivity import target_model, whole_model
 from nwsat.encodings.cnf import to_cnf
 from nwsat.encodings.counters import COUNTERS
 from nwsat.encodings.export import opb
 from nwsat.encodings.gates import Formula
 from nwsat.encodings.model import Model, Sum, Table, decode_rows
+from nwsat.encodings.plain import target_model, whole_model
 from nwsat.engines.protocol import Settings
 from nwsat.engines.solvers import cpsat, sat
 from nwsat.engines.solvers.targets import demanded
+from nwsat.formats.asked import family
 
 TRANSLATIONS = ["cpsat", *COUNTERS]
 EACH_FAMILY = pytest.mark.parametrize("at", range(len(FAMILIES)), ids=FAMILY_IDS)

@@ -7,7 +7,7 @@ from truth import ROOT, is_valid
 
 from nwsat.core.bits import no_quadruples
 from nwsat.engines.protocol import Pass
-from nwsat.engines.workload import Workload
+from nwsat.engines.registry import Workload
 
 
 @pytest.mark.parametrize(
@@ -15,7 +15,7 @@ from nwsat.engines.workload import Workload
     [
         ("classify 33", "join", "parity"),
         ("classify 33 --engine triples", "triples", "triples"),
-        ("classify 21 --good", "join", "pairs"),
+        ("classify 35 --good", "join", "pairs"),
         ("classify 21 --good --engine triples", "triples", "triples"),
         ("classify 21 --good --engine pairs", "pairs", "pairs"),
         ("classify 21 --type ii", "join", "triples"),

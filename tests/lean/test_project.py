@@ -13,7 +13,7 @@ import pytest
 from processes import session_members, start, wait_until
 
 import nwsat
-from nwsat.formats.lean import LIBRARY
+from nwsat.formats.literals import LIBRARY
 from nwsat.lean.pieces import pieces
 from nwsat.lean.prove import LARGEST_ORDERS
 
@@ -168,7 +168,7 @@ def test_no_lake_outlives_a_killed_prove(tmp_path, lake, number):
 
 def test_a_build_past_the_memory_goes_on_with_fewer_cores(cli, tmp_path, lake, monkeypatch):
     hoard = f"{sys.executable} -c 'import time; x = b\"x\" * (1 << 29); time.sleep(600)'"
-    monkeypatch.setattr("nwsat.lean.tuning.BUILD_BYTES", 1)
+    monkeypatch.setattr("nwsat.lean.prove.BUILD_BYTES", 1)
     lake(f'[ "$LEAN_NUM_THREADS" = 1 ] || {hoard}', EXPECTED)
     assert cli(f"{NONE} --workers 2 --memory 300M").code == 0
     lake(hoard, EXPECTED)

@@ -13,8 +13,8 @@ import pytest
 from truth import published
 
 import nwsat
-from nwsat.formats.lean import theorems
-from nwsat.lean import folder as folders
+from nwsat.formats.literals import of_rows
+from nwsat.lean.cache import write_files
 from nwsat.lean.pieces import pieces
 from nwsat.lean.project import STANDARD_AXIOMS, Project
 
@@ -61,7 +61,7 @@ def build(folder, claimed, name=None, old="", new=""):
     if name:
         assert re.search(old, files[name])
         files[name] = re.sub(old, new, files[name], count=1)
-    folders.write(folder, files)
+    write_files(folder, files)
     return lake(folder)
 
 
@@ -90,7 +90,7 @@ def test_the_classes_are_those_of_the_join(cli, folder, line, classes):
 
 
 def test_a_search_that_is_cut_finely_still_meets_each_class(folder, monkeypatch):
-    monkeypatch.setattr("nwsat.lean.tuning.SLICE_ROWS", 10)
+    monkeypatch.setattr("nwsat.lean.pieces.SLICE_ROWS", 10)
     whole = project(13, "good")
     assert max(a.parts for a, _ in whole.pieces + [(b, a) for a, b in whole.pieces]) > 1
     assert build(folder, whole)[0] == 0
@@ -124,7 +124,7 @@ def test_the_search_meets_a_quadruple_at_the_largest_order(folder):
     files = Project(n, "williamson", [], []).files()
     files["Proof/Theorem.lean"] = f"import Proof.Job\nopen NearWilliamson\n{claim}\n"
     del files["Proof/Axioms.lean"]
-    folders.write(folder, files)
+    write_files(folder, files)
     code, log = lake(folder)
     assert code == 0, log
 
@@ -207,7 +207,7 @@ def test_a_warning_rejects_no_theorem(folder):
     deprecated = '@[deprecated "old" (since := "")] def old := 1\nexample := old\n'
     code, log = build(folder, project(13, "good"), "Proof/Theorem.lean", r"\Z", deprecated)
     assert (code, "deprecated" in log) == (0, True), log
-    nwsat_lean = "".join(theorems([np.zeros((1, 4, 1), "uint8")], single=True))
+    nwsat_lean = "".join(of_rows([np.zeros((1, 4, 1), "uint8")], "lean", single=True))
     (folder / "q.lean").write_text(nwsat_lean + deprecated)
     assert lean(folder / "q.lean")[0] == 0
 
@@ -253,7 +253,7 @@ def test_the_kernel_alone_checks_a_quadruple(cli, tmp_path):
 def test_the_kernel_rejects_wrong_rows(tmp_path, row):
     rows = (nwsat.known(13).quadruple.rows < 0).astype("uint8")
     rows[row, 1] ^= 1  # A no longer completes the others, or B is no longer symmetric
-    (tmp_path / "q.lean").write_text("".join(theorems([rows[None]], single=True)))
+    (tmp_path / "q.lean").write_text("".join(of_rows([rows[None]], "lean", single=True)))
     code, log = lean(tmp_path / "q.lean")
     assert code
     assert "decide" in log

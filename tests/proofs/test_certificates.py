@@ -15,10 +15,10 @@ from processes import start, wait_until
 from truth import FAMILIES, FAMILY_IDS, ROOT, classes_of, published
 
 import nwsat
-from nwsat.core.family import family
 from nwsat.encodings.cnf import to_cnf
 from nwsat.encodings.cubes import cubes_of
 from nwsat.encodings.strong import StrongModel
+from nwsat.formats.asked import family
 from nwsat.proofs import folder as format_
 
 JOBS = {
@@ -387,4 +387,5 @@ def test_the_formulas_and_the_cubes_of_format_1_keep_their_digests(at):
         list(cubes),
         strong.literals(cubes[len(cubes) // 2]),
     )
-    assert (len(cubes), sha256(repr(content).encode()).hexdigest()[:12]) == FORMULA_DIGESTS[at]
+    text = repr(content).replace("compressions=", "folds=")  # as 0.3.0 named that field
+    assert (len(cubes), sha256(text.encode()).hexdigest()[:12]) == FORMULA_DIGESTS[at]

@@ -70,8 +70,8 @@ def test_what_is_left_on_trust_is_named_with_its_files(cli, folder):
     trusted = " ".join(cli("audit X --json").json["assumes"])
     assert "canonical form" in trusted
     assert "symmetry breaking agrees with the cubes" in trusted
-    named = set(re.findall(r"\w+\.(?:py|cpp)\b", trusted))
-    assert {"equivalence.py", "symmetries.py", "cover.py", "checker.cpp"} <= named
+    named = set(re.findall(r"\w+\.(?:py|hpp)\b", trusted))
+    assert {"equivalence.py", "symmetries.py", "cover.py", "checker.hpp"} <= named
     assert named <= {path.name for path in ROOT.glob("nwsat/*/*")}
 
 

@@ -11,9 +11,9 @@ import pytest
 from truth import ROOT, published
 
 from nwsat.core.structure import Structure
-from nwsat.encodings.additivity import whole_model
+from nwsat.encodings.plain import whole_model
 from nwsat.engines.protocol import Settings
-from nwsat.engines.solvers import processes, sat
+from nwsat.engines.solvers import asking, sat
 
 STORED = ROOT / "tests/data/certificates"
 
@@ -78,9 +78,9 @@ def test_no_byte_of_a_proof_goes_to_a_later_file(tmp_path):
 
 
 def test_a_solver_process_retires_before_its_streams_add_up(cli, monkeypatch):
-    started, start = [], processes.SolverProcess.__init__
-    monkeypatch.setattr(processes, "_MOST_PROOFS", 2)
-    monkeypatch.setattr(processes.SolverProcess, "__init__", lambda s: started.append(start(s)))
+    started, start = [], asking.SolverProcess.__init__
+    monkeypatch.setattr(asking, "_MOST_PROOFS", 2)
+    monkeypatch.setattr(asking.SolverProcess, "__init__", lambda s: started.append(start(s)))
     assert cli("classify 9 --williamson --certificate X --workers 1").code == 0
     assert (len(list(Path("X").glob("cube-*"))), len(started)) == (3, 2)
 

@@ -10,11 +10,11 @@ from truth import ROOT, has_structure, is_valid, multiple, negated, words_of_bit
 
 import nwsat
 from nwsat.core.bits import bits_of
+from nwsat.core.constructions import whiteman, whiteman_prime
 from nwsat.core.family import multiplier_structures
 from nwsat.core.obstructions import obstruction
 from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
-from nwsat.core.whiteman import whiteman, whiteman_prime
 from nwsat.record import facts
 from nwsat.record.known import known
 

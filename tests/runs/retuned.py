@@ -5,6 +5,7 @@ import io
 import json
 import re
 import sys
+from importlib import import_module
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 
@@ -19,9 +20,9 @@ def changed(value):
     return max(1, value * 3 // 4) if type(value) is int else value
 
 
-def retune(module):
+def retune(module, prefix=""):
     for name, value in vars(module).items():
-        if re.fullmatch("_?[A-Z][A-Z_0-9]+", name):
+        if re.fullmatch(f"{prefix}[A-Z][A-Z_0-9]+", name):
             setattr(module, name, changed(value))
 
 
@@ -36,11 +37,15 @@ def main():
         retune(sys.modules[name])
 
     from nwsat.cli.main import run
-    from nwsat.core import folds, obstructions
-    from nwsat.search import feasible, layout, plan
+    from nwsat.support.rates import RATES
 
-    for module in (folds, obstructions, feasible, layout, plan):
-        retune(module)
+    RATES.update(changed(RATES))
+    tuned = r"nwsat\.(.*\.costs|core\.(compressions|obstructions)|search\.(feasible|choice|plan)"
+    tuned += r"|sieve\.(walks|rows|listing|marks|table)|engines\.(protocol|registry|triples|lifts)"
+    tuned += r"|engines\.(solvers\.sieved|pairs\.(compressions|grouped))|encodings\.cubes)"
+    import_module("nwsat.api")
+    for name in [name for name in sys.modules if re.fullmatch(tuned, name)]:
+        retune(sys.modules[name], "_")
     results = []
     for line in sys.argv[1:]:
         with contextlib.redirect_stdout(io.StringIO()) as out:

@@ -17,14 +17,13 @@ from processes import blocks_that_found, start, units_in, wait_until
 from truth import is_valid, published
 
 import nwsat
-from nwsat.core.family import family
+from nwsat.formats.asked import family
 from nwsat.native.threads import Threads
 from nwsat.runs.cluster import Cluster, _Dispatch
 from nwsat.runs.ledger import Ledger
 from nwsat.runs.local import Assignment
 from nwsat.runs.units import Coverage, Portion
-from nwsat.search.choose import job_of
-from nwsat.search.layout import lay_out
+from nwsat.search.choice import job_of
 
 
 class Loopback:
@@ -112,7 +111,9 @@ def test_a_client_runs_every_kind_of_engine(cluster, monkeypatch):
 
 def test_a_worker_finds_by_lifts(cluster, tmp_path):
     cluster.worker()
-    result = nwsat.find(117, fix=[16], scheduler=cluster.address, run=tmp_path / "r.db")
+    result = nwsat.find(
+        117, fix=16, engine="lifts", scheduler=cluster.address, run=tmp_path / "r.db"
+    )
     assert is_valid(str(result.quadruple).split())
     assert "lifts" in blocks_that_found(tmp_path / "r.db")[0]
 
@@ -218,7 +219,7 @@ def test_an_adaptive_cluster_is_asked_for_what_the_work_can_use(workers, most):
         in_process(n_workers=workers, threads_per_worker=16) as local,
         Client(local, set_as_default=False) as client,
     ):
-        portions = list(map(Portion.whole, lay_out(job)))
+        portions = list(map(Portion.whole, job.blocks()))
         assignment = Assignment(None, portions, Coverage(), True, Threads(1, 1), print)
         dispatch = _Dispatch(client, assignment, int)
         dispatch._call_roll()

@@ -8,8 +8,8 @@ from truth import is_valid, published
 
 import nwsat
 from nwsat.core.structure import Structure
-from nwsat.engines.protocol import Block, Settings
-from nwsat.engines.triples.blocks import plan
+from nwsat.engines.protocol import Block, Cost, Settings
+from nwsat.engines.registry import TRIPLES
 from nwsat.runs.lock import locked
 from nwsat.runs.shards import divide, share_each
 from nwsat.runs.units import Portion
@@ -27,12 +27,11 @@ def sql(path, statement):
 
 @given(BLOCKS, st.integers(1, 20))
 def test_shards_cover_each_cell_once(shapes, shards):
-    sizes = ("slices", "pieces", "build_seconds", "stream_seconds", "table_bytes")
-    of_any = {"method": "triples", "structure": None, "terms": {}}
     blocks = (
-        dict(zip(sizes, shape, strict=False), name=str(at)) for at, shape in enumerate(shapes)
+        Block(str(at), "triples", Structure(7), {}, *x[:2], Cost(*x[2:]))
+        for at, x in enumerate(shapes)
     )
-    portions = [Portion.whole(Block(**of_any, **each)) for each in blocks]
+    portions = list(map(Portion.whole, blocks))
 
     def cells(hands):
         return sorted(
@@ -60,7 +59,9 @@ def test_shards_merge_to_the_whole_list(cli, job):
 @pytest.mark.parametrize("n", [25, 41, 51])
 @pytest.mark.parametrize("shards", [2, 7, 16, 100])
 def test_no_shard_is_idle(n, shards):
-    portions = [Portion.whole(block) for block in plan("classify", [Structure(n)], Settings())]
+    portions = [
+        Portion.whole(block) for block in TRIPLES.plan("classify", [Structure(n)], Settings())
+    ]
     assert all(divide(portions, shards))
 
 

@@ -9,13 +9,12 @@ from math import exp
 import pytest
 from truth import ROOT
 
-from nwsat.core.family import family
-from nwsat.engines.norms.blocks import Band
-from nwsat.engines.norms.tuning import CORES_OF_A_CARD
+from nwsat.engines.norms.bands import Band
+from nwsat.engines.norms.costs import CORES_OF_A_CARD
+from nwsat.formats.asked import family
 from nwsat.runs.shards import divide, share_each
 from nwsat.runs.units import Portion
-from nwsat.search.choose import job_of
-from nwsat.search.layout import lay_out
+from nwsat.search.choice import job_of
 from nwsat.support.limits import table_memory
 from nwsat.support.measures import parse_duration, parse_size
 
@@ -41,7 +40,7 @@ class Script:
             self.core_seconds *= CORES_OF_A_CARD / self.cores
 
     def hands(self):
-        whole = [Portion.whole(block) for block in lay_out(self.job)]
+        whole = [Portion.whole(block) for block in self.job.blocks()]
         if self.task == "classify":
             return divide(whole, self.shards)
         return [share_each(whole, self.shards, shard) for shard in range(self.shards)]
@@ -58,7 +57,7 @@ class Script:
     def least_bytes(self, block):
         if self.job.engine == "norm":
             return Band(block.structure, **block.terms).peak_bytes(self.cores)
-        return block.resident_bytes + block.table_bytes / block.slices
+        return block.cost.resident_bytes + block.cost.table_bytes / block.slices
 
 
 @every_script
@@ -87,7 +86,7 @@ def test_its_time_gives_what_the_results_say(path):
         return
     chances = sum(
         done
-        * p.block.expected_finds
+        * p.block.cost.expected_finds
         * len(p.slices)
         * len(p.pieces)
         / p.block.slices

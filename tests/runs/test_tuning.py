@@ -103,7 +103,7 @@ def test_a_certificate_keeps_its_own_cut(cli):
 @pytest.mark.parametrize("line", ["classify 25", CUBES, "find 35 --williamson", "find 21"])
 def test_a_resumed_run_plans_nothing_and_an_older_release_refuses_it(cli, monkeypatch, line):
     cli(f"{line} --shard 0/2 --run r.db")
-    for step in ("choose._candidates", "keeper.lay_out"):
+    for step in ("choice._candidates", "job.Job.blocks"):
         monkeypatch.setattr(f"nwsat.search.{step}", None)
     assert cli(f"{line} --run r.db").code == int(line == "find 35 --williamson")
     with closing(sqlite3.connect("r.db")) as db:

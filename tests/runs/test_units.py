@@ -15,15 +15,18 @@ import numpy as np
 import pytest
 from truth import ROOT
 
-from nwsat.core.family import family
+from nwsat import sieve
+from nwsat.engines.lifts.costs import lift_costs
+from nwsat.engines.registry import Workload
+from nwsat.engines.solvers.costs import solver_costs
 from nwsat.engines.solvers.request import SolverRequest
-from nwsat.engines.workload import Workload
+from nwsat.formats.asked import family
 from nwsat.native.threads import Threads
 from nwsat.runs.store import RunFile
 from nwsat.runs.units import harvest
-from nwsat.search.choose import job_of
-from nwsat.search.layout import lay_out
-from nwsat.search.resume import as_begun, stored_job
+from nwsat.search.choice import job_of
+from nwsat.search.keeper import as_begun, stored_job
+from nwsat.support.rates import RATES
 
 RUNS = ROOT / "tests/data/runs"
 CLASSIFICATIONS = sorted(path.stem for path in RUNS.glob("*.db") if "hunt" not in path.stem)
@@ -132,10 +135,10 @@ PREFIXES = calls("sieve.walks.RowWalk.prefixes")
 JOIN = [FANS, PREFIXES]
 PAIRS = [methods_of("engines.pairs.rows.native_pairs", "complete")]
 GROUPS = [methods_of("engines.pairs.grouped._native_groups", "load", "complete")]
-PAPER = [calls("engines.paper.workload.candidates_a"), calls("engines.paper.workload.candidates_b")]
-SOLVER = [calls("engines.solvers.processes.SolverPool.ask", result=False)]
+PAPER = [calls("engines.paper.candidates_a"), calls("engines.paper.candidates_b")]
+SOLVER = [calls("engines.solvers.asking.SolverPool.ask", result=False)]
 PARITY = [methods_of("engines.parity._kernel.RootGroups", "fill", "quadruples")]
-MOMENTS = [methods_of("engines.moments._kernel.FoldGroups", "fill", "join")]
+MOMENTS = [methods_of("engines.moments._kernel.Groups", "fill", "join")]
 ROW_35 = "+++++++++-+-+++--++-----++----+-+--"
 JOINED, TRIPLES = {"engine": "join"}, {"engine": "triples"}
 
@@ -161,23 +164,32 @@ KINDS = {
         3,
         PAIRS,
     ),
-    "pairs, good": (31, {"good": True}, JOINED, "", 1, 3, PAIRS),
-    "folds": (33, {"almost_symmetric": True}, JOINED, "", 2, 3, GROUPS),
-    "folds, two divisors": (35, {"good": True}, JOINED, "", 2, 3, GROUPS),
-    "folds, wide": (69, {"williamson": True}, JOINED, "a=11, b=11", 1024, 4095, GROUPS),
+    "pairs, good": (31, {"good": True}, {"engine": "pairs"}, "", 1, 3, PAIRS),
+    "compressions": (33, {"almost_symmetric": True}, JOINED, "", 2, 3, GROUPS),
+    "compressions, two divisors": (35, {"good": True}, JOINED, "", 2, 3, GROUPS),
+    "compressions, wide": (69, {"williamson": True}, JOINED, "a=11, b=11", 1024, 4095, GROUPS),
     "paper": (23, {}, {"engine": "paper"}, "", 1, 7, PAPER),
     "paper, fixed": (31, {"fix": 5}, {"engine": "paper"}, "", 1, 3, PAPER),
     "solver": (17, {}, {"engine": "sat"}, "unconstrained", 3, 4, SOLVER),
     "solver, no sieve": (11, {}, {"engine": "sat", "sieve": False}, "unconstrained", 1, 4, SOLVER),
 }
 # The slice and the piece that are pinned, where slice 1 and piece 1 would find nothing.
-UNITS = {"triples, long walk": (1, 33), "pairs, good": (0, 0), "folds, wide": (599, 375)}
+UNITS = {"triples, long walk": (1, 33), "pairs, good": (0, 0), "compressions, wide": (599, 375)}
 # The pieces of the norms are held in tests/engines/norms.
 SAMPLES = {
     "triples, sample": (43, {"row_sums": [1, 1, 1, 13]}, JOINED, "sample", 64, 63, JOIN),
     "solver, sample": (61, {"type": "ii"}, {"engine": "sat"}, "sample", 1, 12, SOLVER),
-    "lifts": (117, {"fix": 16}, JOINED, "lifts", 2, 63, JOIN),
+    "lifts": (117, {"fix": 16}, {"engine": "lifts"}, "lifts, 3 solid", 2, 63, JOIN),
 }
+# How much a sample draws follows from the rates, so these are the ones that the digests had.
+RELEASED_RATES = {
+    "walked_rows": 8e-9, "described_entries": 1.2e-7, "flat_scans": 3e-10, "flat_triples": 2.5e-7,
+    "sampled_rows": 3e-8, "listed_rows": 5e-7, "scans": 2.6e-9, "stored_triples": 3.3e-7,
+    "target_entries": 1.2e-5, "refuted_entries": 1.5e-4 / 61, "processes": 0.5, "blocks": 0.005,
+    "compressed_triples": 2.5e-7, "compressed_rows": 5e-8, "listed_lifts": 2.5e-8,
+    "lifted_fans": 2.5e-6, "lifted_triples": 9e-7, "coset_members": 2e-10,
+    "compression_samples": 2,
+}  # fmt: skip
 # Taken with a released nwsat: the block, what its unit covers, and what it finds.
 DIGESTS = {
     "triples": ("unconstrained, a=3", "397116138d53", "26 f8ded3c2"),
@@ -188,9 +200,21 @@ DIGESTS = {
     "pairs": ("almost-symmetric pairs, a=5, b=7", "b613fe5fa515", "5 6b888ce6"),
     "pairs, unordered": ("williamson pairs, a=3, b=3", "5bb17c9eb76f", "2 8fad5392"),
     "pairs, good": ("good pairs, a=1, b=7", "4081d59eeb57", "1 41dd70d9"),
-    "folds": ("almost-symmetric pairs by folds to 11, a=1, b=9", "83175a86e163", "4 62812f42"),
-    "folds, two divisors": ("good pairs by folds to 7, a=1, b=3", "8ceda80fa303", "1 574c04fc"),
-    "folds, wide": ("williamson pairs by folds to 23, a=11, b=11", "e91471206b5e", "1 955e3b4d"),
+    "compressions": (
+        "almost-symmetric pairs by folds to 11, a=1, b=9",
+        "83175a86e163",
+        "4 62812f42",
+    ),
+    "compressions, two divisors": (
+        "good pairs by folds to 7, a=1, b=3",
+        "8ceda80fa303",
+        "1 574c04fc",
+    ),
+    "compressions, wide": (
+        "williamson pairs by folds to 23, a=11, b=11",
+        "e91471206b5e",
+        "1 955e3b4d",
+    ),
     "paper": ("unconstrained, a=1, b=-9", "c8d817819948", "76 18ec4cda"),
     "paper, fixed": ("--fix 5, a=1, b=7", "1e90654e9ca1", "15 bdf8f65d"),
     "solver": ("unconstrained", "19c3ac3ccf2d", "16 b00da7dd"),
@@ -212,9 +236,13 @@ def digests(kind, monkeypatch):
     job = job_of("classify" if kind in KINDS else "find", family(n, **options), method)
     recorder = Recorder()
     with closing(Workload(job.task, job.settings)) as workload:
-        block = next(block for block in lay_out(job) if name in block.name)
+        block = next(block for block in job.blocks() if name in block.name)
         if "no sieve" in kind:
             block = replace(block, name=name, terms={"model": "whole"})
+        if name == "sample":  # the cost model may begin with another
+            name = DIGESTS[kind][0]
+            seconds = float(name.split()[-1])
+            block = replace(block, name=name, terms=block.terms | {"seconds": seconds})
         if kind.startswith("moments"):  # the cost model may choose another prime
             block = replace(block, name=name, terms=block.terms | {"p": 3})
         for watch in watchers:
@@ -228,6 +256,19 @@ def digests(kind, monkeypatch):
     return block.name, recorder.digest.hexdigest()[:12], finds
 
 
-@pytest.mark.parametrize("kind", KINDS | SAMPLES)
+@pytest.mark.parametrize("kind", KINDS)
 def test_a_unit_of_each_kind_covers_and_finds_what_it_did(kind, monkeypatch):
+    assert digests(kind, monkeypatch) == DIGESTS[kind]
+
+
+@pytest.mark.parametrize("kind", SAMPLES)
+def test_a_sample_draws_where_it_did(kind, monkeypatch, request):
+    def forget_times():
+        for cached in (sieve.costs.sieve_costs, sieve.costs._listing, solver_costs, lift_costs):
+            cached.cache_clear()
+
+    request.addfinalizer(forget_times)
+    forget_times()
+    for name, rate in RELEASED_RATES.items():
+        monkeypatch.setitem(RATES, name, rate)
     assert digests(kind, monkeypatch) == DIGESTS[kind]

@@ -182,7 +182,7 @@ def test_no_cell_of_a_table_is_a_formula_to_a_spreadsheet(cli):
     assert not [cell for row in rows for cell in row if cell.startswith(tuple("-+=@"))]
 
 
-def test_the_williamson_type_matrices_are_amicable_and_additive(cli, tmp_path):
+def test_the_williamson_type_matrices_are_amicable_and_complementary(cli, tmp_path):
     cli("known 35 -o rows.txt")
     assert cli("build rows.txt --kind williamson-type -o four.npy").code == 0
     four = np.load(tmp_path / "four.npy").astype(int).reshape(4, 35, 35)

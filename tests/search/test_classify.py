@@ -5,7 +5,7 @@ import pytest
 from truth import FAMILIES, FAMILY_IDS, class_key, classes_of, is_valid, published, signs
 
 import nwsat
-from nwsat.engines.triples import workload as join
+from nwsat.engines import triples as join
 from nwsat.runs.ledger import Ledger
 from nwsat.sieve import triples as sieve
 

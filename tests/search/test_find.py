@@ -14,13 +14,13 @@ from truth import (
 
 import nwsat
 from nwsat.core.bits import no_quadruples
-from nwsat.core.family import family
 from nwsat.core.structure import Structure
 from nwsat.engines.solvers.asking import Asker
 from nwsat.engines.solvers.sat import SOLVERS
+from nwsat.formats.asked import family
 from nwsat.native.threads import Stopped
 from nwsat.record import known
-from nwsat.search import choose
+from nwsat.search import choice
 
 METHODS = [
     {"engine": "join"},
@@ -71,7 +71,7 @@ def test_the_join_samples_where_it_cannot_list(simd, n, options):
 @pytest.mark.parametrize("flags", ["", "--engine join", "--engine sat", "--engine sat --no-sieve"])
 def test_each_engine_searches_its_way_to_no_type_i_at_order_27(cli, monkeypatch, flags):
     assert "characters" in cli(f"find 27 --type i --u 10 --json {flags}").json["reason"]
-    monkeypatch.setattr(choose, "obstruction", lambda _: None)
+    monkeypatch.setattr(choice, "obstruction", lambda _: None)
     outcome = cli(f"find 27 --type i --u 10 --json {flags}")
     assert (outcome.code, outcome.json["status"], outcome.json["rows"]) == (1, "none", None)
     assert outcome.json["reason"] == "all of it was searched"
@@ -165,7 +165,7 @@ def test_auto_gives_a_solver_no_sample_that_it_cannot_finish(cli, monkeypatch):
         raise Stopped
 
     monkeypatch.setattr(Asker, "complete", complete)
-    monkeypatch.setattr("nwsat.engines.norms.workload.BandSearch", out_of_time)
+    monkeypatch.setattr("nwsat.engines.norms.BandSearch", out_of_time)
     outcome = cli("find 71 --timeout 1h --json")
     assert asked == {"--fix 5"}
     assert (outcome.code, outcome.json["engine"]) == (3, "norm")
@@ -173,7 +173,7 @@ def test_auto_gives_a_solver_no_sample_that_it_cannot_finish(cli, monkeypatch):
 
 def test_a_plan_that_runs_out_is_undecided_not_none(cli, monkeypatch):
     empty = Structure(171, fix=(64,), twist=4)
-    monkeypatch.setattr(choose, "promising_structures", lambda family: [empty, family.base])
+    monkeypatch.setattr(choice, "promising_structures", lambda family: [empty, family.base])
     outcome = cli("find 171 --engine join")
     assert (outcome.code, outcome.out) == (3, "")
     assert "over a day" in outcome.err

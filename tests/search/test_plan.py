@@ -1,16 +1,20 @@
+from random import Random
+
 import pytest
 
 import nwsat
 from nwsat.core.arithmetic import generated, subgroups
-from nwsat.core.family import family, multiplier_structures
+from nwsat.core.family import multiplier_structures
 from nwsat.core.obstructions import obstruction
 from nwsat.core.rowsums import cases
 from nwsat.core.structure import Structure
-from nwsat.engines.triples.costs import triple_costs
-from nwsat.engines.triples.tuning import LARGEST_SAMPLE_BYTES, SAMPLED_ROW_SECONDS
-from nwsat.search import choose
-from nwsat.search.plan import plan
+from nwsat.engines.triples.costs import TripleCosts
+from nwsat.formats.asked import family
+from nwsat.search import choice
+from nwsat.search.plan import _least_seconds, _seconds_to_find, plan, soonest_jobs
 from nwsat.search.resources import Resources
+from nwsat.sieve.counts import expected_counts
+from nwsat.support.rates import seconds_of
 
 ON_PROCESSOR = Resources.of({"device": "cpu"})
 
@@ -33,7 +37,7 @@ def test_characters_rule_out_only_empty_structures(n):
 @pytest.mark.parametrize(("n", "g"), [(45, 16), (45, 28), (55, 12)])
 def test_a_shift_rules_out_only_empty_structures(monkeypatch, n, g):
     assert "equal at shift" in nwsat.find(n, fix=g).reason
-    monkeypatch.setattr(choose, "obstruction", lambda _: None)
+    monkeypatch.setattr(choice, "obstruction", lambda _: None)
     assert nwsat.find(n, fix=g, engine="join").reason == "all of it was searched"
 
 
@@ -58,7 +62,7 @@ def test_expected_solutions_are_near_the_exact_count(n, flags):
 
 def test_the_plan_prints_flags_that_find_accepts(cli, monkeypatch):
     structures = cli("plan 39 --json").json["structures"]
-    monkeypatch.setattr(choose, "obstruction", lambda _: None)  # so that each is really searched
+    monkeypatch.setattr(choice, "obstruction", lambda _: None)  # so that each is really searched
     codes = []
     for entry in structures:
         flags = entry["structure"].replace("unconstrained", "--row-sums 1,3,5,11")
@@ -70,9 +74,25 @@ def test_the_plan_prints_flags_that_find_accepts(cli, monkeypatch):
 
 def test_a_time_to_find_allows_for_the_size_of_a_table():
     """A table that holds k solutions' triples needs 1/k of the rows A streamed past it."""
-    for cost in [
-        *triple_costs(Structure(71)).values(),
-        *triple_costs(Structure(163, fix=(58,))).values(),
-    ]:
-        held = cost.counts.solutions * LARGEST_SAMPLE_BYTES / cost.table_bytes
-        assert cost.seconds_to_find >= cost.counts.rows_a / held * SAMPLED_ROW_SECONDS
+    for structure in (Structure(71), Structure(163, fix=(58,))):
+        for costs in (TripleCosts(structure, a) for a in expected_counts(structure)):
+            held = costs.counts.solutions * 2**32 / costs.whole.table_bytes
+            streaming = seconds_of(sampled_rows=costs.counts.rows_a / held)
+            assert costs.whole.seconds_to_find >= streaming
+
+
+def test_the_floor_that_spares_most_estimates_is_under_them():
+    orders, random = (83, 89, 119, 183, 193, 241, 273, 341, 513, 631, 919), Random(1)
+    every = [each for n in orders for each in multiplier_structures(n) if not each.is_too_large]
+    seconds = {each: _seconds_to_find(each) for each in random.sample(every, 150)}
+    assert sum(each < 1e12 for each in seconds.values()) > 10
+    assert [x for x, to_find in seconds.items() if _least_seconds(x) > to_find < 1e12] == []
+
+
+def test_the_jobs_are_those_that_estimates_of_all_structures_give():
+    every = [each for n in (119, 183, 213, 287) for each in multiplier_structures(n)]
+    resources, shown = Resources.of({"workers": 1, "device": "cpu"}), []
+    few, all_ = (soonest_jobs(every, count, resources, shown.append) for count in (8, len(every)))
+    assert [seconds for seconds, _ in few] == [seconds for seconds, _ in all_[:8]]
+    assert len(few) == 8
+    assert 0 < shown[3].fraction < 1

@@ -2,6 +2,8 @@
 
 import json
 import re
+import sqlite3
+from contextlib import closing
 from functools import cache
 from itertools import compress, permutations, product
 from math import gcd
@@ -24,10 +26,11 @@ from truth import (
 
 import nwsat
 from nwsat.core.bits import bits_of
-from nwsat.core.family import family
-from nwsat.core.invariance import Symmetry
+from nwsat.core.members import members
 from nwsat.core.normal import normal_form
-from nwsat.core.symmetry import members
+from nwsat.core.symmetry import Symmetry
+from nwsat.formats.asked import family
+from nwsat.runs.store import RunFile
 from nwsat.search.orbits import have_structure
 from nwsat.support.files import run_file_format
 
@@ -120,6 +123,72 @@ def test_random_ties_give_the_classes_of_the_filter(seed):
     assert not classes or has_structure(str(found.quadruple).split(), options)
 
 
+@cache
+def family_of_multiples(seed):
+    """Each tie makes one of B, C and D a multiple of itself or of another, perhaps negated."""
+    random, n = Random(seed), (7, 9, 13, 13, 15, 17)[seed % 6]
+    rows, keys = everything(n)
+    numbers, ties = np.arange(len(rows)), []
+    while len(ties) < 1 + seed % 5 % 3:
+        x, y, sign = random.randint(1, 3), random.randint(1, 3), random.choice([1, -1])
+        g, k = random.choice([g for g in range(1, n) if gcd(g, n) == 1]), np.arange(x == y, n)
+        kept = numbers[
+            (rows[numbers, x][:, k] == sign * rows[numbers, y][:, g * k % n]).all(axis=1)
+        ]
+        if len(kept):
+            tie = f"{'abcd'[x]}[k] = {'-' * (sign < 0)}{'abcd'[y]}[{g}k]{' for k > 0' * (x == y)}"
+            numbers, ties = kept, [*ties, tie]
+    return n, ties, {keys[at] for at in numbers}
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_rows_that_are_multiples_of_rows_give_the_classes_of_the_filter(seed):
+    n, ties, classes = family_of_multiples(seed)
+    is_type_ii = normal_form(family(n, ties=ties).base).twist
+    for engine in ["auto", "triples", *["parity"] * (not is_type_ii), *["sat"] * (n < 15)]:
+        result = nwsat.classify(n, ties=ties, engine=engine, workers=1)
+        assert (result.complete, {class_key(str(q).split()) for q in result}) == (True, classes)
+    found = nwsat.find(n, ties=ties, engine="triples" if is_type_ii else "parity", workers=1)
+    assert has_structure(str(found.quadruple).split(), {"ties": ties})
+
+
+@pytest.mark.parametrize(
+    ("n", "ties"),
+    [
+        (25, ["b[k] = -b[7k] for k > 0"]),
+        (29, ["c[k] = -c[12k] for k > 0"]),
+        (31, ["C = -D"]),
+        (27, ["b[k] = c[2k]"]),
+        (19, ["c[k] = b[7k]", "d[k] = -c[7k]"]),
+        (25, ["d[k] = c[7k]", "b[k] = b[7k]"]),
+    ],
+)
+def test_parity_with_such_ties_agrees_with_the_filter_of_its_whole_list(n, ties):
+    whole = nwsat.classify(n)
+    wanted = whole[have_structure(np.array(whole) < 0, family(n, ties=ties))]
+    assert wanted
+    assert list(nwsat.classify(n, ties=ties, engine="parity")) == list(wanted)
+
+
+@pytest.mark.parametrize(
+    "tie", ["a[1] = b[1]", "b[1] = c[1]", "b[0] = +", "a[k] = a[3k]", "b[1] = b[2]"]
+)
+def test_parity_refuses_other_ties(tie):
+    with pytest.raises(nwsat.InputError, match="takes only ties that"):
+        nwsat.classify(13, ties=[tie], engine="parity")
+
+
+@pytest.mark.parametrize(("sign", "counts"), [("-", False), ("", True)])
+def test_units_of_0_4_0_cover_nothing_where_its_sieve_lost_rows(tmp_path, sign, counts):
+    run, ties = tmp_path / "old.run", [f"b[k] = {sign}b[5k] for k > 0"]
+    classes = nwsat.classify(13, ties=ties, engine="triples", run=run).classes
+    with closing(sqlite3.connect(run)) as file, file:
+        file.execute("UPDATE notes SET version = '0.4.0'")
+    with closing(RunFile(run)) as file:
+        assert bool(list(file.units())) == counts
+    assert nwsat.classify(13, ties=ties, engine="triples", run=run).classes == classes > 0
+
+
 def test_most_of_those_are_not_empty_and_each_symmetry_is_broken_by_some():
     drawn = [random_family(seed) for seed in SEEDS]
     assert 0.7 * len(drawn) < sum(bool(classes) for _, _, classes, _ in drawn) < len(drawn)
@@ -151,13 +220,13 @@ def test_so_do_the_cubes_and_their_certificate(tmp_path, seed, engine):
         assert (audit.valid, audit.classes, audit.ties) == (True, len(classes), result.ties)
 
 
-def test_a_certificate_with_folds_and_ties(tmp_path, monkeypatch):
-    monkeypatch.setattr("nwsat.encodings.tuning.FEW_ENTRIES", 0)
+def test_a_certificate_with_compressions_and_ties(tmp_path, monkeypatch):
+    monkeypatch.setattr("nwsat.encodings.cubes._FEW_ENTRIES", 0)
     options = {"ties": [f"{x}[k] = {x}[4k]" for x in "bcd"] + ["b[0] = -", "a[k] = a[4k]"]}
     result = nwsat.classify(15, **options, certificate=tmp_path / "proof")
     assert list(result) == list(nwsat.classify(15, **options, engine="triples")) != []
     assert (
-        "the folds of additive rows are additive"
+        "the compressions of complementary rows are complementary"
         in (audit := nwsat.audit(tmp_path / "proof")).assumes
     )
     assert audit.valid
@@ -178,7 +247,7 @@ def test_a_multiplier_on_the_symmetric_rows_alone():
     result = nwsat.classify(
         35, ties=[f"{x}[k] = {x}[6k]" for x in "bcd"], structured=True, engine="join"
     )
-    assert result.method == "triples"
+    assert result.method == "parity"
     assert result.classes > len(fixed := nwsat.classify(35, fix=6)) > 0
     assert all(each in result for each in fixed)
 
@@ -248,7 +317,7 @@ def test_a_tie_that_cannot_be_read(cli, text, place):
     assert cli("find job.yaml").refused("job.yaml, line 2", f"at character {place};")
 
 
-@pytest.mark.parametrize("engine", ["parity", "moments", "pairs", "paper", "lifts", "norm"])
+@pytest.mark.parametrize("engine", ["moments", "pairs", "paper", "lifts", "norm"])
 def test_other_methods_refuse_them(cli, engine):
     task = "find" if engine in ("lifts", "norm") else "classify"
     assert cli(f"{task} 21 --tie C=D --engine {engine}").refused("takes no ties")

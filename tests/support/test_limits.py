@@ -45,9 +45,9 @@ SEARCHES = [
     f"{task} {JOBS.get(name, 13)} --engine {name}" for task in ENGINES for name in ENGINES[task]
 ]
 SEARCHES += ["table 13", "crosscheck 13", "run job.yaml", "classify 13 --run new.db"]
-SET_UP = ["search.choose.job_with", "search.keeper.lay_out", "search.session.check_feasible"]
+SET_UP = ["search.choice._forecast", "search.job.Job.blocks", "search.session.check_feasible"]
 PHASES = [(line, phase) for line in SEARCHES for phase in SET_UP] + [
-    ("find 13", "search.choose.attempts"),
+    ("find 13", "search.choice._attempts"),
     ("classify 13 --shard 1/9 --run new.db", "search.session.divide"),
     ("classify 13 --good --structured -o out.txt", "search.orbits.members"),
     ("classify 13 --good --mass", "search.orbits.members"),
@@ -64,17 +64,17 @@ PHASES = [(line, phase) for line in SEARCHES for phase in SET_UP] + [
     ("audit list.txt --pin A=+??????", "referee.recheck.witness"),
     ("audit empty.txt --order 35 --williamson", "referee.recheck.witness"),
     ("audit empty.txt --order 167", "referee.recheck.multiplier_structures"),
-    ("audit whole.db", "referee.status"),
+    ("audit whole.db", "referee.audit.status"),
 ]
 PHASES = [(f"{line} --workers 1", phase) for line, phase in PHASES] + [
-    ("equivalent list.txt", "cli.equivalent.read_items"),
-    ("verify list.txt --json", "cli.verify.read_items"),
-    ("canon list.txt -o out.txt", "cli.canon.canonicalise"),
+    ("equivalent list.txt", "cli.checks.read_items"),
+    ("verify list.txt --json", "cli.checks.read_items"),
+    ("canon list.txt -o out.txt", "cli.forms.canonical_forms"),
     ("build list.txt -o out.txt", "formats.write.write_matrix"),
-    ("encode 13 -o out.txt", "cli.encode.to_cnf"),
-    ("decode list.txt empty.txt", "cli.decode.read_header"),
-    ("status whole.db", "cli.status.status"),
-    ("export whole.db -o out.txt", "cli.export.status"),
+    ("encode 13 -o out.txt", "cli.models.to_cnf"),
+    ("decode list.txt empty.txt", "cli.models.read_header"),
+    ("status whole.db", "cli.run_files.status"),
+    ("export whole.db -o out.txt", "cli.run_files.status"),
     ("merge whole.db -o out.txt", "runs.database.remove_journals"),
     ("plan 13", "cli.plan.structures_of"),
     ("known 13", "cli.known.known"),
@@ -170,13 +170,13 @@ def test_reading_a_run_file_ends_at_the_timeout(cli, files, clock, monkeypatch):
 
 
 def test_a_long_list_of_finds_is_cut_off_at_the_timeout(clock, monkeypatch):
-    place = nwsat.search.finding._as_asked
+    place = nwsat.search.find._as_asked
 
     def late(*given):
         clock.monotonic = lambda: inf
         return place(*given)
 
-    monkeypatch.setattr("nwsat.search.finding._as_asked", late)
+    monkeypatch.setattr("nwsat.search.find._as_asked", late)
     result = nwsat.find(13, count=99, timeout="1h", engine="join")
     assert (result.status, result.complete, len(result.quadruples)) == ("undecided", False, 1)
 

@@ -8,13 +8,12 @@
 //   q(t), the near counts, is a quadratic map, and
 //   f(t), the far counts less the near ones, is an affine map.
 //
-// Each count of an additive quadruple is 2n, which is 0 modulo 3. So a triple fixes f(t) and q(t).
-// The first leaves one coset t0 + K of the kernel of f. On it, q(t0 + k) - q(t0) is q(k) - q(0)
-// plus a term that is linear in k. So the *curve* q(0) - q(k) is tabulated once for all triples,
-// and each triple asks where a plane meets it. docs/methods/lifts.md has an example.
+// Each count of a complementary quadruple is 2n, which is 0 modulo 3. So a triple fixes f(t) and
+// q(t). The first leaves one coset t0 + K of the kernel of f. On it, q(t0 + k) - q(t0) is q(k) -
+// q(0) plus a term that is linear in k. So the *curve* q(0) - q(k) is tabulated once for all
+// triples, and each triple asks where a plane meets it. docs/methods/lifts.md has an example.
 #pragma once
 
-#include "tuning.hpp"
 #include "turns.hpp"
 
 namespace nwsat {

@@ -1,31 +1,33 @@
-"""Lifts quadruples of folded rows from order d to order 3d."""
+"""Lifts quadruples of compressed rows from order d to order 3d."""
 
 import numpy as np
 
-from nwsat.core.bits import Bits
+from nwsat.core.bits import Bits, Uint64s, low_bits
 from nwsat.core.structure import Structure
 from nwsat.engines.lifts import _kernel
-from nwsat.engines.lifts.columns import Columns, folded_structure
+from nwsat.engines.lifts.columns import Columns, compressed_structure
 from nwsat.native import Stop
-from nwsat.native.hashing import Uint64s
-from nwsat.sieve.walks import low_bits
 
-_LONGEST_FOLD, _MOST_SHIFTS, _MOST_FREQUENCIES = 63, 16, 32  # as lifts.hpp and cosets.hpp have them
+_LONGEST_COMPRESSION, _MOST_SHIFTS, _MOST_FREQUENCIES = (
+    63,
+    16,
+    32,
+)  # as lifts.hpp and cosets.hpp have them
 _FEWEST_SHIFTS = 4  # the table of triples looks a code up by its first four lanes
 
 
 def is_liftable(structure: Structure) -> bool:
     """The rows must have multipliers alone, and fit the masks and lanes of the C++."""
     n = structure.n
-    if n % 3 or n > 3 * _LONGEST_FOLD or structure.beyond(["fix"]):
+    if n % 3 or n > 3 * _LONGEST_COMPRESSION or structure.beyond(["fix"]):
         return False
-    folded = int((structure.shifts % 3 == 0).sum())
-    unseen = len(structure.shifts) - folded
-    return _FEWEST_SHIFTS <= folded <= _MOST_SHIFTS and unseen <= _MOST_FREQUENCIES
+    compressed = int((structure.shifts % 3 == 0).sum())
+    unseen = len(structure.shifts) - compressed
+    return _FEWEST_SHIFTS <= compressed <= _MOST_SHIFTS and unseen <= _MOST_FREQUENCIES
 
 
 class Lifter:
-    """Lists the additive quadruples that have a given additive fold."""
+    """Lists the complementary quadruples that have a given complementary compression."""
 
     def __init__(self, structure: Structure) -> None:
         n, d = structure.n, structure.n // 3
@@ -33,21 +35,19 @@ class Lifter:
         own, other = (Columns(n, group) for group in (structure.a_group, structure.b_group))
         self._entries = np.stack([columns.entries for columns in (own, other, other, other)])
         # A shift by d turns every column of A. If 3 divides d, the multiplier 1 + d keeps the
-        # fold, and turns column x by x steps.
+        # compression, and turns column x by x steps.
         shifts_a = d in structure.a_shifts
         multiplies = d % 3 == 0 and 1 + d not in structure.b_group
-        self._kernel = _kernel.Lifts(
-            d,
-            _turns(own, [shifts_a] * d),
-            _turns(other, [multiplies and x % 3 != 0 for x in range(d)]),
-            folded_structure(structure).shifts.tolist(),
-            [int(k) for k in structure.shifts if k % 3],
-        )
+        of_a = _turns(own, [shifts_a] * d)
+        of_b = _turns(other, [multiplies and x % 3 != 0 for x in range(d)])
+        unseen = [int(k) for k in structure.shifts if k % 3]
+        shifts = compressed_structure(structure).shifts.tolist()
+        self._kernel = _kernel.Lifts(d, of_a, of_b, shifts, unseen)
 
-    def complete(self, folds: Bits, stop: Stop) -> Bits:
-        """Quadruples with these additive folds, up to the order of B, C and D."""
-        d, count = self._d, len(folds)
-        rows = self._entries[np.arange(4)[:, None], np.tile(folds, 3), np.arange(3 * d)]
+    def complete(self, compressions: Bits, stop: Stop) -> Bits:
+        """Quadruples with these complementary compressions, up to the order of B, C and D."""
+        d, count = self._d, len(compressions)
+        rows = self._entries[np.arange(4)[:, None], np.tile(compressions, 3), np.arange(3 * d)]
         masks = rows.reshape(count, 12, d) @ (1 << np.arange(d, dtype=np.uint64))
         found = self._kernel.complete(masks, stop)
         return low_bits(found.reshape(-1, 1), d).reshape(len(found), 4, 3 * d)
@@ -59,8 +59,5 @@ def _turns(columns: Columns, redundant: list[bool]) -> Uint64s:
     def moving_by(steps: int, turn: dict[int, int]) -> int:
         return sum(1 << x for x, own in turn.items() if own == steps)
 
-    turns = [
-        [moving_by(1, turn), moving_by(2, turn), redundant[first]]
-        for first, turn in columns.turns.items()
-    ]
+    turns = [[moving_by(1, x), moving_by(2, x), redundant[at]] for at, x in columns.turns.items()]
     return np.array(turns, np.uint64).reshape(-1, 3)

@@ -5,6 +5,11 @@
 
 namespace nwsat {
 
+// Round numbers, which keep the tables of one compression in the cache. What lies past them is not
+// tried.
+constexpr size_t kMaxTurns = 11;      // so a symmetric row has at most 3^11 lifts
+constexpr size_t kMaxDimension = 10;  // of a coset, so a triple has at most 3^10 rows A
+
 constexpr size_t kSpareLanes = 32;  // that a vector may read past the end of a list
 
 struct LiftLoops {

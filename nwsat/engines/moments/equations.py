@@ -1,6 +1,6 @@
 """The equations of the moments, for one structure and one prime p that divides its order n = p d.
 
-With P the autocorrelation of A and f its fold to d, for each shift s modulo d,
+With P the autocorrelation of A and f its compression to d, for each shift s modulo d,
 
     the sum of k^t P(k) over k = s  is  the sum of i^t a[i] (f[i - s] + (-1)^t f[i + s])  modulo p.
 
@@ -11,15 +11,14 @@ the first of such a set. The values of all equations, read as digits, are a lift
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nwsat.core.arithmetic import orbit_leaders
-from nwsat.core.folds import fold_count
+from nwsat.core.bits import Integers
+from nwsat.core.compressions import compression_count
 from nwsat.core.structure import Structure
-from nwsat.engines.moments import tuning
 
-Integers = NDArray[np.int64]
 MOST_CLASSES = 1 << 15  # the kernel adds classes in 16-bit lanes
+_MOST_PROFILES = 3e7  # compressions to p, before any is dropped; it does without more
 
 
 class Equations:
@@ -27,27 +26,23 @@ class Equations:
         self.structure, self.p, self.d = structure, p, structure.n // p
         # So many multipliers permute each column, which makes all its lower moments vanish.
         self.t = len({g % p for g in structure.a_group if g % self.d == 1})
-        self.leaders, self._leader_of = np.unique(
-            orbit_leaders(self.d, structure.a_group), return_inverse=True
-        )
+        leaders = orbit_leaders(self.d, structure.a_group)
+        self.leaders, self._leader_of = np.unique(leaders, return_inverse=True)
         self.powers = np.array([pow(i, self.t, p) for i in range(structure.n)])
 
     @cached_property
     def shifts(self) -> list[int]:
-        """One s for each equation that is used. If p divides d, the fold itself settles all."""
+        """One s for each equation that is used. If p divides d, the compression settles all."""
         every = np.unique(orbit_leaders(self.d, self.structure.shift_group)).tolist()
         telling = [s for s in every if (self.structure.by_shifts(self.factors(s)) % self.p).any()]
-        return [
-            s for at, s in enumerate(telling, 1) if self.d % self.p and self.p**at <= MOST_CLASSES
-        ]
+        fitting = [s for at, s in enumerate(telling, 1) if self.p**at <= MOST_CLASSES]
+        return fitting if self.d % self.p else []
 
     @cached_property
     def has_profiles(self) -> bool:
-        """Whether the folds to p tell something new, and are few enough to list."""
-        return (
-            self.d % self.p > 0
-            and fold_count(self.structure.patterns[0], self.p) <= tuning.MOST_PROFILES
-        )
+        """Whether the compressions to p tell something new, and are few enough to list."""
+        compressions = compression_count(self.structure.patterns[0], self.p)
+        return self.d % self.p > 0 and compressions <= _MOST_PROFILES
 
     def factors(self, s: int) -> Integers:
         """Of each P(k), on the left side."""

@@ -2,7 +2,6 @@
 #include "loops.hpp"
 
 #include "native/simd.hpp"
-#include "tuning.hpp"
 
 namespace nwsat {
 namespace {

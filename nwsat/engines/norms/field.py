@@ -15,10 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nwsat.core.arithmetic import generated
-from nwsat.core.bits import Bits
+from nwsat.core.bits import Bits, Integers
 from nwsat.engines.norms import tuning
-
-Integers = NDArray[np.int64]
 
 _MOST_BITS_OF_T = 116  # in a subfield whose lattice is reduced, since its fractions have 128
 
@@ -97,8 +95,6 @@ class Field:
                 field = Field(self.n, degree)
                 bits_of_t = self.places / field.places * log2(self.n / 4)
                 is_in_reach = degree == 2 or bits_of_t <= _MOST_BITS_OF_T
-                if is_in_reach and field.class_number > max(
-                    (f.class_number for f in chosen), default=1
-                ):
+                if is_in_reach and field.class_number > (chosen[-1].class_number if chosen else 1):
                     chosen.append(field)
         return chosen

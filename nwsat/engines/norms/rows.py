@@ -10,13 +10,12 @@ from itertools import count
 import numpy as np
 from numpy.typing import NDArray
 
-from nwsat.core.bits import Bits
+from nwsat.core.bits import Bits, Uint32s, Uint64s, low_bits
 from nwsat.engines.norms import tuning
 from nwsat.engines.norms.field import Field
 from nwsat.native.device import Array, Kernels
-from nwsat.native.hashing import Uint64s, random_uint64s
+from nwsat.native.hashing import random_uint64s
 from nwsat.native.threads import Threads
-from nwsat.sieve.walks import low_bits
 
 ORBIT_WORDS = 52  # of the record in rows.hpp, which ends in the size and the energy
 _ROUNDING_MARGIN = 1.0001  # the search adds in single precision; the exact energy decides later
@@ -28,8 +27,8 @@ class FlatOrbits:
 
     field: Field
     masks: Uint64s  # the least rotation of each
-    sizes: NDArray[np.uint32]  # the absolute row sums
-    energies: NDArray[np.uint32]
+    sizes: Uint32s  # the absolute row sums
+    energies: Uint32s
     records: Array  # on the device
 
     def rows(self, names: NDArray[np.integer]) -> Bits:
@@ -37,9 +36,8 @@ class FlatOrbits:
         orbits, rotations = np.divmod(names.ravel().astype(np.intp), 64)
         field, places = self.field, self.field.places
         signs = low_bits(self.masks[orbits, None], places)
-        rotated = np.take_along_axis(
-            signs, (np.arange(2 * places) - rotations[:, None]) % places, 1
-        )
+        sources = (np.arange(2 * places) - rotations[:, None]) % places
+        rotated = np.take_along_axis(signs, sources, 1)
         rows = np.zeros((len(orbits), field.n), np.uint8)
         rows[:, field.orbits] = rotated[:, :, None]
         return rows.reshape(*names.shape, field.n)
@@ -91,9 +89,8 @@ def _walked(
         with device.at_work():
             starts = random_uint64s(walks, "flat rows", task) >> np.uint64(64 - field.places)
             given = device.put(starts), tables, tuning.TABU_STEPS, limit
-            return device.distinct(
-                kernels.collect("walk_flat_rows", walks, 2, *given).view(np.uint64).ravel()
-            )
+            found = kernels.collect("walk_flat_rows", walks, 2, *given)
+            return device.distinct(found.view(np.uint64).ravel())
 
     masks, done = device.put(np.zeros(0, np.uint64)), 0
     for wave in count():

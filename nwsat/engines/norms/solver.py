@@ -1,13 +1,14 @@
 """Finds the row that has a given autocorrelation, at a prime order, on either device."""
 
 from collections.abc import Callable
+from functools import partial
 from math import ceil, log2
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nwsat.core.bits import Bits
+from nwsat.core.bits import Bits, Places, Uint32s
 from nwsat.engines.norms import tables, tuning
 from nwsat.engines.norms.field import Field
 from nwsat.native.device import PROCESSOR, Array, Device, Kernels, Program, Teams
@@ -33,9 +34,8 @@ def effort_in_field(field: Field) -> Effort:
     growth = (field.degree / 70) ** tuning.STEPS_EXPONENT
     # A norm has about log2(n / 6) bits a place, and the steps grow with its length.
     longer_norm = log2(max(2, field.n / 6)) / log2(max(2, (field.degree + 1) / 6))
-    steps = (
-        tuning.LEAST_STEPS + tuning.MORE_STEPS_AT_70 * growth
-    ) * longer_norm**tuning.NORM_EXPONENT
+    steps = tuning.LEAST_STEPS + tuning.MORE_STEPS_AT_70 * growth
+    steps *= longer_norm**tuning.NORM_EXPONENT
     rounds = ceil(steps * longer_norm / tuning.STEPS_OF_A_ROUND)
     return Effort(rounds, 2 * ceil(steps / rounds / 2), tuning.LARGE_DELTA)
 
@@ -49,16 +49,13 @@ def effort_in_subfield(field: Field, subfield: Field) -> Effort:
 
 def solver_programs(field: Field) -> list[Program]:
     """That of the ideals, then one for each test by a lattice, and that of the field's lattices."""
-    tests = (
-        tables.program("subfields.hpp", field, each, STAGES=effort_in_subfield(field, each).stages)
-        for each in field.tests
-        if each.degree > 2
-    )
+    stages = {x: effort_in_subfield(field, x).stages for x in field.tests if x.degree > 2}
+    tests = (tables.program("subfields.hpp", field, x, STAGES=stages[x]) for x in stages)
     return [tables.program("ideals.hpp", field), *tests, tables.program("warp.cuh", field)]
 
 
 class Solved(NamedTuple):
-    numbers: NDArray[np.intp]  # of the triples that were completed
+    numbers: Places  # of the triples that were completed
     rows: Bits  # their rows A
     reached: list[int]  # how many ideals came to each of the field's tests, and to the field itself
 
@@ -70,22 +67,16 @@ class NormSolver:
         self.field, self.device = field, device
         self.shifts = field.orbits[: field.places, 0]
         self.effort = effort_in_field(field)
-        programs = solver_programs(field)
-        self._of_ideals, *of_tests, self._of_lattices = (
-            Kernels(device, p, check) for p in programs
-        )
+        programs, load = solver_programs(field), partial(Kernels, device, check=check)
+        self._of_ideals, *of_tests, self._of_lattices = map(load, programs)
         self._on_processor = Kernels(PROCESSOR, programs[-1], check)
         self._tables = device.put(tables.tables_of(field, field))
         self._trial_primes = device.put(tables.trial_primes(field))
         by_lattices = [each for each in field.tests if each.degree > 2]
-        self._tests = {
-            each: (
-                kernels,
-                device.put(tables.tables_of(field, each)),
-                _put(device, effort_in_subfield(field, each)),
-            )
-            for each, kernels in zip(by_lattices, of_tests, strict=True)
-        }
+        self._tests = {}
+        for each, kernels in zip(by_lattices, of_tests, strict=True):
+            effort = _put(device, effort_in_subfield(field, each))
+            self._tests[each] = kernels, device.put(tables.tables_of(field, each)), effort
 
     def demanding(self, wanted: NDArray[np.integer]) -> Array:
         """Triples with no rows, which demand these changes at the `shifts`."""
@@ -99,10 +90,8 @@ class NormSolver:
         return _DEMAND_BIAS + self.field.n // 4 + self.field.n % 4
 
     def ideals(self, triples: Array) -> Array:
-        collect, field = self._of_ideals.collect, self._tables
-        norms = collect(
-            "factor_norms", len(triples), _NORM_WORDS, triples, field, self._trial_primes
-        )
+        collect, field, primes = self._of_ideals.collect, self._tables, self._trial_primes
+        norms = collect("factor_norms", len(triples), _NORM_WORDS, triples, field, primes)
         norms = collect("keep_prime_norms", len(norms), _NORM_WORDS, norms)
         return collect("list_ideals", len(norms), _IDEAL_WORDS, norms, triples, field, field)
 
@@ -110,39 +99,32 @@ class NormSolver:
         ideals, field = self.ideals(triples), self._tables
         reached = [len(ideals)]
         for subfield in self.field.tests:
-            if subfield.degree == 2:
-                ideals = self._of_ideals.collect(
-                    "test_in_quadratic_field", len(ideals), _IDEAL_WORDS, ideals, field
-                )
-            else:
+            kernels, name, given = self._of_ideals, "test_in_quadratic_field", [field]
+            if subfield.degree > 2:
                 kernels, *own = self._tests[subfield]
-                ideals = kernels.collect(
-                    "test_in_subfield", len(ideals), _IDEAL_WORDS, ideals, triples, field, *own
-                )
+                name, given = "test_in_subfield", [triples, field, *own]
+            ideals = kernels.collect(name, len(ideals), _IDEAL_WORDS, ideals, *given)
             reached.append(len(ideals))
         return Solved(*self._rows(self._with_short_vectors(ideals, triples), triples), reached)
 
-    def _with_short_vectors(self, ideals: Array, triples: Array) -> NDArray[np.uint32]:
+    def _with_short_vectors(self, ideals: Array, triples: Array) -> Uint32s:
         """The lattices in which the reduction shows what may be a generator."""
         device, kernels, field, count = self.device, self._of_lattices, self._tables, len(ideals)
         lattices = device.empty((count, _LATTICE_WORDS))
         kernels.run("describe_lattices", count, lattices, ideals, triples, field, field)
         given = lattices, field, _put(device, self.effort)
         teams = Teams(32, _warp_bytes(self.field.degree))
-        return device.get(
-            kernels.collect("reduce_lattices", count, _LATTICE_WORDS, *given, teams=teams)
-        )
+        short = kernels.collect("reduce_lattices", count, _LATTICE_WORDS, *given, teams=teams)
+        return device.get(short)
 
-    def _rows(self, lattices: NDArray[np.uint32], triples: Array) -> tuple[NDArray[np.intp], Bits]:
+    def _rows(self, lattices: Uint32s, triples: Array) -> tuple[Places, Bits]:
         """The processor reduces those again, for longer, and reads each generator as a row."""
         field, places = self.field, self.field.places
         if not len(lattices):
             return np.zeros(0, np.intp), np.zeros((0, field.n), np.uint8)
         lattices = lattices[np.lexsort(lattices.T)]  # a card gives them in no order
-        numbers, lengths = (
-            lattices[:, -1].astype(np.intp),
-            lattices[:, -49:-1].view(np.float32)[:, :places],
-        )
+        numbers = lattices[:, -1].astype(np.intp)
+        lengths = lattices[:, -49:-1].view(np.float32)[:, :places]
         coordinates = np.zeros((len(lattices), field.degree))
         effort = self.effort._replace(rounds=tuning.RECOVERY_ROUNDS * self.effort.rounds)
         given = lattices, tables.tables_of(field, field), _put(PROCESSOR, effort)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nwsat.core.arithmetic import powers_of_a_root, primes_with_roots
+from nwsat.core.bits import Places, Reals
 from nwsat.engines.norms import _kernel, tuning
 from nwsat.engines.norms.field import Field
 from nwsat.native.device import Program
@@ -88,7 +89,7 @@ def tables_of(field: Field, subfield: Field) -> NDArray[Any]:
     return tables
 
 
-def trial_primes(field: Field) -> NDArray[np.float64]:
+def trial_primes(field: Field) -> Reals:
     """The first odd primes that split in the real subfield."""
     residues = _odd_primes() % field.n
     splits, stays = (np.isin(residues, field.orbits[k]) for k in (0, field.places))
@@ -111,7 +112,7 @@ def _nearest_to_zero(residues: Any, prime: Any) -> Any:
 
 
 @cache
-def _odd_primes() -> NDArray[np.intp]:
+def _odd_primes() -> Places:
     composite = np.zeros(1 << 19, np.bool_)
     for d in range(2, 1 << 10):
         if not composite[d]:

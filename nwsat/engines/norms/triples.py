@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from math import ceil
 
 import numpy as np
-from numpy.typing import NDArray
 
+from nwsat.core.bits import Places, Uint32s
 from nwsat.core.rowsums import cases_by_a
 from nwsat.engines.norms import tables, tuning
-from nwsat.engines.norms.blocks import Band
+from nwsat.engines.norms.bands import Band
 from nwsat.engines.norms.costs import score_bound
 from nwsat.engines.norms.rows import flat_orbits
 from nwsat.engines.norms.solver import TRIPLE_WORDS
@@ -41,19 +41,14 @@ class BandTriples:
         self.orbits = flat_orbits(field, band.high, self._kernels, self._tables, threads)
 
         in_band = np.flatnonzero(self.orbits.energies > band.low)
-        hashes = mixed_bits(self.orbits.masks[in_band] ^ np.uint64(hash_of(seed))) % np.uint64(
-            pieces
-        )
+        seeded = self.orbits.masks[in_band] ^ np.uint64(hash_of(seed))
+        hashes = mixed_bits(seeded) % np.uint64(pieces)
         by_piece = np.argsort(hashes, kind="stable")
         self._orbits_b, self._pieces = in_band[by_piece].astype(np.uint32), hashes[by_piece]
 
         cases = [case for some in cases_by_a(band.structure).values() for case in some]
-        sums = {
-            (b, *sorted(others))
-            for case in cases
-            for b in case[1:]
-            for others in partner_sums(cases, b)
-        }
+        sizes = {size for case in cases for size in case[1:]}
+        sums = {(b, *sorted(others)) for b in sizes for others in partner_sums(cases, b)}
         self._sums = np.array(sorted(sums), np.intp).reshape(-1, 3)  # of B, C and D
         self._owners = 1  # the rows B that are taken together; it follows the work that they make
 
@@ -73,7 +68,7 @@ class BandTriples:
                 together = tuning.TRIPLES_TOGETHER * scale
                 yield from (triples[at : at + together] for at in range(0, len(triples), together))
 
-    def _partners(self, orbits_b: NDArray[np.uint32]) -> tuple[Array, NDArray[np.intp]]:
+    def _partners(self, orbits_b: Uint32s) -> tuple[Array, Places]:
         """The sorted keys, and where each list begins among them."""
         device, kernels = self._device, self._kernels
         rows = self.orbits.records, self._tables, device.put(orbits_b)
@@ -87,13 +82,7 @@ class BandTriples:
         lists = np.arange(len(orbits_b) * _SIZES + 1, dtype=np.uint64) << np.uint64(_LIST_BIT)
         return keys, device.get(device.xp.searchsorted(keys, device.put(lists)))
 
-    def _triples(
-        self,
-        orbits_b: NDArray[np.uint32],
-        owners: NDArray[np.intp],
-        keys: Array,
-        starts: NDArray[np.intp],
-    ) -> Array:
+    def _triples(self, orbits_b: Uint32s, owners: Places, keys: Array, starts: Places) -> Array:
         """Of a run of those rows B."""
         device, kernels = self._device, self._kernels
         rows = self.orbits.records, self._tables, device.put(orbits_b)
@@ -103,18 +92,11 @@ class BandTriples:
         powers, rooms = (device.empty((len(keys), SPECTRUM_WORDS)) for _ in range(2))
         kernels.run("place_partners", len(keys), powers, rooms, keys, *rows)
         pairs = self._scan.pairs(powers, rooms, tasks)
-        triples = kernels.collect(
-            "make_triples", len(pairs), TRIPLE_WORDS, pairs, powers, rooms, keys, *rows
-        )
+        given = pairs, powers, rooms, keys, *rows
+        triples = kernels.collect("make_triples", len(pairs), TRIPLE_WORDS, *given)
         return kernels.collect("keep_positive", len(triples), TRIPLE_WORDS, triples, self._tables)
 
-    def _tasks(
-        self,
-        orbits_b: NDArray[np.uint32],
-        owners: NDArray[np.intp],
-        keys: Array,
-        starts: NDArray[np.intp],
-    ) -> NDArray[np.intp]:
+    def _tasks(self, orbits_b: Uint32s, owners: Places, keys: Array, starts: Places) -> Places:
         """Each run of rows D, with the rows C whose scores keep a typical one of them in bounds."""
         device, field = self._device, self._field
         which, cases = np.nonzero(self.orbits.sizes[orbits_b, None] == self._sums[:, 0])

@@ -3,7 +3,6 @@
 Sizes of batches are round numbers, and not fitted. They are for one core, and a card takes more.
 """
 
-from math import e, pi, sqrt
 
 # --- The list of flat rows (rows.py) ---
 
@@ -57,32 +56,3 @@ MOST_ROWS = 1 << 28  # in the last band
 TRIPLES_PER_PIECE = 1 << 22  # at most: at order 83, about 30 s of a core and 0.1 s of a card
 PIECES_PER_FIND, PIECES_TO_SHARE, FEWEST_TRIPLES = 2.5, 64, 1 << 10
 NEARLY_ALL = 0.9  # of the triples; the band after that takes the rest
-
-# --- The cost model (costs.py), fitted to `python benchmarks norms model` ---
-
-# Energies follow a chi-square law. Its mean, against that of independent autocorrelations:
-MEAN_OF_ROWS = 0.89
-MEAN_IN_TRIPLES, MEAN_SLOPE = 0.57, 0.2  # for the rows of sieved triples; it falls with energy
-END_OF_SLOPE = 0.5  # the share of the mean energy past which it falls no more
-# Of the triples that this law counts, the bound keeps about this times the cube of the bound over
-# the spread of the band's least flat row; but no more than the most.
-SHARE_SCALE, MOST_SHARE = 0.085, 1.2
-IDEALS_PER_TRIPLE = 35  # over the bits of the norm, since the chance of a prime falls with them
-SHARE_WITH_MULTIPLIERS = 0.7  # of those ideals
-# Siegel's mass formula gives each ideal the chance 1/h. But it counts the integer points of a
-# sphere by its volume, and this sphere, around (1/2, ..., 1/2), has only 2 to the dimension of
-# them. The scale is fitted to the finds at orders 37 to 59, and includes those that are missed.
-POINTS_PER_VOLUME, FIND_SCALE = 2 / sqrt(2 * pi * e / 4), 2.6
-
-# Core-seconds. They are twice those of a Zen 5, to be on the scale of the other methods' models.
-SET_UP_SECONDS = 0.1  # to prepare the fields
-LISTING_SECONDS = 4e-7  # to find and describe one flat row
-# To sieve one triple: a floor, and a part that grows with each further place.
-SIEVE_FLOOR_SECONDS, SIEVE_SECONDS, SIEVE_GROWTH, FITTED_PLACES = 1.2e-6, 4e-7, 1.2, 29
-FACTORING_SECONDS = 7e-8  # from a triple to its ideals, for each place
-TEST_SECONDS = 4e-8  # in a subfield, for each ideal and square of the degree
-STEP_SECONDS = 8e-11  # in the field, for each ideal, step and square of the degree
-CORES_OF_A_CARD = 400  # an H100 against such cores, from 5.3 million ideals a second at order 83
-
-BYTES_PER_ORBIT = 280  # its record, its mask, and the copies that sorting makes
-BYTES_PER_THREAD = 80e6  # the keys of the partners, and a batch in each later stage

@@ -4,7 +4,7 @@
 
 #include <cstring>
 
-#include "fold_filter.hpp"
+#include "filter.hpp"
 #include "groups.hpp"
 
 using namespace nwsat;
@@ -67,34 +67,34 @@ void bind_groups(nb::module_& m, const char* name) {
                            size_t, Array<std::int32_t, 1>>;
   static constexpr auto columns = [](const Given& given) {
     const auto& [fillings, symmetric, multipliers, second_columns, base, kinds] = given;
-    Columns<Mask> made{{},
-                       symmetric,
-                       masks_in<Mask>(multipliers),
-                       masks_in<Mask>(second_columns),
-                       base,
-                       copied<std::int32_t>(kinds)};
+    Side<Mask> made{{},
+                    symmetric,
+                    masks_in<Mask>(multipliers),
+                    masks_in<Mask>(second_columns),
+                    base,
+                    copied<std::int32_t>(kinds)};
     for (const auto& column : fillings) {
       made.fillings.emplace_back();
       for (const auto& ways : column) made.fillings.back().push_back(masks_in<Mask>(ways));
     }
     return made;
   };
-  static constexpr auto check = [](const FoldGroups<Mask>& groups, const Array<u8, 2>& digits,
+  static constexpr auto check = [](const Groups<Mask>& groups, const Array<u8, 2>& digits,
                                    size_t rows) {
     if (digits.shape(1) != groups.columns() || digits.shape(0) != rows)
       throw std::invalid_argument("the digits have the wrong shape");
   };
-  nb::class_<FoldGroups<Mask>>(m, name)
+  nb::class_<Groups<Mask>>(m, name)
       .def(
           "__init__",
-          [](FoldGroups<Mask>* self, const Pairs<Mask>& pairs, const Given& of_a, const Given& of_b,
+          [](Groups<Mask>* self, const Pairs<Mask>& pairs, const Given& of_a, const Given& of_b,
              std::vector<std::vector<u8>> pairing, std::vector<u8> frequencies, size_t groups) {
-            new (self) FoldGroups<Mask>(pairs, columns(of_a), columns(of_b), std::move(pairing),
-                                        std::move(frequencies), groups);
+            new (self) Groups<Mask>(pairs, columns(of_a), columns(of_b), std::move(pairing),
+                                    std::move(frequencies), groups);
           },
           nb::keep_alive<1, 2>())
       .def("load",
-           [](FoldGroups<Mask>& groups, size_t first, Array<u8, 2> digits, const Stop& stop) {
+           [](Groups<Mask>& groups, size_t first, Array<u8, 2> digits, const Stop& stop) {
              check(groups, digits, digits.shape(0));
              nb::gil_scoped_release unlocked;
              size_t bytes = 0;
@@ -102,7 +102,7 @@ void bind_groups(nb::module_& m, const char* name) {
                bytes += groups.load(first + at, &digits(at, 0));
              return bytes;
            })
-      .def("complete", [](const FoldGroups<Mask>& groups, Array<u8, 2> digits,
+      .def("complete", [](const Groups<Mask>& groups, Array<u8, 2> digits,
                           std::vector<size_t> starts, Array<u32, 1> partners, const Stop& stop) {
         check(groups, digits, starts.size());
         starts.push_back(partners.size());
@@ -114,22 +114,22 @@ void bind_groups(nb::module_& m, const char* name) {
       });
 }
 
-void bind_fold_filter(nb::module_& m) {
+void bind_compression_filter(nb::module_& m) {
   using Fans = Shaped<u32, -1, 5>;
-  nb::class_<FoldFilter>(m, "FoldFilter")
+  nb::class_<Filter>(m, "Filter")
       .def(
           "__init__",
-          [](FoldFilter* self, const Sieve& sieve, Shaped<u16, -1, 32> codes, size_t limbs) {
-            new (self) FoldFilter(sieve, codes.data(), limbs);
+          [](Filter* self, const Sieve& sieve, Shaped<u16, -1, 32> codes, size_t limbs) {
+            new (self) Filter(sieve, codes.data(), limbs);
           },
           nb::arg(), nb::arg().noconvert(), nb::arg(), nb::keep_alive<1, 2>(),
           nb::keep_alive<1, 3>())
       .def("add",
-           [](FoldFilter& filter, Fans fans, const Stop& stop) {
+           [](Filter& filter, Fans fans, const Stop& stop) {
              nb::gil_scoped_release unlocked;
              filter.add(copied<Fan>(fans), stop);
            })
-      .def("matches", [](const FoldFilter& filter, Fans fans, const Stop& stop) {
+      .def("matches", [](const Filter& filter, Fans fans, const Stop& stop) {
         return records<u32, Pick>(
             [&](auto& found) { found = filter.matches(copied<Fan>(fans), stop); });
       });
@@ -145,7 +145,7 @@ NB_MODULE(_kernel, m) {
   m.attr("MAX_SMALL_DEGREE") = kMaxSmallDegree;
   bind_pairs<u64>(m, "Pairs");
   bind_pairs<u128>(m, "WidePairs");
-  bind_groups<u64>(m, "FoldGroups");
-  bind_groups<u128>(m, "WideFoldGroups");
-  bind_fold_filter(m);
+  bind_groups<u64>(m, "Groups");
+  bind_groups<u128>(m, "WideGroups");
+  bind_compression_filter(m);
 }

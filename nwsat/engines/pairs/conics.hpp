@@ -1,8 +1,8 @@
 // Solves pairs (A, B) for C and D. Only loops.cpp includes this file.
 //
 // A lead has two elements of the ring, alpha and r. With s = B + alpha and y = C + alpha,
-// additivity modulo 4 is the conic y^2 + sy + s^2 = r^2, and D = y + B. The ring is a product of
-// fields, and the conic is solved in each:
+// complementarity modulo 4 is the conic y^2 + sy + s^2 = r^2, and D = y + B. The ring is a product
+// of fields, and the conic is solved in each:
 //
 //   where s = 0, it gives y = r;
 //   elsewhere y = sz, where z^2 + z = 1 + u^2 and u = r / s. That has two solutions or none.

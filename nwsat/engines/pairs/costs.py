@@ -1,22 +1,27 @@
-"""The blocks of the sieve of pairs, with their cost in core-seconds."""
+"""The work and the memory of the sieve of pairs."""
 
-from dataclasses import replace
 from math import comb, exp, lgamma, log, pi, sqrt
-from typing import Any
 
 from nwsat.core.arithmetic import all_multipliers
-from nwsat.core.structure import Structure
-from nwsat.engines.pairs import tuning
+from nwsat.core.rowsums import symmetric_rows
+from nwsat.engines.pairs.compressions import compression_count, second_divisor
 from nwsat.engines.pairs.cover import PairSearch
-from nwsat.engines.pairs.folds import fold_count, second_divisor
 from nwsat.engines.pairs.masks import limbs_for
-from nwsat.engines.protocol import Block, piece_count, slice_count
-from nwsat.sieve.tuning import FITTING_SHARE
-from nwsat.support.released import FOLDED_PAIR_BLOCK, PAIR_BLOCK, pair_prefix_length
+from nwsat.engines.protocol import Cost
+from nwsat.sieve.counts import FITTING_SHARE
+from nwsat.support.rates import seconds_of
+from nwsat.support.released import pair_prefix_length
 
-
-def _symmetric_rows(n: int, size: int) -> int:
-    return comb(n // 2, (n + size if (n - size) % 4 else n - size) // 4)
+# These are by `python benchmarks compressions`. The second is the share of the time on pairs that
+# the compressions leave, by n / d, and the last that which a second divisor leaves.
+_WIDE_FACTOR = 1.3  # for masks of two limbs
+_SHARE_LEFT, _SHARE_OTHERWISE, _SECOND_SHARE = {3: 0.01, 5: 0.15}, 0.4, 0.5
+_BYTES_PER_ROW_B = 56  # with its place in a tile
+_BYTES_PER_LEAD = {1: 64, 2: 88}  # with its peaks, by the limbs of a mask
+_BYTES_PER_COMPRESSION = 40  # while they are listed and matched
+# Each piece has a fixed cost. So past a few, it has at least so many rows A, or so many
+# compressions.
+_FEW_PIECES, _ROWS_PER_PIECE, _COMPRESSIONS_PER_PIECE = 16, 1e5, 64
 
 
 def _multiples(n: int) -> float:
@@ -29,7 +34,7 @@ def _rows_a(search: PairSearch) -> float:
     if search.shape == "almost-symmetric":
         minus = (n - a) // 2 if (n - a) % 4 else (n + a) // 2
         return comb(m - 1, minus // 2)
-    return (2 ** (m - 1) if search.shape == "good" else _symmetric_rows(n, a)) / _multiples(n)
+    return (2 ** (m - 1) if search.shape == "good" else symmetric_rows(n, a)) / _multiples(n)
 
 
 def _fit(search: PairSearch) -> float:
@@ -42,49 +47,31 @@ def _fit(search: PairSearch) -> float:
 
 
 def _pair_seconds(search: PairSearch) -> float:
-    pairs = (
-        _rows_a(search) * _symmetric_rows(search.n, search.b) / (2 if search.is_unordered else 1)
-    )
-    wide = tuning.WIDE_FACTOR if limbs_for(search.n) > 1 else 1
-    return pairs * (tuning.TEST_SECONDS + wide * tuning.PAIR_SECONDS * _fit(search))
+    pairs = _rows_a(search) * symmetric_rows(search.n, search.b) / (1 + search.is_unordered)
+    wide = _WIDE_FACTOR if limbs_for(search.n) > 1 else 1
+    return pairs * seconds_of(tested_pairs=1, conics=wide * _fit(search))
 
 
-def _block(structure: Structure, search: PairSearch, d: int | None, **rest: Any) -> Block:
-    terms = {"shape": search.shape, "a": search.a, "b": search.b} | ({"d": d} if d else {})
-    name = (FOLDED_PAIR_BLOCK if d else PAIR_BLOCK).format(**terms)
-    return Block(name=name, method="pairs", structure=structure, terms=terms, **rest)
-
-
-def plain_block(structure: Structure, search: PairSearch) -> Block:
+def plain_cost(search: PairSearch) -> tuple[Cost, float]:
+    """Also returns the most pieces that are worth their cost."""
     n = search.n
-    rows_a, orbits_b = _rows_a(search) * _multiples(n), _symmetric_rows(n, search.b) / _multiples(n)
-    listing = 2 ** (n // 2) * tuning.LISTING_SECONDS
-    stream = _pair_seconds(search) + rows_a * tuning.LEAD_SECONDS
-    most_pieces = min(
-        2 ** pair_prefix_length(n), tuning.FEW_PIECES + rows_a / tuning.ROWS_PER_PIECE
-    )
-    block = _block(structure, search, None, slices=1, pieces=piece_count(stream, most_pieces))
-    build, resident = listing + tuning.SET_UP_SECONDS, orbits_b * tuning.BYTES_PER_ROW_B
-    return replace(
-        block, build_seconds=build, stream_seconds=listing + stream, resident_bytes=resident
-    )
+    rows_a, orbits_b = _rows_a(search) * _multiples(n), symmetric_rows(n, search.b) / _multiples(n)
+    listing = seconds_of(shaped_rows=2 ** (n // 2))
+    stream = listing + _pair_seconds(search) + seconds_of(leads=rows_a)
+    cost = Cost(listing + seconds_of(blocks=1), stream, 0, orbits_b * _BYTES_PER_ROW_B)
+    return cost, min(2 ** pair_prefix_length(n), _FEW_PIECES + rows_a / _ROWS_PER_PIECE)
 
 
-def folded_block(structure: Structure, search: PairSearch, d: int) -> Block:
-    n, folds = search.n, fold_count(search.n, d)
+def compressed_cost(search: PairSearch, d: int) -> tuple[Cost, float]:
+    n, compressions = search.n, compression_count(search.n, d)
     leads = _rows_a(search) * FITTING_SHARE ** (n // 2)
-    table = leads * tuning.BYTES_PER_LEAD[limbs_for(n)]
-    matching = folds**2 * tuning.FOLD_PAIR_SECONDS
-    listing_folds = tuning.FOLDED_SET_UP_SECONDS + folds * tuning.FOLD_SECONDS
-    build = listing_folds + matching * len(search.endings) + leads * tuning.LEAD_SECONDS
-
-    share_left = tuning.SHARE_LEFT.get(n // d, tuning.SHARE_OTHERWISE)
-    share_left *= tuning.SECOND_SHARE if second_divisor(n, d) else 1
-    listing_b = _symmetric_rows(n, search.b) * tuning.GROUPED_ROW_SECONDS
+    matching = seconds_of(compression_pairs=compressions**2)
+    build = seconds_of(blocks=2, shaped_compressions=compressions, leads=leads)
+    build += matching * len(search.endings)
+    share_left = _SHARE_LEFT.get(n // d, _SHARE_OTHERWISE)
+    share_left *= _SECOND_SHARE if second_divisor(n, d) else 1
+    listing_b = seconds_of(grouped_rows=symmetric_rows(n, search.b))
     stream = matching + listing_b + share_left * _pair_seconds(search)
-
-    slices = slice_count(table / tuning.SLICE_BYTES)
-    pieces = piece_count(stream, folds / tuning.FOLDS_PER_PIECE)
-    block = _block(structure, search, d, slices=slices, pieces=pieces, table_bytes=table)
-    resident = tuning.BYTES_PER_FOLD * folds
-    return replace(block, build_seconds=build, stream_seconds=stream, resident_bytes=resident)
+    table = leads * _BYTES_PER_LEAD[limbs_for(n)]
+    cost = Cost(build, stream, table, compressions * _BYTES_PER_COMPRESSION)
+    return cost, compressions / _COMPRESSIONS_PER_PIECE

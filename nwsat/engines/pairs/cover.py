@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations
 
+from nwsat.core.conditions import Shape
 from nwsat.core.rowsums import cases, four_squares
-from nwsat.core.structure import Shape, Structure
+from nwsat.core.structure import Structure
 
 
 @dataclass(frozen=True, order=True)
@@ -45,10 +46,8 @@ def pair_searches(structure: Structure) -> list[PairSearch]:
     for a in sorted({case[0] for case in wanted if shape != "williamson"}):
         rests = [case[1:] for case in wanted if case[0] == a]
         chosen += _lightest_cover({frozenset(PairSearch(n, shape, a, b) for b in r) for r in rests})
-    symmetric = {
-        frozenset(PairSearch(n, "williamson", *two) for two in combinations(sorted(case)[::-1], 2))
-        for case in wanted
-    }
+    twos = (combinations(sorted(case, reverse=True), 2) for case in wanted)
+    symmetric = {frozenset(PairSearch(n, "williamson", *two) for two in each) for each in twos}
     return chosen if shape == "good" else chosen + _lightest_cover(symmetric)
 
 

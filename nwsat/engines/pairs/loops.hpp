@@ -3,9 +3,15 @@
 #pragma once
 
 #include "native/types.hpp"
-#include "tuning.hpp"
 
 namespace nwsat {
+
+// Round numbers, which keep a batch in the first cache. They never bear on a verdict.
+constexpr size_t kSome = 64;      // leads that are sieved together
+constexpr size_t kPeaks = 16;     // of a lead, at which it is sieved; the others reject few pairs
+constexpr size_t kBlindBits = 4;  // pairs that are listed without a branch
+// Pairs reach the conics in chunks, and are solved in batches. So many points are tested together.
+constexpr size_t kChunk = 256, kBatch = 1024, kPoints = 256;
 
 constexpr u64 kMaxPairOrder = 99;
 constexpr size_t kMaxFrequencies = 64;
@@ -102,8 +108,8 @@ struct PairLoops {
   bool (*levels)(const Transform* table, u64 n, Mask row, bool symmetric, Levels& levels);
   // Given the rows at each level, adds those below it.
   void (*accumulate)(u64 (*bitsets)[kPairLimbs]);
-  // Reports every additive quadruple with A among the leads and B among their partners, up to the
-  // signs and the order of C and D.
+  // Reports every complementary quadruple with A among the leads and B among their partners, up to
+  // the signs and the order of C and D.
   void (*complete_tile)(const Ring<Mask>& ring, const Leads<Mask>* leads, size_t lists,
                         const PairTile<Mask>& tile, const Completion<Mask>& completion);
 };

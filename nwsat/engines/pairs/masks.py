@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from nwsat.core.bits import Bits
+from nwsat.core.bits import Bits, Truths, Uint64s, low_bits
 
-Masks = NDArray[np.uint64]
+Masks = Uint64s
 
 
 def limbs_for(n: int) -> int:
@@ -21,12 +20,11 @@ def as_masks(numbers: Sequence[int], limbs: int) -> Masks:
 
 def quadruples_of(found: Masks, n: int) -> Bits:
     """From the kernel's records, which have the limbs of four masks."""
-    octets = found.view(np.uint8).reshape(len(found), 4, 8 * limbs_for(n))
-    return np.unpackbits(octets, axis=2, count=n, bitorder="little")
+    return low_bits(found.reshape(len(found), 4, limbs_for(n)), n)
 
 
-def at_most(masks: Masks, others: Masks) -> NDArray[np.bool_]:
-    result: NDArray[np.bool_] = masks[:, 0] <= others[:, 0]
+def at_most(masks: Masks, others: Masks) -> Truths:
+    result: Truths = masks[:, 0] <= others[:, 0]
     for high, other in zip(masks.T[1:], others.T[1:], strict=True):
         result = np.where(high == other, result, high < other)
     return result

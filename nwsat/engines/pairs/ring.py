@@ -5,20 +5,24 @@ a product of finite fields, and squaring only permutes positions, so z -> z^2 + 
 inverse can be tabulated.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from nwsat.core.bits import Integers
 from nwsat.core.ring import RowRing
 
 
 class Span:
     """Gaussian elimination over GF(2) that carries a label along with each vector."""
 
-    def __init__(self) -> None:
+    def __init__(self, labelled: Iterable[tuple[int, int]]) -> None:
         self.basis: list[tuple[int, int]] = []
+        for vector, label in labelled:
+            if (entry := self.reduced(vector, label))[0]:
+                self.basis.append(entry)
 
     def reduced(self, vector: int, label: int = 0) -> tuple[int, int]:
         """Both results are linear in the vector, and the first is 0 inside the span."""
@@ -26,10 +30,6 @@ class Span:
             if vector >> known.bit_length() - 1 & 1:
                 vector, label = vector ^ known, label ^ known_label
         return vector, label
-
-    def add(self, vector: int, label: int) -> None:
-        if (entry := self.reduced(vector, label))[0]:
-            self.basis.append(entry)
 
 
 @dataclass(frozen=True)
@@ -62,10 +62,7 @@ class Ring:
     @cached_property
     def _fields(self) -> list[list[int]]:
         """A basis of each field."""
-        spans = [Span() for _ in self.idempotents]
-        for span, one in zip(spans, self.idempotents, strict=True):
-            for element in self.basis:
-                span.add(self.times(one, element), 0)
+        spans = (Span((self.times(one, x), 0) for x in self.basis) for one in self.idempotents)
         return [[vector for vector, _ in span.basis] for span in spans]
 
     @property
@@ -74,11 +71,7 @@ class Ring:
 
     @cached_property
     def _quadratics(self) -> list[Span]:
-        spans = [Span() for _ in self._fields]
-        for span, field in zip(spans, self._fields, strict=True):
-            for z in field:
-                span.add(self.times(z, z) ^ z, z)
-        return spans
+        return [Span((self.times(z, z) ^ z, z) for z in field) for field in self._fields]
 
     def solved(self, x: int) -> tuple[int, int]:
         """A bit for each field in which z^2 + z = x has no solution, and a z for the others.
@@ -97,39 +90,32 @@ class Ring:
 
     @cached_property
     def _bases(self) -> list[Span]:
-        spans = [Span() for _ in self._fields]
-        for span, field in zip(spans, self._fields, strict=True):
-            for at, element in enumerate(field):
-                span.add(element, 1 << at)
-        return spans
+        return [Span((x, 1 << at) for at, x in enumerate(field)) for field in self._fields]
 
     def is_primitive(self, field: int) -> bool:
-        """Whether x has order n there, so that no fold sees the field."""
+        """Whether x has order n there, so that no compression sees the field."""
         one, n = self.idempotents[field], self.n
-        folds = (sum(1 << i for i in range(0, n, d)) for d in range(1, n) if n % d == 0)
-        return not any(self.times(one, fold) for fold in folds)
+        compressions = (sum(1 << i for i in range(0, n, d)) for d in range(1, n) if n % d == 0)
+        return not any(self.times(one, compression) for compression in compressions)
 
     def duals(self, field: int) -> list[int]:
         """For the coordinates of each s, the bits of coordinates r whose parity is Tr(r / s)."""
         basis = self._fields[field]
         size = 1 << len(basis)
-        products = np.array(
-            [[self.coordinates(field, self.times(x, y)) for y in basis] for x in basis]
-        )
+        products = [[self.coordinates(field, self.times(x, y)) for y in basis] for x in basis]
         multiples = np.zeros((1, len(basis)), np.int64)  # of each element, by each of the basis
         for row in products:
             multiples = np.concatenate([multiples, multiples ^ row])
         traces = sum((self.solved(x)[0] >> field & 1) << at for at, x in enumerate(basis))
         # For each t, the form that takes r to Tr(r t).
-        forms = (np.bitwise_count(multiples & traces) & 1).astype(np.int64) @ (
-            1 << np.arange(len(basis))
-        )
+        bits = (np.bitwise_count(multiples & traces) & 1).astype(np.int64)
+        forms = bits @ (1 << np.arange(len(basis)))
         duals = np.zeros(size, np.int64)
         powers = self._powers_of_a_generator(field, multiples)
         duals[powers] = forms[np.roll(powers[::-1], 1)]
         return duals.tolist()
 
-    def _powers_of_a_generator(self, field: int, multiples: NDArray[np.int64]) -> list[int]:
+    def _powers_of_a_generator(self, field: int, multiples: Integers) -> list[int]:
         one = self.coordinates(field, 1)
         for row in multiples[1:]:
             times_it = [0]

@@ -10,6 +10,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from nwsat.core.bits import Uint64s
 from nwsat.engines.pairs import _kernel
 from nwsat.engines.pairs.masks import Masks, as_masks, byte_tables, limbs_for
 from nwsat.engines.pairs.ring import Ring
@@ -43,16 +44,14 @@ def _tabulated(ring: Ring, images: list[int], limbs: int) -> Masks:
     return byte_tables(images, 4 * limbs_for(ring.n), limbs)
 
 
-def _trace_masks(ring: Ring) -> NDArray[np.uint64]:
+def _trace_masks(ring: Ring) -> Uint64s:
     """For each field, the bits of u whose parity is the trace of u^2 there.
 
     The equation is soluble where its right side has the trace 0, and that of 1 is the degree.
     """
     traces = [ring.solved(ring.times(u, u))[0] for u in _elements_by_bit(ring)]
-    masks = [
-        sum(1 << bit for bit, trace in enumerate(traces) if trace >> field & 1)
-        for field in range(len(ring.degrees))
-    ]
+    fields = range(len(ring.degrees))
+    masks = [sum((x >> field & 1) << bit for bit, x in enumerate(traces)) for field in fields]
     return np.array(masks, np.uint64)
 
 
@@ -66,13 +65,9 @@ def _solution_tables(ring: Ring) -> Masks:
 
 
 def _small_fields(ring: Ring) -> list[int]:
-    """Those that a lookup can test before any division. The folds have tested the imprimitive."""
-    small = [
-        field
-        for field, degree in enumerate(ring.degrees)
-        if degree <= _kernel.MAX_SMALL_DEGREE and ring.is_primitive(field)
-    ]
-    return small[: _kernel.MAX_SMALL_FIELDS]
+    """Those that a lookup can test before any division, and that no compression has tested."""
+    small = [at for at, degree in enumerate(ring.degrees) if degree <= _kernel.MAX_SMALL_DEGREE]
+    return list(filter(ring.is_primitive, small))[: _kernel.MAX_SMALL_FIELDS]
 
 
 def _key_tables(ring: Ring, small: list[int]) -> Masks:

@@ -41,8 +41,5 @@ def _component(ring: RowRing, field: int) -> Component:
     order = (1 << degree) - 1
     g = ring.element_of_order(field, order)
     ratio = g ^ ring.star(ring.power(g, order - 1))
-    return Component(
-        field ^ mirror,
-        [(field ^ mirror, ratio, order)],
-        [zero, (field, g, order), (mirror, ring.star(g), order)],
-    )
+    of_norm_zero = [zero, (field, g, order), (mirror, ring.star(g), order)]
+    return Component(field ^ mirror, [(field ^ mirror, ratio, order)], of_norm_zero)

@@ -1,105 +1,68 @@
-"""The blocks of the join by parity, with their cost in core-seconds."""
+"""The work and the memory of the join by parity."""
 
-from dataclasses import replace
-from functools import lru_cache
-from math import ceil, inf, sqrt
+from math import ceil, expm1, prod, sqrt
 
 from nwsat.core.structure import Structure
-from nwsat.engines.parity import tuning
-from nwsat.engines.protocol import (
-    Block,
-    Estimate,
-    Settings,
-    Task,
-    passes_by_default,
-    piece_count,
-    slice_count,
-)
+from nwsat.engines.protocol import Cost, slice_count
 from nwsat.sieve import triples
-from nwsat.sieve.costs import sieve_costs
-from nwsat.support.released import PARITY_BLOCK
+from nwsat.sieve.copies import copies
+from nwsat.sieve.costs import SieveCosts, sieve_costs
+from nwsat.support.rates import seconds_of
+
+ROOM_FOR_ERROR = 3  # times the estimate of the table, which is all that is ever reserved
+SPARE_BYTES = 1 << 20  # beyond that, for the smallest tables
+# These two are by `python benchmarks parity stages`.
+_SIEVE_SHARE = 0.35  # of the time that the join of triples takes to sieve and store them
+_SHARE_WITH_THIRDS = 0.62  # of the triples, those that pass the test at a cube root of unity
+_CHUNK_BYTES, _BYTES_PER_GROUP = 256, 12  # as groups.hpp has them
+_UNUSED_SHARE, _SPARE_CHUNKS = 0.6, 16  # the first is of a group's last chunk, with a margin
+_BYTES_PER_ROOT = 4 + 2  # its group, and its share of the lists of v
+_BYTES_PER_HALF = 4  # of a row, which here takes the place of its code
 
 
 def groups(structure: Structure) -> float:
     return max(1, (1 << structure.n // 2) / len(structure.multipliers))
 
 
-def bytes_per_row(structure: Structure) -> int:
-    """A row has its half here, and no code."""
-    return (
-        triples.bytes_per_row(structure)
-        - triples.code_bytes_per_row(structure)
-        + tuning.BYTES_PER_HALF
-    )
-
-
-def resident_bytes(structure: Structure) -> float:
-    """Beside the rows of the sieve and the triples."""
-    of_roots = (1 << structure.n // 2) * tuning.BYTES_PER_ROOT + groups(
-        structure
-    ) * tuning.BYTES_PER_GROUP
-    return of_roots + first_chunk_bytes(structure)
+def resident_bytes(structure: Structure, rows: float) -> float:
+    """Beside the triples, if the sieve has so many rows."""
+    of_a_row = triples.bytes_per_row(structure, has_code=False) + _BYTES_PER_HALF
+    of_roots = (1 << structure.n // 2) * _BYTES_PER_ROOT + groups(structure) * _BYTES_PER_GROUP
+    return rows * of_a_row + of_roots + first_chunk_bytes(structure)
 
 
 def first_chunk_bytes(structure: Structure) -> float:
     """What the groups take however few their triples. About half of them suit one row sum of A."""
-    return (tuning.UNUSED_SHARE * groups(structure) + tuning.SPARE_CHUNKS) * tuning.CHUNK_BYTES
+    return (_UNUSED_SHARE * groups(structure) + _SPARE_CHUNKS) * _CHUNK_BYTES
 
 
 def table_bytes(n: int, triples: float) -> float:
     """A triple is kept as the halves of B and C."""
-    kept = triples * (tuning.SHARE_WITH_THIRDS if n % 3 == 0 else 1)
+    kept = triples * (_SHARE_WITH_THIRDS if n % 3 == 0 else 1)
     return kept * max(1, ceil(2 * (n // 2) / 8))
 
 
-@lru_cache(maxsize=64)
-def blocks(structure: Structure) -> dict[int, Block]:
-    """For each row sum of A. Released: a slice is the triples whose B hashes to it, as in the join
-    of triples, and a piece is a residue class of the groups, in the order of their least roots.
-    """
-    n, sieved, found = structure.n, sieve_costs(structure), {}
-    roots = 1 << n // 2
-    for a, cost in sieved.items():
-        counts, set_up = cost.counts, cost.listing_seconds + roots * tuning.SET_UP_SECONDS
-        table = table_bytes(n, counts.triples)
-        build = tuning.SIEVE_SHARE * cost.build_seconds + counts.triples * tuning.TRIPLE_SECONDS
-        per_group = tuning.ROOT_SECONDS + roots / (2 * n) * tuning.WEIGHING_SECONDS
-        stream = groups(structure) / 2 * per_group + counts.rows_a * tuning.KEY_SECONDS
-        found[a] = Block(
-            name=PARITY_BLOCK.format(key=structure.key, a=a),
-            method="parity",
-            structure=structure,
-            terms={"a": a},
-            slices=slice_count(max(table / tuning.SLICE_BYTES, tuning.FEWEST_SLICES)),
-            pieces=piece_count(stream + counts.triples * tuning.TRIPLE_SECONDS, groups(structure)),
-            build_seconds=build + set_up / len(sieved),
-            stream_seconds=stream,
-            table_bytes=table,
-            resident_bytes=resident_bytes(structure)
-            + cost.resident_bytes * bytes_per_row(structure) / triples.bytes_per_row(structure),
-            expected_finds=counts.solutions,
-        )
-    return found
+def triples_of(sieved: SieveCosts, structure: Structure) -> float:
+    """The sieve's count takes every row as free. A copy has one choice, and the same row sum."""
+    choices = (structure.patterns[1 + each.target].size for each in copies(structure) or ())
+    return sieved.counts.triples * prod(min(1, sqrt(structure.n) / 2**size) for size in choices)
 
 
-def plan(_: Task, structures: list[Structure], __: Settings) -> list[Block]:
-    every = (block for each in structures for block in blocks(each).values())
-    return [replace(block, seconds_to_find=estimate(block.structure).to_find) for block in every]
-
-
-def estimate(structure: Structure) -> Estimate:
-    every = blocks(structure).values()
-    to_find = min(map(_seconds_to_find, every), default=inf)
-    return Estimate(
-        to_find,
-        sum(b.build_seconds + b.stream_seconds * passes_by_default(b.table_bytes) for b in every),
-    )
-
-
-def _seconds_to_find(block: Block) -> float:
-    """A find begins with one slice, and streams until it has met a solution."""
-    finds_of_a_slice = max(block.expected_finds / block.slices, 1e-100)
-    slices = min(block.slices, max(1, sqrt(1 / finds_of_a_slice)))
-    return block.build_seconds * slices / block.slices + block.stream_seconds / max(
-        1, finds_of_a_slice
-    )
+def cost_of(structure: Structure, sieved: SieveCosts) -> Cost:
+    """For one row sum of A."""
+    n, counts, roots = structure.n, sieved.counts, 1 << structure.n // 2
+    stored = triples_of(sieved, structure)
+    build = sieved.listing_seconds + _SIEVE_SHARE * sieved.build_seconds * stored / counts.triples
+    build += seconds_of(keyed_triples=stored, roots=roots / len(sieve_costs(structure)))
+    suited = groups(structure) / 2
+    weighed = suited * roots / (2 * n)
+    stream = seconds_of(root_groups=suited, weighed_rows=weighed, keyed_rows=counts.rows_a)
+    stream *= -expm1(-stored / suited)  # a group with no triple is passed over
+    stream += seconds_of(found_quadruples=counts.solutions)
+    table = table_bytes(n, stored)
+    resident = resident_bytes(structure, sieved.resident_bytes / triples.bytes_per_row(structure))
+    # A find begins with one slice, and streams until it has met a solution.
+    finds_of_a_slice = max(counts.solutions / slice_count(table), 1e-100)
+    built_share = min(1, max(1, sqrt(1 / finds_of_a_slice)) / slice_count(table))
+    to_find = build * built_share + stream / max(1, finds_of_a_slice)
+    return Cost(build, stream, table, resident, counts.solutions, to_find)

@@ -2,14 +2,19 @@
 //
 // A row is a 64-bit mask, with bit i set where entry i is -1. Read as a polynomial over GF(2), rows
 // are multiplied without carries. Read over the integers with coefficients 0 and 1, a row X has the
-// *key* X(r) X(1/r) modulo a prime, where r has order n. Additivity says that the keys of the four
-// rows add up to n.
+// *key* X(r) X(1/r) modulo a prime, where r has order n. Complementarity says that the keys of the
+// four rows add up to n.
 #pragma once
 
 #include "native/types.hpp"
-#include "tuning.hpp"
 
 namespace nwsat {
+
+// Round numbers, which keep a batch in the first cache. They never bear on a verdict.
+constexpr size_t kStoredTogether = 256;     // triples; their cache misses overlap
+constexpr size_t kStreamedTogether = 4096;  // rows v; those of the right weight stay in the cache
+constexpr size_t kBatch = 256;              // rows A that get their keys together
+constexpr size_t kMarkBits = 18;            // of a key, by which a group's triples are marked
 
 // A loop may read and write this many items past the end of a list, so each list has them to spare.
 constexpr size_t kSlack = 16;

@@ -1,4 +1,4 @@
-"""The solvers: additivity as cardinality constraints, for a SAT solver or for CP-SAT.
+"""The solvers: complementarity as cardinality constraints, for a SAT solver or for CP-SAT.
 
 At each shift exactly 2n of the 4n pairs of entries must differ (`nwsat.encodings`). Behind the
 sieve, a model holds A alone, and its counts must be one of the targets that the sieved triples

@@ -5,8 +5,10 @@ from ortools.sat.python import cp_model_helper as helper
 from nwsat.encodings.cpsat import to_proto, with_literals
 from nwsat.encodings.model import Model
 from nwsat.engines.protocol import Settings
-from nwsat.engines.solvers import tuning
 from nwsat.support.errors import EngineError
+
+# After so many conflicts it keeps so many learnt clauses, and all those of at most so many levels.
+_CLEANUP_CONFLICTS, _CLAUSES_KEPT, _GLUE_KEPT = 1000, 300, 2
 
 
 class _Collector(helper.SolutionCallback):
@@ -49,9 +51,9 @@ def _solve(
     parameters.symmetry_level = 0
     # The search is close to enumeration, and what it learns is seldom of use for long.
     parameters.use_sat_inprocessing = False
-    parameters.clause_cleanup_period = tuning.CLEANUP_CONFLICTS
-    parameters.clause_cleanup_target = tuning.CLAUSES_KEPT
-    parameters.clause_cleanup_lbd_bound = tuning.GLUE_KEPT
+    parameters.clause_cleanup_period = _CLEANUP_CONFLICTS
+    parameters.clause_cleanup_target = _CLAUSES_KEPT
+    parameters.clause_cleanup_lbd_bound = _GLUE_KEPT
     parameters.random_seed = settings.seed % (1 << 31)
     parameters.initial_polarity = helper.SatParameters.POLARITY_RANDOM
     solver, collector = helper.SolveWrapper(), _Collector(entries)

@@ -4,30 +4,25 @@ from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
+from nwsat.core.conditions import BY_PATTERNS
 from nwsat.core.family import MAX_ORDER
-from nwsat.core.structure import BY_PATTERNS, Structure
+from nwsat.core.structure import Structure
 from nwsat.encodings import NO_ORTOOLS
 from nwsat.engines.protocol import Block, Engine, Estimate, Pass, Settings, Task, Workspace
-from nwsat.engines.solvers import cubes, samples, sieved, whole
 from nwsat.engines.solvers.asking import Asker, wants_every
-from nwsat.engines.solvers.costs import cube_estimate, solver_costs
+from nwsat.engines.solvers.costs import solver_costs, unsieved_estimate
 from nwsat.engines.solvers.sat import settle_sat
+from nwsat.engines.solvers.sieved import open_sample, open_sieved, sieved_blocks
+from nwsat.engines.solvers.unsieved import open_cubes, open_whole, unsieved_blocks
 from nwsat.native.threads import Threads
 
-_MODELS = {
-    "cubes": cubes.open_cubes,
-    "sieved": sieved.open_sieved,
-    "sample": samples.open_sample,
-    "whole": whole.open_whole,
-}
+_MODELS = {"cubes": open_cubes, "sieved": open_sieved, "sample": open_sample, "whole": open_whole}
 
 
-def _plan(engine: str, task: Task, structures: list[Structure], settings: Settings) -> list[Block]:
-    if settings.sieve and not any(each.links_between for each in structures):
-        return sieved.plan(engine, structures, every=wants_every(task, settings))
-    if settings.proof:
-        return [whole.block_of(engine, each) for each in structures]
-    return cubes.plan(engine, structures, settings)
+def _blocks(engine: str, task: Task, structure: Structure, settings: Settings) -> list[Block]:
+    if settings.sieve and not structure.links_between:
+        return sieved_blocks(engine, structure, every=wants_every(task, settings))
+    return unsieved_blocks(engine, structure, settings)
 
 
 def _open(block: Block, slices: list[int], threads: Threads, workspace: Workspace) -> Pass:
@@ -35,23 +30,15 @@ def _open(block: Block, slices: list[int], threads: Threads, workspace: Workspac
 
 
 def _estimate(engine: str, structure: Structure, settings: Settings) -> Estimate:
-    if not settings.proof and (structure.links_between or not settings.sieve):
-        return cube_estimate(structure, engine)
-    cost = solver_costs(structure, sieve=settings.sieve, every=False)
+    if structure.links_between or not settings.sieve:
+        return unsieved_estimate(structure, engine, by_cubes=not settings.proof)
+    cost = solver_costs(structure, every=False)
     return Estimate(cost.to_find, cost.to_exhaust)
 
 
 def _engine(name: str, **own: Any) -> Engine:
-    plan, estimate = partial(_plan, name), partial(_estimate, name)
-    return Engine(
-        name=name,
-        honours=BY_PATTERNS,
-        plan=plan,
-        open=_open,
-        estimate=estimate,
-        largest_order=MAX_ORDER,
-        **own,
-    )
+    own |= {"own_estimate": partial(_estimate, name), "largest_order": MAX_ORDER, "prunes": False}
+    return Engine(name, BY_PATTERNS, partial(_blocks, name), _open, **own)
 
 
 def _without_ortools(_: Structure) -> str | None:

@@ -8,14 +8,13 @@ from heapq import nlargest
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-from nwsat.core.bits import Bits
+from nwsat.core.bits import Bits, Integers
 from nwsat.core.structure import Structure
-from nwsat.encodings.additivity import target_model, whole_model
 from nwsat.encodings.cnf import to_cnf
 from nwsat.encodings.export import dimacs
 from nwsat.encodings.model import TRUE, Model, decode_rows
+from nwsat.encodings.plain import target_model, whole_model
 from nwsat.encodings.strong import Cube, StrongModel
 from nwsat.engines.protocol import Settings
 from nwsat.engines.solvers import sat
@@ -38,7 +37,7 @@ class SolverRequest:
     engine: str
     settings: Settings
     structure: Structure
-    targets: NDArray[np.int64] | None
+    targets: Integers | None
     cube: tuple[int, int]  # which of how many equal parts of the space; a power of two
     every: bool
     break_symmetry: bool
@@ -51,9 +50,8 @@ class SolverRequest:
         # Variables of many entries split the space evenly; symmetry breaking skews the first.
         entries = Counter(abs(x) for row in model.rows for x in row if abs(x) != TRUE)
         cube, cubes = self.cube
-        for place, variable in enumerate(
-            nlargest(cubes.bit_length() - 1, entries, lambda x: (entries[x], x))
-        ):
+        chosen = nlargest(cubes.bit_length() - 1, entries, lambda x: (entries[x], x))
+        for place, variable in enumerate(chosen):
             model.clauses.append([variable if cube >> place & 1 else -variable])
         return model
 

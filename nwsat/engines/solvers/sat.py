@@ -19,24 +19,11 @@ from nwsat.proofs.folder import MOST_PROOF_BYTES
 from nwsat.support.errors import EngineError, InputError, StorageError, shorten
 
 DEFAULT_SOLVER = "cadical195"
-_ALIASES = {
-    "cadical": "cadical195",
-    "glucose": "glucose42",
-    "kissat": "kissat404",
-    "minisat": "minisat22",
-}
+_ALIASES = {"cadical": "195", "glucose": "42", "kissat": "404", "minisat": "22"}  # their versions
 # Those whose proofs an outside checker accepts in the tests.
-PROVERS = (
-    "cadical103",
-    "cadical153",
-    "cadical195",
-    "glucose3",
-    "glucose4",
-    "glucose42",
-    "lingeling",
-    "maplechrono",
-    "maplecm",
-)
+_CADICALS = ("cadical103", "cadical153", "cadical195")
+_GLUCOSES = ("glucose3", "glucose4", "glucose42")
+PROVERS = (*_CADICALS, *_GLUCOSES, "lingeling", "maplechrono", "maplecm")
 SOLVERS = (*PROVERS, "cadical300", "kissat404", "maplesat", "mergesat3", "minisat22")
 # These write binary proofs in which every lemma is implied, as the audit's checker needs.
 _CERTIFIERS = ("cadical153", "cadical195")
@@ -48,7 +35,7 @@ _CUBE_OPTIONS = {"stabilizeonly": 1}
 def settle_sat(task: Task, n: int, settings: Settings) -> Settings:
     """Check the solver and the encoding, and fill in the defaults."""
     name = str(settings.solver or DEFAULT_SOLVER).strip().lower()
-    solver = _ALIASES.get(name, name)
+    solver = name + _ALIASES.get(name, "")
     if solver not in SOLVERS:
         raise InputError(
             f"the solvers are {', '.join(sorted(SOLVERS))}, not {shorten(settings.solver)}"

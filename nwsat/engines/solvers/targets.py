@@ -4,21 +4,19 @@ from collections import defaultdict
 from math import inf
 
 import numpy as np
-from numpy.typing import NDArray
 
-from nwsat.core.bits import Bits, no_quadruples
+from nwsat.core.bits import Bits, Integers, multiple, no_quadruples
 from nwsat.core.rowsums import Case, cases_by_a
 from nwsat.core.structure import Structure
 from nwsat.native.threads import Threads
 from nwsat.sieve.codes import changes
 from nwsat.sieve.costs import sieve_costs
-from nwsat.sieve.fans import Fans
 from nwsat.sieve.listing import SymmetricRows
-from nwsat.sieve.triples import RowTable
+from nwsat.sieve.triples import Fans, RowTable
 from nwsat.support.errors import EngineError
 
 
-def demanded(structure: Structure, triples: Bits) -> NDArray[np.int64]:
+def demanded(structure: Structure, triples: Bits) -> Integers:
     """For each triple, how many pairs of entries of A must differ at each shift."""
     parts = [changes(triples[:, row], structure.shifts).astype(np.int64) for row in range(3)]
     return 2 * (structure.n - parts[0] - parts[1] - parts[2])
@@ -30,8 +28,7 @@ def flattest(structure: Structure, triples: Bits, count: int) -> Bits:
 
 
 def with_multiples(structure: Structure, triples: Bits) -> Bits:
-    n = structure.n
-    return np.concatenate([triples[:, :, np.arange(n) * g % n] for g in structure.multipliers])
+    return np.concatenate([multiple(triples, g) for g in structure.multipliers])
 
 
 def completed(structure: Structure, rows_a: Bits, triples: Bits) -> Bits:
@@ -42,9 +39,7 @@ def completed(structure: Structure, rows_a: Bits, triples: Bits) -> Bits:
     for number, demand in enumerate(demanded(structure, triples)):
         by_demand[demand.tobytes()].append(number)
     offers = 2 * changes(rows_a, structure.shifts).astype(np.int64)
-    pairs = [
-        (at, number) for at, offer in enumerate(offers) for number in by_demand[offer.tobytes()]
-    ]
+    pairs = [(at, k) for at, offer in enumerate(offers) for k in by_demand[offer.tobytes()]]
     if len({at for at, _ in pairs}) < len(rows_a):
         raise EngineError("a solver gave a row A that meets no target")
     first, second = np.array(pairs).T

@@ -19,7 +19,7 @@ from typing import Any
 
 import numpy as np
 
-from nwsat.core.bits import Bits, bits_of
+from nwsat.core.bits import Bits, bits_of, first_of
 from nwsat.core.check import are_valid, autocorrelation_sums, defect
 from nwsat.core.equivalence import arranged
 from nwsat.core.family import MAX_ORDER
@@ -37,14 +37,7 @@ from nwsat.formats.tree import is_yaml, load_json, load_yaml
 from nwsat.support.errors import InputError, InvalidQuadruple, NothingToRead
 from nwsat.support.measures import MIB
 
-__all__ = [
-    "Hints",
-    "Quadruples",
-    "WholeMatrix",
-    "items_in_array",
-    "read_items",
-    "read_quadruples",
-]
+__all__ = ["Hints", "Quadruples", "WholeMatrix", "items_in_array", "read_items", "read_quadruples"]
 
 MAX_JSON_BYTES = 16 * MIB
 MAX_YAML_BYTES = 2 * MIB
@@ -67,11 +60,11 @@ class Quadruples:
         return ", ".join(filter(None, [self.name, place_text(self.places[at])]))
 
     def require_valid(self) -> None:
-        for at in np.flatnonzero(~are_valid(self.rows))[:1].tolist():
+        if (at := first_of(~are_valid(self.rows))) is not None:
             raise InvalidQuadruple(f"{self.where(at)}: not valid: {defect(self.rows[at])}")
 
     def require_complementary(self) -> None:
-        for at in np.flatnonzero(autocorrelation_sums(self.rows).any(axis=1))[:1].tolist():
+        if (at := first_of(autocorrelation_sums(self.rows).any(axis=1))) is not None:
             raise InvalidQuadruple(f"{self.where(at)}: not valid: the rows are not complementary")
 
 
@@ -96,11 +89,8 @@ def read_items(
 def read_quadruples(path: Path, tell: Tell, hints: Hints = _NO_HINTS) -> Iterator[Quadruples]:
     for item in read_items(path, tell, hints):
         if isinstance(item, WholeMatrix):
-            what = (
-                "a whole matrix"
-                if item.entries.ndim == 2
-                else "four matrices that are not circulant"
-            )
+            is_one = item.entries.ndim == 2
+            what = "a whole matrix" if is_one else "four matrices that are not circulant"
             raise InputError(f"{item.where}: this is {what}, not a quadruple")
         yield item
 
@@ -150,11 +140,9 @@ def _groups(source: Source, hints: Hints) -> Iterator[Group]:
 def _trees(source: Source) -> list[Any] | None:
     """None for text. A long JSON list of lists streams as text, since brackets are text too."""
     start = source.start()
-    if re.match(r'[\[\s]*\{\s*["}]', start) or (
-        source.suffix == ".json"
-        and start[:1] in "[{"
-        and len(source.look_ahead(MAX_JSON_BYTES + 1)) <= MAX_JSON_BYTES
-    ):
+    may_be_json = source.suffix == ".json" and start[:1] in "[{"
+    is_short_json = may_be_json and len(source.look_ahead(MAX_JSON_BYTES + 1)) <= MAX_JSON_BYTES
+    if is_short_json or re.match(r'[\[\s]*\{\s*["}]', start):
         text = source.text(MAX_JSON_BYTES, "JSON")
         try:
             return load_json(source, text)
@@ -203,9 +191,7 @@ def _batched(
         if matrix.ndim == 3:
             text = "read four matrices that give no first rows: they are not circulant of odd order"
             source.note(text, place_text(group.first.place))
-        yield WholeMatrix(
-            ", ".join(filter(None, [source.name, place_text(group.first.place)])), matrix
-        )
+        yield WholeMatrix(source.where(place_text(group.first.place)), matrix)
     if batch:
         yield _quadruples(source, batch, judge)
 
@@ -221,9 +207,9 @@ def _quadruples(source: Source, batch: list[Group], judge: Judge) -> Quadruples:
     rows, moved, shifted = arranged(as_given)
     for at in np.flatnonzero(~are_valid(rows)).tolist():
         judge.invalid(batch[at], rows[at])
-    for at in moved[:1]:
-        source.note("took the row that is not symmetric as A", place_text(places[at]))
-    for at in shifted[:1]:
+    if moved:
+        source.note("took the row that is not symmetric as A", place_text(places[moved[0]]))
+    if shifted:
         text = "rows are symmetric only after a shift, so they count up to equivalence"
-        source.note(text, place_text(places[at]))
+        source.note(text, place_text(places[shifted[0]]))
     return Quadruples(source.name, rows, places, shifted, as_given)

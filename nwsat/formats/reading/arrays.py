@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
+from nwsat.core.bits import first_of
 from nwsat.formats.reading.found import MAX_MATRIX_ORDER, Guess, Hints, Line
 from nwsat.formats.reading.text import lines_in_text
 from nwsat.formats.reading.words import BITS, EXPONENTS, ROUNDED, ROUNDING, SCALED, unscaled
@@ -23,7 +24,7 @@ _LETTERS: dict[complex, str] = {1: "+", -1: "-", 1j: "i", -1j: "j", 0: "0"}
 def lines_in_array(source: Source, hints: Hints, *, one_row: bool = False) -> Iterator[Line]:
     """Arrays may follow each other. With `one_row`, one may be a single row, as in an archive."""
     for index in takewhile(lambda _: source.has_more(), count(1)):
-        where = f"array {index}, " * (index > 1)
+        where = f"array {index}, " if index > 1 else ""
         shape, column_major, dtype = _header(source, where[:-2])
         if one_row and not shape and dtype.kind in "biuf":
             source.note("skipped a single number")
@@ -56,22 +57,16 @@ def _words_in_array(
         raise source.error(f"an array of {name} holds no rows; save integers")
     textual = dtype.kind in "US"
     width = 1 if textual else shape[-1] if shape else 0
-    if (
-        not 2 <= len(shape) + textual <= 3
-        or min(shape) <= 0
-        or (len(shape) == 3 and shape[1] not in (4, width))
-    ):
+    is_misshapen = len(shape) == 3 and shape[1] not in (4, width)
+    if not 2 <= len(shape) + textual <= 3 or min(shape) <= 0 or is_misshapen:
         raise source.error(f"the shape is {shape}, not (4, n), (count, 4, n), (4, n, n) or square")
     size = prod(shape) * dtype.itemsize
     if width > MAX_MATRIX_ORDER or dtype.itemsize > 4 * MAX_MATRIX_ORDER:
         raise source.error(f"a row may have at most {MAX_MATRIX_ORDER} entries")
     if size > (limit := _WHOLE_BYTES if column_major else MAX_FILE_BYTES):
         raise source.error(f"the array is over the limit of {size_text(limit)}")
-    step = (
-        size
-        if column_major or len(set(shape)) == 1
-        else width * dtype.itemsize * (1 + MIB // width // dtype.itemsize)
-    )
+    line = width * dtype.itemsize
+    step = size if column_major or len(set(shape)) == 1 else line * (1 + MIB // line)
     for start in range(0, size, step):
         data = source.binary.read(min(step, size - start))
         if len(data) < min(step, size - start):
@@ -82,9 +77,7 @@ def _words_in_array(
             yield from ((word, None) for word in _texts(source, rows.ravel()))
         else:
             is_whole = step >= size and len(shape) == 2
-            yield from _words(
-                source, rows, start // (width * dtype.itemsize), hints if is_whole else None
-            )
+            yield from _words(source, rows, start // line, hints if is_whole else None)
 
 
 def _header(source: Source, place: str) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
@@ -120,12 +113,8 @@ def _words(
         if (is_near & (rows != nearest)).any():
             source.note(ROUNDED)
         rows = np.where(is_near, nearest, rows)
-    if (
-        hints
-        and rows.shape[1] % 2 == 0
-        and np.isin(rows, range(4)).all()
-        and (hints.notation == "exponents" or (rows.real > 1).any())
-    ):
+    may_be_exponents = rows.shape[1] % 2 == 0 and np.isin(rows, range(4)).all()
+    if hints and may_be_exponents and (hints.notation == "exponents" or (rows.real > 1).any()):
         guess, spelling = hints.guess(EXPONENTS, "exponents"), {0: "+", 1: "i", 2: "-", 3: "j"}
     letters = np.zeros(rows.shape, np.uint8)
     for value, letter in spelling.items():
@@ -134,7 +123,8 @@ def _words(
     if zeros.any() and (zeros | (letters == ord("+"))).all():
         source.note(BITS)
         letters[zeros] = ord("-")
-    for i, j in np.argwhere((letters == 0) | (letters == ord("0")))[:1]:
+    if (at := first_of((letters == 0) | (letters == ord("0")))) is not None:
+        i, j = divmod(at, rows.shape[1])
         raise source.error(f"entry {j + 1} is {rows[i, j]}, not +1 or -1", f"row {first + i + 1}")
     text, width = letters.tobytes().decode(), rows.shape[1]
     yield from ((text[at : at + width], guess) for at in range(0, len(text), width))

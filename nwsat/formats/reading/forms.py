@@ -13,8 +13,8 @@ from math import gcd
 from nwsat.core.family import MAX_ORDER
 from nwsat.formats.reading import notations, prose
 from nwsat.formats.reading.found import MAX_MATRIX_ORDER, Guess, Line, Statement
-from nwsat.formats.reading.half_rows import whole_rows
 from nwsat.formats.reading.page import Page
+from nwsat.formats.reading.values import whole_rows
 from nwsat.formats.reading.words import BORDERS, SCALED, cells_in, scaled_word, words_in
 from nwsat.support.errors import shorten
 
@@ -116,9 +116,7 @@ def _difference_family(page: Page) -> Rows:
             break
     sets = list(map(notations.members_in, lists))
     if sorted(map(len, sets)) != sorted(sizes) or not (words := notations.rows_of_sets(sets, n)):
-        wanted = (
-            f"four sets of these sizes should follow, of residues modulo an odd n to {MAX_ORDER}"
-        )
+        wanted = f"four sets of these sizes should follow, modulo an odd n to {MAX_ORDER}"
         raise page.error(wanted, number)
     page.note("read a difference family: each set has the positions of -1", number)
     page.statement = Statement([n])
@@ -127,11 +125,8 @@ def _difference_family(page: Page) -> Rows:
 
 def _of_ranges(page: Page, lists: str) -> Guess | None:
     span = re.search(r"\d+\s*(?:-|\.\.?)\s*\d+", lists)
-    return (
-        page.hints.guess(f"read {span[0]} as {notations.members_in(span[0])}", "sets")
-        if span
-        else None
-    )
+    reading = span and f"read {span[0]} as {notations.members_in(span[0])}"
+    return page.hints.guess(reading, "sets") if reading else None
 
 
 def _order_and_rows(page: Page) -> Rows:

@@ -38,9 +38,8 @@ class Hints:
             raise InputError(
                 f"--notation is one of {', '.join(NOTATIONS)}, not {shorten(self.notation)}"
             )
-        if self.order is not None and not (
-            isinstance(self.order, int) and 1 <= self.order <= MAX_MATRIX_ORDER
-        ):
+        is_order = isinstance(self.order, int) and 1 <= self.order <= MAX_MATRIX_ORDER
+        if self.order is not None and not is_order:
             raise InputError(
                 f"--order is between 1 and {MAX_MATRIX_ORDER}, not {shorten(self.order)}"
             )

@@ -12,9 +12,8 @@ from operator import attrgetter
 
 from nwsat.core.family import MAX_ORDER
 from nwsat.formats.reading.found import MAX_MATRIX_ORDER, Group, Hints, Line, place_text
-from nwsat.formats.reading.half_rows import order_as_half_rows
 from nwsat.formats.reading.shapes import GROUPS_TRIED, SHAPES, Shape
-from nwsat.formats.reading.values import even_family, is_valid
+from nwsat.formats.reading.values import even_family, is_valid, order_as_half_rows
 from nwsat.formats.reading.words import BITS, is_shift
 from nwsat.formats.source import Source
 from nwsat.support.errors import InputError
@@ -112,10 +111,8 @@ def _misfit(words: list[str]) -> str:
 def _tried(head: list[Line], shape: Shape) -> list[list[str]]:
     """The first few groups."""
     starts = range(0, len(head) - shape.height + 1, shape.height)[:GROUPS_TRIED]
-    return [
-        shape.rows([x for line in head[at : at + shape.height] for x in line.words])
-        for at in starts
-    ]
+    groups = (head[at : at + shape.height] for at in starts)
+    return [shape.rows([word for line in lines for word in line.words]) for lines in groups]
 
 
 def _may_be_a_matrix(head: list[Line]) -> bool:
@@ -147,19 +144,16 @@ def _group(source: Source, lines: list[Line], shape: Shape, hints: Hints) -> Gro
 def _incomplete(source: Source, left: list[Line], following: Line | None) -> InputError:
     count, length = len(left), left[0].width
     if following:
-        lengths = (
-            f"row {count + 1} has {len(following.words[0])} entries, and the first has {length}"
-        )
+        own = len(following.words[0])
+        lengths = f"row {count + 1} has {own} entries, and the first has {length}"
         return _error(source, f"the rows differ in length: {lengths}", following)
     if length % 2:
         text = f"a quadruple has four rows, and this has {count}"
     elif length == 4:
         text = "lines of four entries are no whole matrix; if A to D are columns, transpose them"
     else:
-        text = (
-            f"{count} rows of {length} entries are not a square matrix, "
-            "and a quadruple's order must be odd, not even"
-        )
+        text = f"{count} rows of {length} entries are not a square matrix, "
+        text += "and a quadruple's order must be odd, not even"
     words = [line.words[0] for line in left]
     if count == 4 and (order := order_as_half_rows(words)):
         text += f". These are valid as half rows: give --order {order}"
@@ -175,9 +169,9 @@ def _lacking_border(words: list[str]) -> str | None:
     order = max(len(words), len(words[0])) + (len(words) == len(words[0]))
     if order % 4 or order < 8:
         return None
-    parts = ["row"] * (len(words) < order) + ["column"] * (len(words[0]) < order)
+    parts = [x for x, size in (("row", len(words)), ("column", len(words[0]))) if size < order]
     for sign in "+-":
-        rows = [row.rjust(order, sign) for row in words] + [sign * order] * (len(words) < order)
+        rows = [row.rjust(order, sign) for row in words] + [sign * order] * (order - len(words))
         if is_valid(rows):
             return f"order {order} without its {' and '.join(parts)} of ones"
     return None

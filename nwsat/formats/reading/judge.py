@@ -5,9 +5,8 @@ from nwsat.core.check import defect
 from nwsat.core.hadamard import Matrix, matrix_defect
 from nwsat.core.neighbours import are_complementary
 from nwsat.formats.reading.found import LEAST_SURE_ORDER, Group, Hints, place_text
-from nwsat.formats.reading.half_rows import order_as_half_rows
 from nwsat.formats.reading.notations import OTHER_ROOTS
-from nwsat.formats.reading.values import even_family
+from nwsat.formats.reading.values import even_family, order_as_half_rows
 from nwsat.formats.reading.words import EXPONENTS, is_shift
 from nwsat.formats.source import Source
 from nwsat.support.errors import InputError
@@ -32,9 +31,8 @@ class Judge:
             self._source.note(group.guess.reading, place_text(group.first.place))
 
     def matrix(self, group: Group, entries: Matrix) -> None:
-        doubt = (
-            even_family(group.words[:4]) if len(group.words) == len(group.words[0]) > 2 else None
-        )
+        is_square = len(group.words) == len(group.words[0]) > 2
+        doubt = even_family(group.words[:4]) if is_square else None
         doubt = f"read a matrix, but {doubt}" if doubt else self._doubt(group)
         if doubt and (reason := matrix_defect(entries)):
             raise self._no_verdict(group, doubt, reason)
@@ -64,9 +62,8 @@ class Judge:
         return f"{conflict}; if that is meant, give --order {n}"
 
     def _no_verdict(self, group: Group, doubt: str, reason: str | None) -> InputError:
-        return self._error(
-            f"no verdict: {doubt}. Read so, at order {len(group.words[0])}, {reason}", group
-        )
+        n = len(group.words[0])
+        return self._error(f"no verdict: {doubt}. Read so, at order {n}, {reason}", group)
 
     def _error(self, text: str, group: Group) -> InputError:
         return self._source.error(text, place_text(group.first.place))

@@ -106,9 +106,8 @@ def _unwrapped(source: Source, lines: Iterable[Text]) -> Iterator[Text]:
         depth += line.count("[") - line.count("]")
         last_opened = number if "[" in line else last_opened
         held.append((number, line))
-        open_part = (
-            _open_part(line) if len(held) == 1 or not _ENTRIES_ONLY.fullmatch(line) else tail + line
-        )
+        goes_on = len(held) > 1 and _ENTRIES_ONLY.fullmatch(line)
+        open_part = tail + line if goes_on else _open_part(line)
         if len(held) > 1 and line.count("$") % 2 and "$" in held[0][1]:
             open_part = None
         if open_part is None and "structure(" in held[0][1] and "))" not in line:
@@ -146,10 +145,8 @@ def _goes_on(line: str) -> bool:
 def _joined(held: list[Text], depth: int) -> Iterator[Text]:
     """One line. But in MATLAB's outermost brackets, lines of equal length are rows."""
     if len(held) > 1 and depth == 0 and not any(text.endswith(",") for _, text in held):
-        parts = [
-            words_in(text.rpartition("[")[2], lambda _: None, single=True) or [""]
-            for _, text in held
-        ]
+        ends = (text.rpartition("[")[2] for _, text in held)
+        parts = [words_in(end, lambda _: None, single=True) or [""] for end in ends]
         rows = [part[0] for part in parts if part[0]]
         width = len(rows[0]) if len(set(map(len, rows))) == 1 else 0
         are_rows = width and (len(rows) == width or (len(rows) == 4 and width % 2))

@@ -63,22 +63,16 @@ class _Walk:
 
     def _in_mapping(self, node: dict[str, Any]) -> Iterator[list[Line]]:
         named = {key.strip().upper(): key for key in node}
-        numbers = {
-            k: int(x)
-            for k, key in named.items()
-            if re.fullmatch(r"\d{1,4}", x := _scalar(node[key]))
-        }
-        walk, rest = (
-            replace(self, multiplier=numbers.get("MULTIPLIER", self.multiplier)),
-            dict(node),
-        )
+        scalars = {name: _scalar(node[key]) for name, key in named.items()}
+        numbers = {name: int(x) for name, x in scalars.items() if re.fullmatch(r"\d{1,4}", x)}
+        walk = replace(self, multiplier=numbers.get("MULTIPLIER", self.multiplier))
+        rest = dict(node)
         if orders := [numbers[key] for key in _ORDER_KEYS if key in numbers]:
             walk = replace(walk, statement=Statement(orders, is_formal=True))
         if node and all(key.isdecimal() and isinstance(value, dict) for key, value in node.items()):
             columns = [list(column.values()) for column in node.values()]  # as pandas writes them
-            if len(set(map(len, columns))) == 1 and (
-                lines := walk._array([list(row) for row in zip(*columns, strict=True)])
-            ):
+            rows = [list(row) for row in zip(*columns, strict=False)]
+            if len(set(map(len, columns))) == 1 and (lines := walk._array(rows)):
                 yield lines
                 return
         if all(name in named for name in "ABCD"):
@@ -198,11 +192,8 @@ def _holds_rows(text: str) -> bool:
 
 
 def _is_square(node: Any) -> bool:
-    return (
-        isinstance(node, list)
-        and len(node) > 1
-        and all(isinstance(row, list | str) and len(row) == len(node) for row in node)
-    )
+    rows = node if isinstance(node, list) else []
+    return len(rows) > 1 and all(isinstance(x, list | str) and len(x) == len(rows) for x in rows)
 
 
 def _listed(node: Any) -> Any:

@@ -106,9 +106,8 @@ def decoded(rows: Rows, hints: Hints) -> Iterator[tuple[list[str], range, Guess 
     notation = next((each for each, words in firsts if is_valid(words)), firsts[0][0])
     guess, start = hints.guess(notation.reading, notation.name), 0
     while start < len(rows):
-        words, taken = notation.decode(
-            rows[start : start + 4 * len("".join(rows[start])) + 4], hints
-        )
+        enough = 4 * len("".join(rows[start])) + 4
+        words, taken = notation.decode(rows[start : start + enough], hints)
         if not words:
             return
         yield words, range(start, start + taken), guess
@@ -145,6 +144,5 @@ def members_in(text: str) -> list[int]:
     [1, -2, 7, 8, 9]
     """
     spans = re.findall(r"(-?\d{1,9})(?:(?:-|\.\.)(\d{1,4}))?", text)
-    return [
-        k for low, high in spans for k in range(int(low), int(high or low) + 1)[: MAX_ORDER + 1]
-    ]
+    ranges = (range(int(low), int(high or low) + 1) for low, high in spans)
+    return [k for each in ranges for k in each[: MAX_ORDER + 1]]

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 from nwsat.core.family import MAX_ORDER
 from nwsat.formats.reading.found import LEAST_SURE_ORDER, Guess, Hints, Line
-from nwsat.formats.reading.half_rows import whole_rows
-from nwsat.formats.reading.values import is_valid
+from nwsat.formats.reading.values import is_valid, whole_rows
 from nwsat.formats.reading.words import is_shift
 
 GROUPS_TRIED = 8  # in each shape, to choose one

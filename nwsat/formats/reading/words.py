@@ -63,9 +63,8 @@ def tidy(line: str, note: Note = lambda _: None) -> str:
     if not line.strip("-+01 ,;[]\t"):
         return line
     line = _TYPED.sub(lambda match: "i" if match[2] else match[1] or "", line)
-    return (
-        _NUMBER.sub(partial(_plainly, note=note), line) if re.search(r"\d[.ijI*eE]", line) else line
-    )
+    has_numbers = re.search(r"\d[.ijI*eE]", line)
+    return _NUMBER.sub(partial(_plainly, note=note), line) if has_numbers else line
 
 
 def scaled_word(text: str) -> str:

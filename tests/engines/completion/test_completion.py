@@ -9,8 +9,8 @@ from truth import class_key, has_structure, is_valid, negated, paf, scrambled, w
 
 import nwsat
 from nwsat.core.bits import bits_of
-from nwsat.engines.choice import PAPER_COMPLETIONS
-from nwsat.engines.completion.pairs import doubled_shifts, pairs_with
+from nwsat.engines.completion.systems import doubled_shifts, pairs_with
+from nwsat.engines.registry import PAPER_COMPLETIONS
 from nwsat.native.threads import Threads
 from nwsat.record.known import _catalogue
 

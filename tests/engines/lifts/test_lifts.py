@@ -10,15 +10,14 @@ from processes import blocks_that_found
 from truth import is_valid, words_of_bits
 
 import nwsat
-from nwsat.core.bits import distinct
+from nwsat.core.bits import distinct, no_quadruples
 from nwsat.core.rowsums import cases_by_a
 from nwsat.core.structure import Structure
-from nwsat.engines.choice import ENGINES
-from nwsat.engines.lifts.columns import Columns, fold, is_solid
-from nwsat.engines.lifts.folds import FoldSampler
+from nwsat.engines.lifts.columns import Columns, compress, is_solid
+from nwsat.engines.lifts.compressions import Sampler
 from nwsat.engines.lifts.lifting import Lifter, is_liftable
 from nwsat.engines.protocol import Settings
-from nwsat.engines.workload import Workload
+from nwsat.engines.registry import ENGINES, Workload
 from nwsat.native.threads import Threads
 from nwsat.record.known import known
 from nwsat.runs.units import harvest
@@ -36,47 +35,52 @@ STRUCTURES = [
 
 
 def lifted_classes(structure):
-    threads, folds, lifts = Threads(2, 1 << 30), FoldSampler(structure), Lifter(structure)
-    orbits = folds.symmetric_rows(1 << 15, 0, threads)
-    rows, found = RowTable(folds.codes, [orbits]), []
+    threads, compressions, lifts = Threads(2, 1 << 30), Sampler(structure), Lifter(structure)
+    orbits = compressions.symmetric_rows(1 << 15, 0, threads)
+    rows, found = RowTable(compressions.codes, [orbits]), []
     for solid in range(structure.n // 3 + 1):
-        fans, _ = rows.fans(folds.cases(orbits, solid))
+        fans, _ = rows.fans(compressions.cases(orbits, solid))
         table = TripleTable(rows, fans, rows.sieve.count(fans, threads.stop) + 1)
         assert table.fill(0, len(fans), threads)
-        for walk in map(folds.walk, folds.solid_sets(solid, 0)):
+        for walk in map(compressions.walk, compressions.solid_sets(solid, 0)):
             for a in cases_by_a(structure):
-                folded = table.complete(walk, walk.prefixes(0, 1), a, threads)
-                assert (is_solid(folded).sum(axis=(1, 2)) == structure.n // 3).all()
-                found.append(lifts.complete(folded, threads.stop))
+                compressed = np.concatenate(
+                    [
+                        no_quadruples(structure.n // 3),
+                        *table.completions(walk, walk.prefixes(0, 1), a, threads),
+                    ]
+                )
+                assert (is_solid(compressed).sum(axis=(1, 2)) == structure.n // 3).all()
+                found.append(lifts.complete(compressed, threads.stop))
     found = np.concatenate(found)
     assert all(map(structure.contains, found[:: 1 + len(found) // 50]))
     return distinct(harvest(found, classes=True))
 
 
 @pytest.mark.parametrize("structure", STRUCTURES, ids=lambda s: f"{s.n} {s}")
-def test_lifts_meet_every_class_where_the_draws_cover_the_folds(structure):
+def test_lifts_meet_every_class_where_the_draws_cover_the_compressions(structure):
     assert is_liftable(structure)
     exact = nwsat.classify(structure.n, fix=structure.fix).classes
     assert len(lifted_classes(structure)) == exact > 0
 
 
 @pytest.mark.parametrize("n", [81, 105, 171, 189])
-def test_a_large_quadruple_is_among_the_lifts_of_its_fold(n, simd):
+def test_a_large_quadruple_is_among_the_lifts_of_its_compression(n, simd):
     """Only at such orders is a coset longer than one band of the vector loop."""
     entry = known(n)
     rows = (entry.quadruple.rows < 0).astype(np.uint8)
     structure = Structure(n, fix=tuple(map(int, re.findall(r"--fix (\d+)", entry.command))))
-    found = Lifter(structure).complete(fold(rows)[None], Threads(1, 1 << 28).stop)
+    found = Lifter(structure).complete(compress(rows)[None], Threads(1, 1 << 28).stop)
     assert np.array_equal(distinct(harvest(found, classes=True)), harvest(rows[None], classes=True))
 
 
 @pytest.mark.parametrize(("n", "g"), [(15, 1), (21, 4), (21, 8), (27, 10)])
-def test_the_counts_of_folds_are_those_of_all_rows(n, g):
+def test_the_counts_of_compressions_are_those_of_all_rows(n, g):
     structure = Structure(n, fix=(g,))
     pattern, columns = structure.patterns[0], Columns(n, structure.a_group)
     assignments = np.arange(2**pattern.size)[:, None] >> np.arange(pattern.size) & 1
-    folds = fold(pattern.rows(assignments))
-    for lifted, some in ((True, folds), (False, np.unique(folds, axis=0))):
+    compressions = compress(pattern.rows(assignments))
+    for lifted, some in ((True, compressions), (False, np.unique(compressions, axis=0))):
         counts = np.bincount(is_solid(some).sum(axis=1), minlength=n // 3 + 1)
         assert columns.by_solid(lifted=lifted).tolist() == counts.tolist()
 
@@ -115,11 +119,13 @@ def test_a_stopped_search_by_lifts_resumes(cli, tmp_path):
 
 @pytest.mark.parametrize("shard", [0, 1])
 def test_each_shard_finds_by_lifts(shard, tmp_path):
-    result = nwsat.find(117, fix=[16], shard=f"{shard}/2", workers=1, run=tmp_path / "r.db")
+    result = nwsat.find(
+        57, fix=7, engine="lifts", shard=f"{shard}/2", workers=1, run=tmp_path / "r.db"
+    )
     assert is_valid(str(result.quadruple).split())
     assert "lifts" in blocks_that_found(tmp_path / "r.db")[0]
 
 
 @pytest.mark.filterwarnings("error")
-def test_a_structure_with_no_additive_fold_is_refused_without_a_warning(cli):
+def test_a_structure_with_no_complementary_compression_is_refused_without_a_warning(cli):
     assert cli("find 45 --fix 16 --engine lifts").refused("expects nothing here")

@@ -9,13 +9,13 @@ import pytest
 from truth import is_valid
 
 import nwsat
-from nwsat.core import folds
+from nwsat.core import compressions
 from nwsat.core.arithmetic import prime_factors
 from nwsat.core.structure import Structure
-from nwsat.engines.moments import _kernel, costs, tuning
-from nwsat.engines.moments.columns import Columns
+from nwsat.engines.moments import _kernel, costs
 from nwsat.engines.moments.equations import Equations
-from nwsat.engines.workload import Workload
+from nwsat.engines.moments.fillings import Fillings
+from nwsat.engines.registry import Workload
 from nwsat.native import Stop
 from nwsat.native.threads import Threads
 from nwsat.sieve import _kernel as _sieve
@@ -63,7 +63,7 @@ def test_the_identity_of_the_moments(n, fix, p, t):
 @pytest.mark.parametrize(
     ("n", "fix", "d"), [(15, 1, 5), (21, 1, 7), (21, 4, 7), (35, 6, 5), (27, 10, 9)]
 )
-def test_the_folds_are_one_of_each_orbit(n, fix, d):
+def test_the_compressions_are_one_of_each_orbit(n, fix, d):
     structure, count = Structure(n, fix=(fix,)), 0
     maps = [
         (g * np.arange(d) + t) % d
@@ -72,10 +72,16 @@ def test_the_folds_are_one_of_each_orbit(n, fix, d):
     ]
     for a in (1, 3, 5, 7):
         every = np.concatenate(
-            [*folds.listed(folds.choices(structure.patterns[:1], d), n, d, [(n - a) // 2])]
+            [
+                *compressions.listed(
+                    compressions.choices(structure.patterns[:1], d), n, d, [(n - a) // 2]
+                )
+            ]
         )
-        listed = Marking(structure, d).folds(a, THREADS, range(d))[0]
-        assert sorted(map(tuple, listed)) == sorted({min(map(tuple, fold[maps])) for fold in every})
+        listed = Marking(structure, d).compressions(a, THREADS, range(d))[0]
+        assert sorted(map(tuple, listed)) == sorted(
+            {min(map(tuple, compression[maps])) for compression in every}
+        )
         count += len(listed)
     assert count > 2
 
@@ -84,10 +90,8 @@ def test_the_folds_are_one_of_each_orbit(n, fix, d):
 def with_prime(monkeypatch):
     def choose(p):
         monkeypatch.setattr(costs, "primes", lambda structure: [costs.Prime(structure, p)])
-        costs.blocks.cache_clear()
 
-    yield choose
-    costs.blocks.cache_clear()
+    return choose
 
 
 def listed(n, **options):
@@ -150,8 +154,8 @@ def test_little_memory_costs_passes_not_classes(monkeypatch, with_prime, p):
     monkeypatch.setattr(
         Workload, "open", lambda s, b, *rest: opened.append(b.name) or real(s, b, *rest)
     )
-    monkeypatch.setattr(tuning, "ROOM_FOR_ERROR", 0)
-    monkeypatch.setattr(tuning, "SPARE_BYTES", 6000)
+    monkeypatch.setattr(costs, "ROOM_FOR_ERROR", 0)
+    monkeypatch.setattr(costs, "SPARE_BYTES", 6000)
     assert listed(21, engine="moments", workers=3) == wanted
     assert len(opened) > len(set(opened))
 
@@ -164,19 +168,19 @@ def test_row_sums_types_and_finds(cli):
     assert is_valid(cli("find 111 --fix 10 --engine moments").out.split())
     assert cli("classify 111 --fix 10 --row-sums 9,11,11,11 --json").json["method"] == "moments"
     assert cli("find 31 --engine moments").refused("needs a composite order")
-    assert cli("find 183 --fix 13 --engine moments").refused("folds to 61 are too many to list")
+    assert cli("find 183 --fix 13 --engine moments").refused("compressions to 61 are too many")
 
 
 def completions(structure, p, a, rows, repeats=1):
     """Of triples that are made up to demand these rows' autocorrelations: B has all the changes."""
     marking, count = Marking(structure, structure.n // p), len(rows)
-    columns = Columns(Equations(structure, p), marking.cosets)
+    columns = Fillings(Equations(structure, p), marking.cosets)
     lanes = np.zeros((count + 1, 32), np.uint16)
     lanes[:count, : len(structure.shifts)] = structure.n - changes(rows, structure.shifts)
-    every, demands = marking.folds(a, THREADS, columns.equations.leaders)
+    every, demands = marking.compressions(a, THREADS, columns.equations.leaders)
     sieve = _sieve.Sieve(np.zeros_like(lanes), 12)
     tables = marking.of_rows(lanes), lanes, columns.forms(), columns.profiles(a, THREADS), demands
-    groups = _kernel.FoldGroups(columns.native, sieve, *tables, 1 << 26)
+    groups = _kernel.Groups(columns.native, sieve, *tables, 1 << 26)
     fans = [[b, count, count + 1, count, count + 1] for b in range(count)] * repeats
     assert groups.fill(np.array(fans, np.uint32), Stop())
     found = groups.join(every, np.arange(len(every), dtype=np.uint32), Stop())

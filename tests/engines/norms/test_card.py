@@ -14,18 +14,18 @@ from planting import rows_with_prime_norm, solved
 from truth import is_valid, paf, words_of_bits
 
 import nwsat
-from nwsat.core.family import family
 from nwsat.core.structure import Structure
-from nwsat.engines.norms.blocks import Band
+from nwsat.engines.norms import programs
+from nwsat.engines.norms.bands import Band
 from nwsat.engines.norms.field import Field
 from nwsat.engines.norms.solver import NormSolver
 from nwsat.engines.norms.triples import BandTriples
-from nwsat.engines.norms.workload import programs
+from nwsat.formats.asked import family
 from nwsat.native import card
 from nwsat.native.device import PROCESSOR, Kernels
 from nwsat.native.threads import Threads
 from nwsat.runs.store import RunFile
-from nwsat.search.choose import job_of
+from nwsat.search.choice import job_of
 from nwsat.search.resources import Resources
 from nwsat.search.session import _uses_card
 from nwsat.support.errors import InputError

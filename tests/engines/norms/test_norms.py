@@ -16,19 +16,19 @@ from truth import ROOT, class_key, has_structure, is_valid, paf, words_of_bits
 
 import nwsat
 from nwsat.core.bits import pack
-from nwsat.core.family import family
 from nwsat.core.structure import Structure
-from nwsat.engines.norms.blocks import Band, bands
+from nwsat.engines.norms import BandSearch
+from nwsat.engines.norms.bands import Band, bands
 from nwsat.engines.norms.field import Field
 from nwsat.engines.norms.solver import NormSolver
 from nwsat.engines.norms.triples import BandTriples
-from nwsat.engines.norms.workload import BandSearch
+from nwsat.formats.asked import family
 from nwsat.native import canonicalise
 from nwsat.native.device import PROCESSOR
 from nwsat.native.threads import Threads
 from nwsat.runs.store import RunFile
-from nwsat.search.choose import jobs_for
-from nwsat.search.question import Question
+from nwsat.search.choice import jobs_for
+from nwsat.search.job import Question
 from nwsat.search.resources import Resources
 from nwsat.sieve.codes import changes
 

@@ -13,23 +13,19 @@ from truth import PUBLISHED, ROWS, class_key, has_structure, is_valid, words_of_
 import nwsat
 from nwsat.core.arithmetic import all_multipliers
 from nwsat.core.bits import bits_of, distinct, row_sums
+from nwsat.core.constructions import turyn
 from nwsat.core.rowsums import four_squares
 from nwsat.core.structure import Structure
-from nwsat.core.turyn import turyn
-from nwsat.engines.choice import ENGINES
-from nwsat.engines.pairs import _kernel, folds
-from nwsat.engines.pairs.costs import folded_block, plain_block
+from nwsat.engines.pairs import _kernel, blocks_by_divisor, compressions
+from nwsat.engines.pairs.compressions import Compressor
 from nwsat.engines.pairs.cover import PairSearch, pair_searches
-from nwsat.engines.pairs.folds import Folds
-from nwsat.engines.pairs.grouped import _part_of, grouped_pass
+from nwsat.engines.pairs.grouped import Matcher, _part_of, grouped_pass
 from nwsat.engines.pairs.masks import as_masks, limbs_for, quadruples_of
-from nwsat.engines.pairs.matching import Matcher
 from nwsat.engines.pairs.ring import Ring
 from nwsat.engines.pairs.rows import PairRows
 from nwsat.engines.pairs.tables import native_pairs
-from nwsat.engines.pairs.workload import blocks
-from nwsat.engines.protocol import Settings
-from nwsat.engines.workload import Workload
+from nwsat.engines.protocol import Cost, Settings
+from nwsat.engines.registry import ENGINES, Workload
 from nwsat.native import Stop
 from nwsat.native.threads import Threads
 from nwsat.runs.units import harvest
@@ -38,13 +34,13 @@ SHAPES = ["williamson", "good", "almost-symmetric"]
 ORDERS = st.integers(1, 49).map(lambda m: 2 * m + 1)
 
 
-def classes(structure, by="folds", *, pieces=None, slices=None, memory=1 << 30):
+def classes(structure, by="compressions", *, pieces=None, slices=None, memory=1 << 30):
     workload, found = Workload("classify", Settings()), []
-    divisor = folds.first_divisor(structure.n) if by == "folds" else None
+    divisor = compressions.first_divisor(structure.n) if by == "compressions" else None
     of_triples = ENGINES["triples"].plan("classify", [structure], Settings())
-    for block in of_triples if by == "triples" else blocks(structure, divisor):
+    for block in of_triples if by == "triples" else blocks_by_divisor(structure, divisor):
         block = replace(
-            block, pieces=pieces or block.pieces, slices=slices or block.slices, resident_bytes=0
+            block, pieces=pieces or block.pieces, slices=slices or block.slices, cost=Cost()
         )
         left = list(range(block.slices))
         while left:
@@ -90,7 +86,7 @@ def test_row_sums_narrow_pairs_as_they_do_triples(shape):
 
 
 @pytest.mark.parametrize("pieces", [1, 3, 7, 15, 31])
-@pytest.mark.parametrize("division", ["pairs", "folds"])
+@pytest.mark.parametrize("division", ["pairs", "compressions"])
 def test_any_number_of_pieces_covers_the_unordered_pairs(division, pieces):
     assert (
         len(classes(Structure(25, "williamson"), division, pieces=pieces))
@@ -100,7 +96,7 @@ def test_any_number_of_pieces_covers_the_unordered_pairs(division, pieces):
 
 @pytest.mark.parametrize("n", [9, 15, 21, 25, 27, 33, 35, 39, 45])
 @pytest.mark.parametrize("shape", SHAPES)
-def test_the_filter_of_folds_loses_no_class(n, shape):
+def test_the_filter_of_compressions_loses_no_class(n, shape):
     structure = Structure(
         n, shape, row_sums=(1, 3, 7, 11) if (n, shape) == (45, SHAPES[2]) else None
     )
@@ -117,8 +113,8 @@ def test_the_filter_of_folds_loses_no_class(n, shape):
 )
 def test_a_second_divisor_and_many_passes_lose_no_class(simd, monkeypatch, n, shape):
     expected = classes(Structure(n, shape), "pairs")
-    monkeypatch.setattr("nwsat.engines.pairs.tuning.LEAST_ORDER_FOR_SECOND", 0)
-    assert folds.second_divisor(n, folds.first_divisor(n))
+    monkeypatch.setattr("nwsat.engines.pairs.compressions._LEAST_ORDER_FOR_SECOND", 0)
+    assert compressions.second_divisor(n, compressions.first_divisor(n))
     assert classes(Structure(n, shape), slices=3, pieces=3, memory=4096 << n // 8) == expected
 
 
@@ -127,8 +123,8 @@ def test_turyns_quadruples_pass_the_filter_and_are_recovered(n):
     rows, threads = turyn(n), Threads(2, 1 << 30)
     rows ^= rows[:, :1]
     search = PairSearch(n, "williamson", *np.abs(row_sums(rows[[0, 2]])).tolist())
-    first = folds.first_divisor(n)
-    for d in filter(None, (first, folds.second_divisor(n, first))):
+    first = compressions.first_divisor(n)
+    for d in filter(None, (first, compressions.second_divisor(n, first))):
         digits = rows[[0, 2]].reshape(2, -1, d).sum(axis=1, dtype=np.uint8)[:, : d // 2 + 1]
         a, b = Matcher(search, d, digits[:1], digits[1:], threads).matches(np.ones(1, np.bool_))
         assert (a.tolist(), b.tolist()) == ([0], [0])
@@ -221,7 +217,7 @@ def test_a_find_has_its_shape_and_row_sums(shape):
 def test_the_blocks_of_the_largest_orders_keep_their_names():
     """Run files depend on them."""
     structure = Structure(59, "williamson")
-    names = [plain_block(structure, search).name for search in pair_searches(structure)]
+    names = sorted(block.name for block in blocks_by_divisor(structure, None))
     assert names == [f"williamson pairs, a={a}, b={b}" for a, b in ((1, 1), (3, 3), (9, 5))]
 
 
@@ -238,7 +234,7 @@ def test_masks_of_two_limbs_list_the_rows_of_their_shape(shape):
 
 
 def test_groups_of_two_limbs_find_turyns_quadruple_of_order_69():
-    """Only the units that can hold it are run: those of the folds of its own rows."""
+    """Only the units that can hold it are run: those of the compressions of its own rows."""
     n, d, structure = 69, 23, Structure(69, "williamson")
     rows = turyn(n) ^ turyn(n)[:, :1]
     search, a, b = next(
@@ -247,16 +243,19 @@ def test_groups_of_two_limbs_find_turyns_quadruple_of_order_69():
         for a, b in permutations(rows, 2)
         if (search.a, search.b) == (abs(row_sums(a)), abs(row_sums(b)))
     )
-    block = replace(folded_block(structure, search, d), slices=4096, pieces=4095)
-    folds = Folds(n, d, "williamson")
+    own = (
+        x for x in blocks_by_divisor(structure, d) if x.name.endswith(f"a={search.a}, b={search.b}")
+    )
+    block = replace(next(own), slices=4096, pieces=4095)
+    compressions = Compressor(n, d, "williamson")
 
     def digits(row):
         images = row[np.outer(all_multipliers(n), range(n)) % n]
         return images.reshape(-1, n // d, d).sum(axis=1)[:, : d // 2 + 1].astype(np.uint8)
 
     both = np.concatenate([digits(a), digits(b)])  # with equal row sums, either may serve as A
-    slices = sorted(set(_part_of(folds.orbit_keys(both), block.slices).tolist()))
+    slices = sorted(set(_part_of(compressions.orbit_keys(both), block.slices).tolist()))
     loaded = grouped_pass(search, d, block, slices, Threads(2, 1 << 32))
-    pieces = set(_part_of(folds.keys(both), block.pieces).tolist())
+    pieces = set(_part_of(compressions.keys(both), block.pieces).tolist())
     found = np.concatenate([loaded.run(piece) for piece in pieces])
     assert {class_key(words_of_bits(each)) for each in found} == {class_key(words_of_bits(rows))}

@@ -9,14 +9,16 @@ import pytest
 from truth import class_key, is_valid, published, words_of_bits
 
 import nwsat
+from nwsat.core.bits import limbs_of, low_bits
+from nwsat.core.constructions import turyn
 from nwsat.core.ring import RowRing
 from nwsat.core.structure import Structure
-from nwsat.core.turyn import turyn
-from nwsat.engines.parity import _kernel, costs, workload
+from nwsat.engines import parity
+from nwsat.engines.parity import _kernel
 from nwsat.engines.parity.components import components
-from nwsat.engines.workload import Workload
+from nwsat.engines.protocol import Settings
+from nwsat.engines.registry import Workload
 from nwsat.native import Stop
-from nwsat.native.masks import masks_of, rows_of
 from nwsat.sieve import _kernel as _sieve
 from nwsat.support.measures import MIB
 
@@ -57,7 +59,7 @@ def symmetric(half, n):
 
 @pytest.mark.parametrize("n", [3, 5, 7, 9, 11, 13, 15, 17, 21])
 def test_the_rows_of_every_root_are_those_of_brute_force(simd, n):
-    parities, patterns = workload.native_parities(Structure(n)), set()
+    parities, patterns = parity.native_parities(Structure(n)), set()
     for root in (symmetric(half, n) for half in range(1 << n // 2)):
         lists = [parities.rows_with_root(root, weight, Stop()) for weight in range(n + 1)]
         listed = least_of_orbit(np.concatenate(lists).ravel(), n)
@@ -106,13 +108,16 @@ def test_little_memory_costs_passes_not_classes(monkeypatch, n):
         lambda s, b, *rest: opened.append(b.name) or real(s, b, *rest),
     )
     # At these orders the groups' first chunks, which no budget can cut, would hold every triple.
-    room, groups = max(b.table_bytes for b in costs.blocks(Structure(n)).values()), workload._kernel
+    room, groups = (
+        max(b.cost.table_bytes for b in parity.blocks("classify", Structure(n), Settings())),
+        parity._kernel,
+    )
     smaller = SimpleNamespace(
         KEY_BITS=groups.KEY_BITS,
         Parities=groups.Parities,
         RootGroups=lambda *given: groups.RootGroups(*given[:-1], int(room)),
     )
-    monkeypatch.setattr(workload, "_kernel", smaller)
+    monkeypatch.setattr(parity, "_kernel", smaller)
     assert listed(n, engine="parity", workers=3) == by_triples(n)
     assert len(opened) > len(set(opened))
 
@@ -133,14 +138,14 @@ def test_turyns_quadruple_is_met_at_orders_with_wider_keys(simd, n):
     """The sieve has its three rows alone, so only their root is streamed."""
     rows = turyn(n) ^ turyn(n)[:, :1]
     sieve = _sieve.Sieve(np.zeros((3, 32), np.uint16), n // 2)
-    halves = masks_of(rows[1:, 1 : n // 2 + 1]).astype(np.uint32)
+    halves = limbs_of(rows[1:, 1 : n // 2 + 1]).ravel().astype(np.uint32)
     weight = int(rows[0].sum())
     groups = _kernel.RootGroups(
         parities_of(n), sieve, halves, n - weight if weight % 2 else weight, MIB
     )
     assert groups.fill(np.array([[0, 1, 2, 2, 3]], np.uint32), Stop())
-    found = rows_of(groups.quadruples(0, 1, Stop()), n)
+    found = low_bits(groups.quadruples(0, 1, Stop())[..., None], n)
     assert class_key(words_of_bits(rows)) in {class_key(words_of_bits(each)) for each in found}
 
 
-parities_of = cache(lambda n: workload.native_parities(Structure(n)))
+parities_of = cache(lambda n: parity.native_parities(Structure(n)))

@@ -131,7 +131,7 @@ def test_a_proof_that_cannot_be_spooled_whole_is_undecided(tmp_path, solver):
     """The limit on file sizes stands in for a full temporary folder."""
     program = (
         "import resource, sys; from nwsat.cli.main import main; "
-        "from nwsat.engines.solvers.processes import SolverProcess as P; begin = P.__init__; "
+        "from nwsat.engines.solvers.asking import SolverProcess as P; begin = P.__init__; "
         "P.__init__ = lambda p: (begin(p), "
         "resource.prlimit(p.process.pid, resource.RLIMIT_FSIZE, (3000, 3000)))[0]; main()"
     )
@@ -145,7 +145,7 @@ def test_a_proof_that_cannot_be_spooled_whole_is_undecided(tmp_path, solver):
 
 
 def test_without_ortools_auto_takes_another_solver(cli, monkeypatch):
-    for module in ("nwsat.engines.solvers.engines", "nwsat.cli.encode"):
+    for module in ("nwsat.engines.solvers.engines", "nwsat.cli.models"):
         monkeypatch.setattr(f"{module}.find_spec", lambda _: None)
     assert cli("find 13 --type ii --json").json["engine"] == "sat"
     assert cli("find 13 --engine cpsat").refused("OR-Tools", "--engine sat")

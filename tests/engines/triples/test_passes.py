@@ -1,10 +1,10 @@
 import pytest
 
 import nwsat
-from nwsat.engines.triples import workload as join
-from nwsat.engines.workload import Workload
+from nwsat.engines import triples as join
+from nwsat.engines.registry import Workload
 from nwsat.sieve import table
-from nwsat.sieve.fans import count_of_c
+from nwsat.sieve.triples import C_END, C_FIRST
 
 
 def listed(n, **options):
@@ -35,7 +35,7 @@ def test_a_pass_takes_no_more_pairs_than_a_table_can_number(monkeypatch):
     expected, sizes, real = listed(29), [], table.TripleTable.__init__
 
     def spy(self, rows, fans, capacity):
-        sizes.append(int(count_of_c(fans).sum()))
+        sizes.append(int((fans[:, C_END] - fans[:, C_FIRST]).sum()))
         real(self, rows, fans, capacity)
 
     monkeypatch.setattr(table.TripleTable, "__init__", spy)
