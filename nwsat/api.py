@@ -9,11 +9,12 @@ from functools import wraps
 from inspect import Parameter
 from numbers import Integral
 from pathlib import Path
-from typing import Any, TypeVar, Unpack, cast
+from typing import Any, TypeGuard, TypeVar, Unpack, cast
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from nwsat.core.bits import batches, signs_of
+from nwsat.core.bits import batches
 from nwsat.core.quadruple import Quadruple
 from nwsat.formats.asked import family, odd_orders
 from nwsat.formats.convert import convert
@@ -224,9 +225,8 @@ def read(path: StrPath, **options: Unpack[ReadingOptions]) -> list[Quadruple]:
     """
     quadruples = []
     for item in read_quadruples(Path(path), _tell, Hints(**options)):
-        for at, rows in enumerate(signs_of(item.rows)):
-            with located(item.where(at)):
-                quadruples.append(Quadruple(rows))
+        item.require_valid()
+        quadruples += Quadruple._several(item.rows)
     return quadruples
 
 
@@ -241,8 +241,7 @@ def write(given: Checkable | Classification, path: StrPath, format: str | None =
     """
     if isinstance(given, Classification) and not given.complete:
         raise InputError("this list is incomplete; to write what it has, give result[:]")
-    is_several = isinstance(given, list | tuple) and all(isinstance(x, Quadruple) for x in given)
-    is_list = is_several or isinstance(given, Classification)
+    is_list = _are_quadruples(given) or isinstance(given, Classification)
     items = _items((given,), Hints()) if not is_list or len(given) else ()  # type: ignore[arg-type]
     convert(items, Path(path), format, _tell, as_list=is_list)
 
@@ -277,8 +276,15 @@ def _items(given: tuple[Checkable, ...], hints: Hints) -> Iterator[Quadruples | 
         elif isinstance(each, Classification):
             for rows in batches(each._listed, each.n):
                 yield Quadruples(f"argument {number}", rows, [""] * len(rows), [], rows)
+        elif _are_quadruples(each) and len({x.n for x in each}) == 1:
+            rows = np.array([x._bits for x in each])
+            yield Quadruples(f"argument {number}", rows, [""] * len(rows), [], rows)
         else:
             yield from items_in_array(each, f"argument {number}")
+
+
+def _are_quadruples(given: object) -> TypeGuard[Sequence[Quadruple]]:
+    return isinstance(given, list | tuple) and all(isinstance(x, Quadruple) for x in given)
 
 
 @_taking(StructureOptions)

@@ -1,16 +1,16 @@
 """From a list of classes to the ordered quadruples in them that have a family's structure."""
 
-from itertools import permutations, product
+from itertools import product
 from math import prod
 
 import numpy as np
 
-from nwsat.core.arithmetic import all_multipliers
-from nwsat.core.bits import Bits, Packed, Truths, batches, no_quadruples, pack, row_sums
+from nwsat.core.bits import Bits, Packed, Truths, batches, no_quadruples, pack
 from nwsat.core.check import require_valid
 from nwsat.core.equivalence import hold_williamson, repeats
 from nwsat.core.family import Family
-from nwsat.core.members import hold_structure, members
+from nwsat.core.members import first_members, hold_structure, maps_into, members
+from nwsat.core.structure import Structure
 from nwsat.native import automorphisms
 from nwsat.support.errors import EngineError
 
@@ -19,7 +19,17 @@ def structured(classes: Packed, family: Family) -> Packed:
     """For each class, a member that has the structure as it stands."""
     found = [pack(no_quadruples(family.n))]
     for batch in batches(classes, family.n):
-        chosen = np.stack([_member(rows, family) for rows in batch])
+        chosen, is_williamson = batch.copy(), hold_williamson(batch)
+        is_left = np.ones(len(batch), np.bool_)
+        for structure in family.structures:
+            held = is_left & hold_structure(batch, structure)
+            if (plain := held & ~is_williamson).any():
+                chosen[plain] = first_members(batch[plain], structure)
+            for at in np.flatnonzero(held & is_williamson):
+                chosen[at] = [choices[0] for choices in next(members(batch[at], structure))]
+            is_left &= ~held
+        if is_left.any():
+            raise EngineError("an engine gave a class outside the requested structure")
         require_valid(chosen)
         found.append(pack(chosen))
     return np.concatenate(found)
@@ -39,39 +49,25 @@ def within(classes: Packed, family: Family) -> Packed:
     return classes[np.concatenate(held)] if held else classes
 
 
-def _member(rows: Bits, family: Family) -> Bits:
-    for structure in family.structures:
-        if lists := next(members(rows, structure), None):
-            return np.stack([choices[0] for choices in lists])
-    raise EngineError("an engine gave a class outside the requested structure")
-
-
 def mass(classes: Packed, family: Family) -> int:
-    """The ordered quadruples (A, B, C, D) that have the structure, with no symmetry removed."""
-    every = batches(classes, family.n)
-    if not family.type and not family.base.beyond(["row_sums"]):
-        return sum(_mass_by_stabilisers(batch, family.base.row_sums) for batch in every)
-    return sum(_mass_by_members(rows, family) for batch in every for rows in batch)
+    """The ordered quadruples (A, B, C, D) that have the structure, with no symmetry removed.
 
-
-def _mass_by_members(rows: Bits, family: Family) -> int:
+    Those of one class are the maps that take it into the structure, over those that fix it. Few
+    classes are Williamson, or have several structures to avoid counting twice, so those are listed.
+    """
     structures = family.every_structure if family.type == "ii" else family.structures
+    total = 0
+    for batch in batches(classes, family.n):
+        is_listed = hold_williamson(batch) | (len(structures) > 1)
+        total += sum(_listed_mass(rows, structures) for rows in batch[is_listed])
+        if len(rest := batch[~is_listed]):
+            maps = maps_into(rest, structures[0]) * repeats(rest[:, 1:]).prod(axis=1)
+            total += int((maps // automorphisms(rest)).sum())
+    return total
+
+
+def _listed_mass(rows: Bits, structures: list[Structure]) -> int:
     products = [lists for structure in structures for lists in members(rows, structure)]
     if len(structures) == 1:
         return sum(prod(map(len, lists)) for lists in products)
     return len({np.stack(member).tobytes() for lists in products for member in product(*lists)})
-
-
-def _mass_by_stabilisers(batch: Bits, wanted: tuple[int, ...] | None) -> int:
-    """The maps that leave B, C and D symmetric, over those that fix the quadruple.
-
-    Any multiplier, signs and shift of A will do. Another row may only be shifted onto itself.
-    """
-    n, any_row_leads = batch.shape[2], hold_williamson(batch)
-    sums, own_shifts, maps = np.abs(row_sums(batch)), repeats(batch), np.zeros(len(batch), np.int64)
-    for order in map(list, permutations(range(4))):
-        fits = any_row_leads | (order[0] == 0)
-        if wanted:
-            fits &= (sums[:, order] == np.abs(wanted)).all(axis=1)
-        maps += fits * own_shifts[:, order[1:]].prod(axis=1)
-    return int((maps * (16 * n * len(all_multipliers(n))) // automorphisms(batch)).sum())

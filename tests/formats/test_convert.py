@@ -113,3 +113,11 @@ def test_one_class_gives_inequivalent_matrices(cli):
     files = [INPUTS / f"same-class-{k}.txt" for k in (1, 2)]
     assert len({class_key(path.read_text().split()) for path in files}) == 1
     assert nwsat.equivalent(*(nwsat.read(path)[0].hadamard() for path in files)).equivalent is False
+
+
+@pytest.mark.parametrize("form", sorted(set(ROW_FORMS) - {"lean", "orbits-latex", "script"}))
+def test_a_list_longer_than_the_limit_on_idle_lines_reads_back(tmp_path, monkeypatch, form):
+    monkeypatch.setattr("nwsat.formats.reading.text.MAX_IDLE_LINES", 16)
+    classes = nwsat.classify(17)
+    nwsat.write(classes, tmp_path / "list", format=form)
+    assert [q.class_key for q in nwsat.read(tmp_path / "list")] == [q.class_key for q in classes]

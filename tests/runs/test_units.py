@@ -269,6 +269,7 @@ def test_a_sample_draws_where_it_did(kind, monkeypatch, request):
 
     request.addfinalizer(forget_times)
     forget_times()
+    monkeypatch.setattr("nwsat.engines.lifts._ROWS_PER_SECOND", 2000)
     for name, rate in RELEASED_RATES.items():
         monkeypatch.setitem(RATES, name, rate)
     assert digests(kind, monkeypatch) == DIGESTS[kind]

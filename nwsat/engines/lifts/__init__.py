@@ -26,7 +26,7 @@ from nwsat.sieve.triples import RowTable
 from nwsat.support.released import LIFT_BLOCK
 
 _MOST_ROWS, _BYTES_PER_ROW = 1 << 19, 4000  # compressed symmetric ones, with their draws and fans
-_ROWS_PER_SECOND = 2000  # of the expected search; listing them takes a few hundredths of it
+_ROWS_PER_SECOND = 10_000  # of the expected search; listing them takes a few hundredths of it
 _ROOM_FOR_ERROR, _SPARE_TRIPLES = 4, 1e4  # over the estimate of a slice that is wanted whole
 _BATCH = 16  # complementary compressions that are lifted in one call
 

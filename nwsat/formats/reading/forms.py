@@ -42,7 +42,7 @@ _LINES_OF_A_FAMILY = 12
 
 def _blank(page: Page) -> Rows:
     """Or nothing but brackets."""
-    if cells_in(page[0]) or _SET.search(page[0]):
+    if page[0][:1].isalnum() or cells_in(page[0]) or _SET.search(page[0]):
         return None
     if not page.take()[1]:
         page.end_block()
@@ -235,7 +235,8 @@ def _labelled(page: Page) -> Rows:
 def _labels(page: Page) -> dict[str, str]:
     """The text after each label of the first line, if it is all rows."""
     before, *parts = _LABEL.split(page[0])
-    if not parts or re.search(r"[-+]{2}|-1", before) or not prose.is_prose(before):
+    lead = before.strip("$ ")
+    if not parts or (lead and (re.search(r"[-+]{2}|-1", lead) or not prose.is_prose(before))):
         return {}
     labels = {a.upper(): b.strip(" =:.") for a, b in zip(parts[::2], parts[1::2], strict=True)}
     for name, rest in labels.items():

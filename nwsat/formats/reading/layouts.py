@@ -15,6 +15,7 @@ from nwsat.formats.reading.words import cells_in
 _SIGNS = {"1", "-1", "+", "-", "i", "-i"}
 _MATLAB_HEADING = re.compile(r"Columns? (\d{1,4})(?: (?:through|and) (\d{1,4}))?:?")
 _NUMBERED_CELL = re.compile(r"(?:\[,|[A-Za-z_]{1,8}\.?)?(\d{1,4})\]?")
+_NO_HEADING = re.compile(r"\w =|[]$]|\[(?!\d*,\d*\])")  # nor a numbered row
 _NAME = re.compile(r"[^\W\d]{1,12}(?:[_.]?\d{1,4})?")
 _INDEX = re.compile(r"""[|\s]*(?:\[(\d{1,9}),\]|"(\d{1,9})"|(\d{1,9}))(?:\s*[,;|&]\s*|\s+)(?=\S)""")
 _ROW_OF_ENTRIES = re.compile(r"""(?=.*?[-+\dijI])[-+\dijI.\s,;|&"]+""")
@@ -29,6 +30,13 @@ _CALL = re.compile(
 _KEYWORDS = re.compile(
     r",\s*(?:dtype|shape|datatype|storage|order)\s*=\s*(?:\([\d, ]*\)|\[\]|['\"<>\w.]+)"
 )
+
+
+def may_have_layout(text: str) -> bool:
+    """A quick test, which spares most lines of a long list all the layouts."""
+    if text.isalnum() or not text.strip("-+1, "):
+        return False
+    return "(" in text or ")" in text or not _NO_HEADING.match(text)
 
 
 def _numbered_columns(page: Page) -> Iterable[Text] | None:
@@ -129,8 +137,10 @@ def _named_columns(page: Page) -> Iterable[Text] | None:
 
 def _numbered_rows(page: Page) -> Iterable[Text] | None:
     """Rows that each begin with their number, counted from 0 or 1."""
+    if _index(page[0])[0] not in (0, 1):
+        return None
     (first, *later), rests = zip(*(_index(page[at]) for at in range(3)), strict=True)
-    if first not in (0, 1) or later != [first + 1, first + 2]:
+    if later != [first + 1, first + 2]:
         return None
     # Exponents and positions may count 0, 1, 2 down their first column by chance.
     if not _ROW_OF_ENTRIES.fullmatch(rests[0]) or re.search("[2-9]", "".join(rests)):

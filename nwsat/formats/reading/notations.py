@@ -143,6 +143,8 @@ def members_in(text: str) -> list[int]:
     >>> members_in("1, -2, 7-9")
     [1, -2, 7, 8, 9]
     """
+    if "-" not in text and "." not in text:
+        return list(map(int, re.findall(r"\d{1,9}", text)))
     spans = re.findall(r"(-?\d{1,9})(?:(?:-|\.\.)(\d{1,4}))?", text)
     ranges = (range(int(low), int(high or low) + 1) for low, high in spans)
     return [k for each in ranges for k in each[: MAX_ORDER + 1]]

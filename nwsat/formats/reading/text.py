@@ -8,7 +8,7 @@ from itertools import groupby, islice
 from nwsat.core.family import MAX_ORDER
 from nwsat.formats.reading.forms import FORMS
 from nwsat.formats.reading.found import Hints, Line
-from nwsat.formats.reading.layouts import LAYOUTS
+from nwsat.formats.reading.layouts import LAYOUTS, may_have_layout
 from nwsat.formats.reading.lines import IN_BULK, Text, logical_lines
 from nwsat.formats.reading.page import Page
 from nwsat.formats.source import MAX_IDLE_LINES, Source
@@ -17,8 +17,11 @@ from nwsat.formats.source import MAX_IDLE_LINES, Source
 _WORDS = re.compile(r"[+-]{5,}+(?: [+-]{5,}+ [+-]{5,}+ [+-]{5,}+)?\s*")
 _JSON = re.compile(r',? ?\["([+-]{5,})", ?"([+-]{5,})", ?"([+-]{5,})", ?"([+-]{5,})"\],?\s*')
 _ONES = re.compile(r"(?:-?1(?:,-?1){4,}+|[1-]{5,}+)\s*")
+_LISTED = re.compile(r"[\[ ]*+(-?1(?:,? ++-?1){4,}+)[], ]*+")
 _SIGNS = str.maketrans("1", "+", ", \t\r\n")
-_HAS_ENTRIES = re.compile(r"^[^#]*?(?:[-+]{2}|[-+01][\s,;]*+[-+01\]]|^\s*[-+]?1,?$)|^\w{7,}$")
+_HAS_ENTRIES = re.compile(
+    r"^[^#]*?(?:[-+]{2}|[-+01](?:\.0*)?[\s,;\\]*+[-+01\]]|\d[]}]|^\s*[-+]?1,?$)|^\w{7,}$"
+)
 _LINES_BEFORE_BULK, _LINES_IN_BULK = MAX_ORDER + 16, 1024
 
 Read = tuple[int, str, list[str] | None]  # a line, and its words if it is plain
@@ -32,7 +35,7 @@ def lines_in_text(source: Source, lines: Iterable[Text], hints: Hints) -> Iterat
         if page[0] == IN_BULK:
             page.take()
             yield from _in_list(page, bulk.popleft())
-        elif (words := _plain_words(page[0])) and len(set(words[0] + words[-1])) == 2:
+        elif (words := _lone_row(page[0])) and len(set(words[0] + words[-1])) == 2:
             yield page.line(words, page.take()[0])  # with both signs it is no rule and no count
         else:
             yield from next(rows for form in FORMS if (rows := form(page)) is not None)
@@ -41,10 +44,10 @@ def lines_in_text(source: Source, lines: Iterable[Text], hints: Hints) -> Iterat
 
 def _laid_out(page: Page) -> Iterator[Text]:
     while page.has(0):
-        found = (lines for layout in LAYOUTS if (lines := layout(page)) is not None)
-        text = page[0]
-        is_bare = text.isalnum() or not text.strip("-+1, ") or text == IN_BULK
-        yield from [page.take()] if is_bare or (lines := next(found, None)) is None else lines
+        lines = None
+        if (text := page[0]) != IN_BULK and may_have_layout(text):
+            lines = next((x for layout in LAYOUTS if (x := layout(page)) is not None), None)
+        yield from [page.take()] if lines is None else lines
 
 
 def _plain_words(text: str) -> list[str] | None:
@@ -56,6 +59,13 @@ def _plain_words(text: str) -> list[str] | None:
     if _ONES.fullmatch(text):
         return [(text.replace("-1", "-") if "," in text else text).translate(_SIGNS)]
     return None
+
+
+def _lone_row(text: str) -> list[str] | None:
+    """Of a tidy line that no form need look at."""
+    if listed := _LISTED.fullmatch(text):
+        return [listed[1].replace("-1", "-").translate(_SIGNS)]
+    return _plain_words(text)
 
 
 def _in_bulk(lines: Iterable[Text], bulk: deque[list[Read]]) -> Iterator[Text]:

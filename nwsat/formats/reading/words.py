@@ -5,7 +5,7 @@ A *word* is a row in one spelling: + and - for 1 and -1, and i and j for i and -
 
 import re
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial, reduce
 from typing import Any
 from unicodedata import normalize
 
@@ -28,6 +28,7 @@ _MARKUP = re.compile(
 # But not a spreadsheet's #N/A, nor a row that is drawn with # and dots.
 _COMMENT = re.compile(r"(?:(?<![#.])#(?!N/A|[A-Z]+(?:/0)?[!?]|(?=[#.]{3})#*\.)|%|//|/\*).*")
 _REAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?"
+_DECIMAL = re.compile(r"-?[0-9]\.[0-9]+(?:e[-+][0-9]{2})?")
 _COMPLEX = rf"[+-]?{_REAL}(?:\ {{0,2}}[+-]\ ?{_REAL}(?:\*?[ijI]|im)|[ij])?"
 _NUMBER = re.compile(rf"(?<![\w.+-])(?:\(({_COMPLEX})(?<=[ij])\)|({_COMPLEX}))(?![\w.+-])")
 # NumPy's scalars, R's integers, and GAP's and Sage's names for i.
@@ -58,19 +59,36 @@ def tidy(line: str, note: Note = lambda _: None) -> str:
     if not line.isascii() or "~" in line or "\x1a" in line:
         line = normalize("NFKC", line).translate(_TYPOGRAPHY)
     if "\\" in line or "![" in line:
-        line = _MARKUP.sub(" ", _LATEX_MINUS.sub("-", line).replace("\\\\", " ; "))
+        line = _LATEX_MINUS.sub("-", line).replace("\\\\", " ; ").replace(" \\, ", " ")
+        line = _MARKUP.sub(" ", line)
     line = _COMMENT.sub("", line).strip()
-    if not line.strip("-+01 ,;[]\t"):
+    if not line.strip("-+01 ,;[]\t$&=ABCD"):
         return line
+    if decimals := _decimals(line):
+        units = {text: round(value) for text, value in decimals.items()}
+        if all(abs(value) == 1 for value in decimals.values()):
+            longest_first = sorted(units, key=len, reverse=True)
+            return reduce(lambda x, text: x.replace(text, str(units[text])), longest_first, line)
+        if all(ROUNDING < abs(value) < 1 - ROUNDING for value in decimals.values()):
+            return line
     line = _TYPED.sub(lambda match: "i" if match[2] else match[1] or "", line)
     has_numbers = re.search(r"\d[.ijI*eE]", line)
     return _NUMBER.sub(partial(_plainly, note=note), line) if has_numbers else line
 
 
+def _decimals(text: str) -> dict[str, float]:
+    """The few different ones, if the text is nothing else. Long lists of them are common."""
+    tokens = set(text.strip("[], ").replace(",", " ").split()) if "." in text else set()
+    return {x: float(x) for x in tokens} if all(map(_DECIMAL.fullmatch, tokens)) else {}
+
+
 def scaled_word(text: str) -> str:
     """The row of a text of numbers that are entries over the root of their count; or nothing."""
-    values = [_value(match[1] or match[2]) for match in _NUMBER.finditer(text)]
-    units = None if _NUMBER.sub("", text).strip(" ,\t") else unscaled(np.array(values))
+    if _decimals(text):
+        units = unscaled(np.array(text.replace(",", " ").split(), np.float64))
+    else:
+        values = [_value(match[1] or match[2]) for match in _NUMBER.finditer(text)]
+        units = None if _NUMBER.sub("", text).strip(" ,\t") else unscaled(np.array(values))
     return "" if units is None else "".join(ENTRIES[_SPELLINGS[unit]] for unit in units.tolist())
 
 
@@ -96,13 +114,14 @@ def _plainly(match: re.Match[str], note: Note) -> str:
     return match[0]
 
 
+@lru_cache(maxsize=2)  # several forms look at the same line
 def cells_in(text: str) -> list[list[str]]:
     """The tokens between each two borders."""
     return [tokens for part in BORDERS.split(text) if (tokens := part.replace(",", " ").split())]
 
 
 def are_entries(tokens: list[str]) -> bool:
-    return all(token in ENTRIES for token in tokens)
+    return ENTRIES.keys() >= set(tokens)
 
 
 def is_shift(row: str, above: str) -> bool:
@@ -127,7 +146,7 @@ def words_in(text: str, note: Note, *, single: bool = False) -> list[str] | None
         if found is None:
             return None
         words += found
-    if any("0" in word for word in words):
+    if "0" in "".join(words):
         if any("0" in word and word.strip("0+") for word in words):
             return None
         note(BITS)
@@ -135,7 +154,7 @@ def words_in(text: str, note: Note, *, single: bool = False) -> list[str] | None
 
 
 def _words_of(tokens: list[str], note: Note, *, single: bool) -> list[str] | None:
-    if (single or len(tokens) > 1) and all(token in ENTRIES for token in tokens):
+    if (single or len(tokens) > 1) and are_entries(tokens):
         return ["".join(map(ENTRIES.__getitem__, tokens))]
     is_four_words = len(tokens) == 4 and len(set(map(len, tokens))) == 1
     if len(tokens) > 1 and not is_four_words and all(map(_TOUCHING.fullmatch, tokens)):

@@ -120,7 +120,7 @@ def test_a_stopped_search_by_lifts_resumes(cli, tmp_path):
 @pytest.mark.parametrize("shard", [0, 1])
 def test_each_shard_finds_by_lifts(shard, tmp_path):
     result = nwsat.find(
-        57, fix=7, engine="lifts", shard=f"{shard}/2", workers=1, run=tmp_path / "r.db"
+        57, plan=False, engine="lifts", shard=f"{shard}/2", workers=1, run=tmp_path / "r.db"
     )
     assert is_valid(str(result.quadruple).split())
     assert "lifts" in blocks_that_found(tmp_path / "r.db")[0]
