@@ -5,8 +5,10 @@ A table stands after a comment that names it. A test fails if the page and the r
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import filterfalse
 from pathlib import Path
 
+from nwsat.core.arithmetic import is_prime
 from nwsat.core.family import MAX_ORDER
 from nwsat.record import facts
 from nwsat.record.known import known
@@ -58,10 +60,9 @@ def new_examples() -> str:
 
 def open_orders() -> str:
     open_ = [n for n in ORDERS if not known(n)]
-    empty = {n: [f"`{search.structure}`" for search in facts.searches(n)] for n in open_}
-    rows = [[n, ", ".join(empty[n])] for n in open_ if empty[n]]
-    rows.append([", ".join(str(n) for n in open_ if not empty[n]), "none"])
-    return _table(("n", "Structures searched in full, all of them empty"), rows, 0)
+    kinds = {"Prime": filter(is_prime, open_), "Composite": filterfalse(is_prime, open_)}
+    rows = [[kind, ", ".join(map(str, orders))] for kind, orders in kinds.items()]
+    return _table(("Kind", "Orders"), rows, 0)
 
 
 def sources() -> str:

@@ -116,8 +116,16 @@ def chances_spent(structure: Structure) -> float:
     return sum(x["chances"] for x in _record()["hunts"] if (x["n"], x["structure"]) == own)
 
 
+@cache
 def searches(n: int | None = None) -> list[Search]:
-    return [Search(**fields) for fields in _record()["searches"] if n in (None, fields["n"])]
+    """The empty structures of the open orders are many, so the record has only their flags."""
+    empty = (
+        Search(int(order), flags, f"nwsat classify {order} {flags}", 0)
+        for order, structures in _record()["empty"].items()
+        if n in (None, int(order))
+        for flags in structures
+    )
+    return [*(Search(**x) for x in _record()["searches"] if n in (None, x["n"])), *empty]
 
 
 def settled(structure: Structure) -> Search | None:

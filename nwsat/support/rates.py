@@ -49,7 +49,7 @@ RATES = {
     "paper_pairs": 1.3e-9,
     "paper_rows": 2.3e-7,
     # Lifts
-    "compression_samples": 0.3,  # the symmetric rows of one structure, drawn and listed
+    "compression_samples": 0.5,  # the symmetric rows of one structure, drawn and listed
     "compressed_triples": 3.3e-8,
     "compressed_rows": 1.9e-8,
     "listed_lifts": 1.8e-8,
