@@ -1,11 +1,9 @@
 """The planner: every multiplier structure of an order, ranked by the time to a first find."""
 
-from bisect import bisect_right
 from dataclasses import dataclass, replace
-from math import inf, log2, pi, sqrt
-from operator import itemgetter
+from math import inf
 
-from nwsat.core.arithmetic import all_multipliers, orbit_count
+from nwsat.core.arithmetic import orbit_count
 from nwsat.core.family import Family
 from nwsat.core.obstructions import obstruction
 from nwsat.core.rowsums import cases
@@ -15,14 +13,15 @@ from nwsat.engines.protocol import DEFAULT_TABLE_BYTES, Settings
 from nwsat.engines.registry import ENGINES, JOIN, NORMS
 from nwsat.runs.progress import Progress
 from nwsat.search.resources import Resources, Watch
-from nwsat.sieve.counts import expected_classes
+from nwsat.sieve.counts import expected_classes, most_classes
 from nwsat.support.measures import DAY
 from nwsat.support.rates import seconds_of
 
 # A plan leaves out a structure that should take so many times as long to a find as the family does;
 # or as the best structure does, if that also comes to over a day.
 _FAR_SLOWER = 1000
-_MARGIN_OF_FLOOR = 4
+_HOPELESS_SECONDS = 1e11
+_DOUBT_OF_CLASSES = 16  # for the quick count, which takes a typical row sum of A for all
 _LEAST_STEP_SECONDS = 1e-11  # a tenth of what the lifts take at order 81, where it is least
 
 
@@ -64,42 +63,39 @@ def plan(family: Family, resources: Resources) -> list[Prospect]:
 
 
 def _least_seconds(structure: Structure) -> float:
-    """A floor under the estimated time to a find, from the orbits of its multipliers alone.
+    """A floor under the estimated time to a find, which needs no patterns. A test holds it so.
 
-    At each shift the four autocorrelations add up to a multiple of 4, with a variance of about 7n,
-    so a normal law gives the chance of 0. A method takes a step for each value of the shifts'
-    signs at least, and one for each row B unless solutions are many. A test holds this floor to
-    the estimates.
+    A method takes a step for each choice of a sign for each orbit of shifts. It also takes one for
+    each row B, unless solutions are many.
     """
-    n, groups = structure.n, (structure.a_group, structure.b_group, structure.shift_group)
-    of_a, of_b, shifts = (orbit_count(n, each) for each in groups)
-    signs = of_a + of_b - 2 if structure.twist else of_a + 3 * of_b - 4 - log2(6)
-    multiples = len(all_multipliers(n)) / len(structure.b_group)
-    log_classes = signs - log2(multiples) - (shifts - 1) * log2(sqrt(2 * pi * 7 * n) / 4)
-    steps = 2.0 ** max(shifts - 1, of_b - max(0, log_classes))
-    seconds = max(seconds_of(blocks=1), _LEAST_STEP_SECONDS * steps)
-    return float(seconds * 2 ** min(400, max(0, -log_classes)) / _MARGIN_OF_FLOOR)
+    n = structure.n
+    seconds = _LEAST_STEP_SECONDS * 2.0 ** (orbit_count(n, structure.shift_group) - 1)
+    if seconds > _HOPELESS_SECONDS:
+        return seconds
+    classes = max(1e-200, _DOUBT_OF_CLASSES * most_classes(structure))
+    listing = _LEAST_STEP_SECONDS * 2.0 ** orbit_count(n, structure.b_group) / max(1, classes)
+    return max(seconds, listing, seconds_of(blocks=1)) / min(1, classes)
 
 
 def soonest_jobs(
     structures: list[Structure], count: int, resources: Resources, watch: Watch
 ) -> list[tuple[float, Prospect]]:
     """So many that fit in memory, each with its core-seconds to a find. Few need an estimate."""
-    floors = sorted(
-        zip(map(_least_seconds, structures), structures, strict=True), key=itemgetter(0)
-    )
+    floors = {}
+    for done, structure in enumerate(structures):
+        watch(Progress(f"ranking order {structure.n}", done / len(structures), None))
+        floors[structure] = _least_seconds(structure)
     best: list[tuple[float, Prospect]] = []
-    for done, (floor, structure) in enumerate(floors):
+    for structure in sorted(structures, key=floors.__getitem__):
         to_beat = max(seconds for seconds, _ in best) if len(best) == count else inf
-        if floor > to_beat:
+        if floors[structure] > to_beat:
             break
-        share = done / bisect_right(floors, to_beat, key=itemgetter(0))
-        watch(Progress(f"ranking order {structure.n}", share, None))
-        if structure.is_too_large or not _seconds_to_find(structure) < to_beat:
-            continue
-        each = prospect(structure, resources)
-        if not each.obstruction and (seconds := _seconds_within(each, resources.memory)) < inf:
-            best = sorted([*best, (seconds, each)], key=lambda x: x[0] / x[1].gain_of_card)[:count]
+        watch(Progress("estimating the best", 1, None))
+        if _seconds_to_find(structure) < to_beat:
+            each = prospect(structure, resources)
+            if not each.obstruction and (seconds := _seconds_within(each, resources.memory)) < inf:
+                best.append((seconds, each))
+        best = sorted(best, key=lambda job: job[0] / job[1].gain_of_card)[:count]
     return best
 
 
@@ -126,5 +122,5 @@ def promising_structures(family: Family) -> list[Structure]:
 
 
 def _seconds_to_find(structure: Structure) -> float:
-    engines = (x for x in (JOIN, NORMS) if cases(structure) and not x.objection(structure))
+    engines = (x for x in (JOIN, NORMS) if not x.objection(structure) and cases(structure))
     return min((Forecast(x, [structure], Settings()).to_find for x in engines), default=inf)

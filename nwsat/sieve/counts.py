@@ -8,11 +8,11 @@ one form, which the saddle-point method evaluates.
 
 from dataclasses import dataclass
 from functools import lru_cache
-from math import exp, factorial, lgamma, log, pi, prod
+from math import exp, factorial, isqrt, lgamma, log, pi, prod
 
 import numpy as np
 
-from nwsat.core.arithmetic import Group, orbit_leaders
+from nwsat.core.arithmetic import Group, all_multipliers, orbit_leaders
 from nwsat.core.bits import Reals, Truths
 from nwsat.core.pattern import Pattern
 from nwsat.core.rowsums import Case, cases_by_a, signed_sums
@@ -135,3 +135,31 @@ def log_cell(structure: Structure) -> float:
 
 def expected_classes(structure: Structure) -> float:
     return sum(counts.solutions for counts in expected_counts(structure).values())
+
+
+def most_classes(structure: Structure) -> float:
+    """Above `expected_classes`, for a structure of multipliers. It is quicker, as it needs only
+    the orbits, and leaves the order of B, C and D and the shifts of A uncounted.
+    """
+    n, twist = structure.n, structure.twist
+    of_a, of_b = (_rows_by_sum(n, group) for group in (structure.a_group, structure.b_group))
+    squares = np.arange(len(of_a)) ** 2
+    if twist:
+        rows = np.outer(of_a, of_b)[np.add.outer(squares, 3 * squares) == 4 * n].sum()
+    else:
+        totals = np.add.outer(squares, squares).ravel()
+        first, last = (np.bincount(totals, np.outer(x, of_b).ravel(), 8 * n) for x in (of_a, of_b))
+        rows = first[: 4 * n + 1] @ last[4 * n :: -1]
+    if not rows or len(structure.shifts) < 2:
+        return float(rows)
+    match = chances(structure, structure.shifts > 0, n * n - n, log_cell(structure))[1]
+    return float(rows * match * len(structure.a_group) / len(all_multipliers(n)))
+
+
+def _rows_by_sum(n: int, group: Group) -> Reals:
+    """How many rows that the group fixes have each sum, from 0 to the root of 4n."""
+    by_minus_signs, sizes = np.eye(1, n + 1)[0], np.bincount(orbit_leaders(n, group))
+    for size in sizes[sizes > 0].tolist():
+        by_minus_signs[size:] += by_minus_signs[:-size].copy()
+    sums = np.arange(isqrt(4 * n) + 1)
+    return np.asarray(by_minus_signs[(n - sums) // 2] * (sums % 2))

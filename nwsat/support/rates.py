@@ -50,12 +50,12 @@ RATES = {
     "paper_rows": 2.3e-7,
     # Lifts
     "compression_samples": 0.5,  # the symmetric rows of one structure, drawn and listed
-    "compressed_triples": 3.3e-8,
-    "compressed_rows": 1.9e-8,
-    "listed_lifts": 1.8e-8,
-    "lifted_fans": 3.4e-7,
-    "lifted_triples": 5.7e-6,
-    "coset_members": 3e-11,
+    "compressed_triples": 6.2e-8,
+    "compressed_rows": 3.6e-8,
+    "listed_lifts": 3.1e-8,
+    "lifted_fans": 4.9e-7,
+    "lifted_triples": 1.3e-5,
+    "coset_members": 6.9e-11,
     # Norms
     "flat_rows": 2e-7,
     "scored_triples": 8.4e-7,
