@@ -24,6 +24,7 @@ from nwsat.formats.write import MATRIX_FORMS, ROW_FORMS
 
 SIZES = {"small": (15, 15), "large": (33, 259)}  # the orders of the list, and of one quadruple
 LIMIT = 40  # seconds, for one command; a longer one shows as this
+SHORTEST = 0.001  # seconds, that a baseline counts as
 UNREAD = ("lean", "orbits-latex", "script", "png")
 NUMPY_CHECK = (
     "import numpy as np; x = np.load('{}'); "
@@ -60,7 +61,7 @@ def compare(pairs_of: Callable[[int, int], Pairs]) -> None:
             for name, work, baseline in pairs_of(n, m):
                 own = min(seconds(work) for _ in range(2 if callable(work) else 1))
                 known[baseline] = known.get(baseline) or min(seconds(baseline) for _ in range(2))
-                times.setdefault(name, []).extend([own, own / known[baseline]])
+                times.setdefault(name, []).extend([own, own / max(SHORTEST, known[baseline])])
     heading("What", "Small, s", "Over its baseline", "Large, s", "Over its baseline")
     for name in sorted(times, key=lambda name: -max(times[name][1::2])):
         row(name, *times[name])
@@ -141,7 +142,7 @@ def _forms_only_read(source: str) -> Iterator[tuple[str, bytes]]:
 
 def _functions(n: int, m: int) -> Pairs:
     classes, one = nwsat.classify(n), nwsat.known(m).quadruple
-    array, matrix, some = np.array(classes), one.hadamard(), classes[:1000]
+    array, matrix = np.array(classes), one.hadamard()
 
     def check(rows: np.ndarray = array) -> bool:
         return np.allclose((abs(np.fft.rfft(rows)) ** 2).sum(axis=-2), 4 * rows.shape[-1])
@@ -150,13 +151,14 @@ def _functions(n: int, m: int) -> Pairs:
         return matrix.astype(float) @ matrix.T
 
     def check_each() -> object:
-        return [check(rows) for rows in array[: len(some)]]
+        return [check(rows) for rows in array[:1000]]
 
     yield "`read`", lambda: nwsat.read("list.txt"), check
     yield "`write`", lambda: nwsat.write(classes, "out.txt"), check
     yield "`write` of a list of quadruples", lambda: nwsat.write(classes[:], "out.txt"), check
     yield "`verify`", lambda: nwsat.verify(array), check
     yield "`verify` of a matrix", lambda: nwsat.verify(matrix), product
+    yield "`equivalent`", lambda: nwsat.equivalent(one, one.canonical()), lambda: check(one.rows)
     yield "`list(result)`", lambda: list(classes), check
     yield "`np.array(result)`", lambda: np.array(classes), check
     yield "`result.table()`", lambda: replace(classes).table(), check
@@ -168,9 +170,8 @@ def _functions(n: int, m: int) -> Pairs:
         "q in result": classes.__contains__,
         "traits": lambda q: q.traits,
         "class_key": lambda q: q.class_key,
-        "equivalent": lambda q: nwsat.equivalent(q, q),
     }.items():
-        yield f"`{name}`, one by one", lambda call=call: list(map(call, some)), check_each
+        yield f"`{name}`, one by one", lambda call=call: list(map(call, classes[:1000])), check_each
 
 
 def commands() -> None:

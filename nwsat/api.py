@@ -15,7 +15,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nwsat.core.bits import batches
-from nwsat.core.quadruple import Quadruple
 from nwsat.formats.asked import family, odd_orders
 from nwsat.formats.convert import convert
 from nwsat.formats.reading import (
@@ -40,6 +39,7 @@ from nwsat.runs.progress import occasional
 from nwsat.search import classify as classifying
 from nwsat.search import find as finding
 from nwsat.search.instances import Report, carried_out, checked
+from nwsat.search.quadruple import Quadruple
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.results import Classification, Finding
 from nwsat.support.errors import EngineError, InputError, located

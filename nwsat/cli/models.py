@@ -26,7 +26,6 @@ from nwsat.cli.options import (
 from nwsat.core.bits import signs_of
 from nwsat.core.check import defect
 from nwsat.core.claims import scope_of, scope_text
-from nwsat.core.quadruple import Quadruple
 from nwsat.core.structure import Structure
 from nwsat.encodings import NO_ORTOOLS, export
 from nwsat.encodings.cnf import choose_encoding, cube_encoding, to_cnf
@@ -36,6 +35,7 @@ from nwsat.formats import write
 from nwsat.formats.solution import read_header, read_verdict
 from nwsat.formats.write import row_form
 from nwsat.search.job import split_options
+from nwsat.search.quadruple import Quadruple
 from nwsat.search.results import VERDICTS
 from nwsat.support.errors import InputError, InvalidQuadruple, shorten
 from nwsat.support.files import require_output

@@ -11,9 +11,9 @@ from nwsat.cli import console
 from nwsat.cli.console import Exit, say
 from nwsat.core.bits import batches
 from nwsat.core.claims import scope_of, scope_text
-from nwsat.core.quadruple import Quadruple
 from nwsat.formats.write import output, write_rows
 from nwsat.search.crosscheck import Comparison, Result
+from nwsat.search.quadruple import Quadruple
 from nwsat.search.results import Classification, Finding
 from nwsat.search.stored import RunStatus
 from nwsat.support.errors import InputError, StorageError

@@ -6,7 +6,7 @@ four rows symmetric and sorted. Rows compare as text, + before -.
 """
 
 from dataclasses import dataclass
-from itertools import permutations, product
+from itertools import permutations
 
 import numpy as np
 
@@ -110,17 +110,6 @@ def _signed_shift(row: Bits, wanted: Bits) -> tuple[int, int] | None:
         if (shift := np.tile(signed, 2).tobytes().find(wanted.tobytes())) >= 0:
             return shift, sign
     return None
-
-
-def automorphism_count(rows: Bits) -> int:
-    """How many maps fix the rows. The kernel has a fast version for lists."""
-    n, ways = rows.shape[1], 0
-    twice = [(row.tobytes() * 2, (1 - row).tobytes() * 2) for row in rows]
-    for multiple in rows[:, np.outer(all_multipliers(n), np.arange(n)) % n].swapaxes(0, 1):
-        words = [row.tobytes() for row in multiple]
-        meets = [[at for at, (x, y) in enumerate(twice) if w in x or w in y] for w in words]
-        ways += sum(len(set(order)) == 4 for order in product(*meets))
-    return ways * int(repeats(rows).prod())
 
 
 def repeats(rows: Bits) -> Integers:

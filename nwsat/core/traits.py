@@ -1,5 +1,6 @@
 """The structure that a quadruple shows, up to the shifts and signs of its rows."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,14 +17,19 @@ class Multipliers:
     twisting: list[int]  # they fix A and cycle B, C and D: type ii
 
 
-def of_classes(quadruples: Bits) -> list[dict[str, Any]]:
+def of_classes(quadruples: Bits, automorphisms: Iterable[int]) -> list[dict[str, Any]]:
     """What the class of each valid quadruple holds. The keys are public."""
     shapes = np.column_stack([test(quadruples) for test in SHAPE_TESTS.values()]).tolist()
     seen, none = multipliers(quadruples), Multipliers([], [])
     own = (seen.get(at, none) for at in range(len(quadruples)))
     return [
-        dict(zip(SHAPE_TESTS, holds, strict=True), fix=x.fixing, type_ii=x.twisting)
-        for holds, x in zip(shapes, own, strict=True)
+        dict(
+            zip(SHAPE_TESTS, holds, strict=True),
+            fix=x.fixing,
+            type_ii=x.twisting,
+            automorphisms=order,
+        )
+        for holds, x, order in zip(shapes, own, automorphisms, strict=True)
     ]
 
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from nwsat.core.bits import Bits, bits_of, signs_of
 from nwsat.core.constructions import is_turyn_order, turyn, whiteman, whiteman_prime
-from nwsat.core.quadruple import Quadruple
 from nwsat.formats.asked import odd_order
 from nwsat.record import facts
+from nwsat.search.quadruple import Quadruple
 
 
 @dataclass(frozen=True)

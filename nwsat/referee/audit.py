@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from nwsat.core.claims import claim_of_whole, scope_of
-from nwsat.core.quadruple import Quadruple
 from nwsat.formats.source import Tell
 from nwsat.proofs.audit import Unfinished, assumptions, audited_classes
 from nwsat.proofs.folder import Flaw, read_manifest
 from nwsat.referee.lists import ListAudit
 from nwsat.referee.result import Audit
 from nwsat.runs.progress import SETTLING_SECONDS, Progress
+from nwsat.search.quadruple import Quadruple
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.results import Classification, Finding
 from nwsat.search.stored import status

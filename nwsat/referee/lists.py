@@ -11,7 +11,6 @@ import numpy as np
 from nwsat.core.bits import Bits, Packed, batches
 from nwsat.core.claims import claim_of_whole, scope_of, scope_text
 from nwsat.core.family import Family
-from nwsat.core.quadruple import Quadruple
 from nwsat.formats.asked import family
 from nwsat.formats.reading import Hints, Quadruples, WholeMatrix, items_in_array, read_quadruples
 from nwsat.formats.source import Tell
@@ -20,6 +19,7 @@ from nwsat.record import facts
 from nwsat.referee.listing import Listing
 from nwsat.referee.recheck import Rechecker
 from nwsat.referee.result import Audit
+from nwsat.search.quadruple import Quadruple
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.results import Classification, Finding, tally
 from nwsat.support.errors import InputError, NothingToRead, located

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from nwsat.core.claims import Scope
-from nwsat.core.quadruple import Quadruple
+from nwsat.search.quadruple import Quadruple
 
 
 @dataclass(frozen=True, kw_only=True)

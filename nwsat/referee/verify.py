@@ -15,6 +15,7 @@ from nwsat.native import automorphisms
 Record = dict[str, Any]
 
 _NO_TRAITS: Record = dict.fromkeys(traits.SHAPE_TESTS, False) | {"fix": [], "type_ii": []}
+_NO_TRAITS["automorphisms"] = None
 
 
 @dataclass(frozen=True)
@@ -43,17 +44,15 @@ def verify(items: Iterable[Quadruples | WholeMatrix]) -> Verification:
 def quadruple_records(item: Quadruples) -> Iterator[Record]:
     rows, shifted = item.rows, set(item.shifted)
     n, valid = rows.shape[2], are_valid(rows)
-    known = zip(traits.of_classes(rows[valid]), automorphisms(rows[valid]), strict=True)
+    known = iter(traits.of_classes(rows[valid], automorphisms(rows[valid])))
     symmetries = neighbours.symmetries(item.as_given).tolist()
     for at, ok in enumerate(valid.tolist()):
         is_complementary = ok or neighbours.are_complementary(rows[at])
-        held, order = next(known) if ok else (_NO_TRAITS, None)
         reason = None if ok else defect(rows[at])
         yield {
             "n": n,
             "valid": ok,
-            **held,
-            "automorphisms": order,
+            **(next(known) if ok else _NO_TRAITS),
             "shifted": at in shifted,
             "complementary": is_complementary,
             "symmetry": symmetries[at],

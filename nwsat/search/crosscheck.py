@@ -12,11 +12,11 @@ import numpy as np
 from nwsat.core.bits import Packed, no_quadruples, pack, signs_of, unpack
 from nwsat.core.claims import Scope, scope_of
 from nwsat.core.family import Family
-from nwsat.core.quadruple import Quadruple
 from nwsat.engines.registry import WITNESSES
 from nwsat.search.choice import witness
 from nwsat.search.feasible import refuse_if_hopeless
 from nwsat.search.job import Job, split_options
+from nwsat.search.quadruple import Quadruple
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.results import Classification, Finding
 from nwsat.search.session import carry_out

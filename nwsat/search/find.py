@@ -9,11 +9,11 @@ import numpy as np
 
 from nwsat.core.bits import Bits, row_sums, signs_of, unpack
 from nwsat.core.obstructions import obstruction
-from nwsat.core.quadruple import Quadruple
 from nwsat.native.hashing import hash_of
 from nwsat.runs.ledger import OUT_OF_PATIENCE, OUT_OF_TIME, SAMPLES_SPENT, Shortfall
 from nwsat.search.choice import checked_question, jobs_for, narrowed_job
 from nwsat.search.job import Job, Question
+from nwsat.search.quadruple import Quadruple
 from nwsat.search.resources import Resources, Watch
 from nwsat.search.results import Finding, Status
 from nwsat.search.session import Outcome, carry_out

@@ -22,10 +22,10 @@ from nwsat.core.bits import (
 from nwsat.core.claims import Scope, scope_of
 from nwsat.core.equivalence import hold_good, hold_williamson
 from nwsat.core.family import Family
-from nwsat.core.quadruple import Quadruple
 from nwsat.core.traits import SHAPE_TESTS
 from nwsat.native import automorphisms
 from nwsat.runs.ledger import Shortfall
+from nwsat.search.quadruple import Quadruple
 from nwsat.support.limits import NO_LIMITS, Limits
 
 Status = Literal["found", "none", "undecided"]

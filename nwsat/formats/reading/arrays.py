@@ -11,6 +11,7 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from nwsat.core.bits import first_of
+from nwsat.core.family import MAX_ORDER
 from nwsat.formats.reading.found import MAX_MATRIX_ORDER, Guess, Hints, Line
 from nwsat.formats.reading.text import lines_in_text
 from nwsat.formats.reading.words import BITS, EXPONENTS, ROUNDED, ROUNDING, SCALED, unscaled
@@ -36,6 +37,10 @@ def lines_in_array(source: Source, hints: Hints, *, one_row: bool = False) -> It
         height = shape[-2] if len(shape) > 1 and dtype.kind not in "US" else 4
         is_empty_list = len(shape) == 3 and shape[:2] == (0, 4)
         words = [] if is_empty_list else _words_in_array(source, shape, column_major, dtype, hints)
+        if shape[1:2] == (4,) and shape[0] > MAX_ORDER and shape[-1] % 2 and not hints.order:
+            signs = (word for word, _ in words)  # so long a list can be nothing but quadruples
+            for number, rows in enumerate(zip(signs, signs, signs, signs, strict=True)):
+                yield Line(list(rows), f"{where}row {4 * number + 1}", number, is_quadruple=True)
         for number, (word, guess) in enumerate(words):
             yield Line([word], f"{where}row {number + 1}", number // height, guess=guess)
 

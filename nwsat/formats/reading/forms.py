@@ -204,14 +204,14 @@ def _tokens_in(body: str) -> list[list[str]]:
 
 def _labelled(page: Page) -> Rows:
     """Rows after the labels A to D, in any order. A row goes on until the next label."""
-    if not _labels(page):
+    if not (first := _labels(page)):
         return None
     number, parts = page.number(), dict[str, list[Line]]()
     while page.has(0):
         lengths = [sum(line.width for line in lines) for lines in parts.values()]
         if len(parts) == 4 and lengths[-1] >= max(1, lengths[0]):
             break
-        if labels := _labels(page):
+        if labels := _labels(page) if parts else first:
             if labels.keys() & parts.keys():
                 break
             at = page.take()[0]

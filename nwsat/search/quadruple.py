@@ -1,15 +1,35 @@
 """A checked quadruple: the value that the library hands to its users."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from nwsat.core import equivalence, hadamard, traits
+from nwsat.core import hadamard, traits
 from nwsat.core.bits import ROW_NAMES, Bits, Integers, bits_of, row_sums, signs_of, word_of
 from nwsat.core.check import defect, require_valid
+from nwsat.native import automorphisms, canonical_forms
 from nwsat.support.errors import InputError
+
+_TOGETHER = 512  # so that the first to be asked waits only milliseconds
+
+
+class _Batch:
+    """Valid quadruples that were made together. What one is asked is worked out for all at once."""
+
+    def __init__(self, bits: Bits) -> None:
+        self.bits = bits
+
+    @cached_property
+    def forms(self) -> Bits:
+        return canonical_forms(self.bits)
+
+    @cached_property
+    def traits(self) -> list[dict[str, Any]]:
+        return traits.of_classes(self.bits, automorphisms(self.bits))
 
 
 class Quadruple:
@@ -26,15 +46,22 @@ class Quadruple:
         self._bits = _bits(rows)
         if reason := defect(self._bits):
             raise InputError(f"the rows are not near-Williamson: {reason}")
+        self._batch, self._at = _Batch(self._bits[None]), 0
 
     @classmethod
     def _several(cls, batch: Bits) -> list["Quadruple"]:
         """They are checked together, which is far quicker than one by one."""
         require_valid(batch)
-        made = [cls.__new__(cls) for _ in batch]
-        for quadruple, bits in zip(made, batch, strict=True):
-            quadruple._bits = bits
+        made = []
+        for start in range(0, len(batch), _TOGETHER):
+            shared = _Batch(np.ascontiguousarray(batch[start : start + _TOGETHER]))
+            for at, bits in enumerate(shared.bits):
+                made.append(each := cls.__new__(cls))
+                each._bits, each._batch, each._at = bits, shared, at
         return made
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return Quadruple, (str(self),)
 
     @property
     def n(self) -> int:
@@ -82,20 +109,19 @@ class Quadruple:
     @property
     def traits(self) -> dict[str, Any]:
         """What `verify` says of its class: its shapes, multipliers and `automorphisms`."""
-        held = traits.of_classes(self._bits[None])[0]
-        return held | {"automorphisms": equivalence.automorphism_count(self._bits)}
+        return {key: copy(value) for key, value in self._batch.traits[self._at].items()}
 
     @property
     def class_key(self) -> str:
         """The canonical form as one line, which exactly the equivalent quadruples share."""
-        return " ".join(map(word_of, equivalence.canonical(self._bits)))
+        return " ".join(map(word_of, self._batch.forms[self._at]))
 
     def is_equivalent(self, other: "Quadruple") -> bool:
         return self.class_key == other.class_key
 
     def canonical(self) -> Integers:
         """The rows of the canonical form, which equivalent quadruples share."""
-        return signs_of(equivalence.canonical(self._bits)).astype(np.int64)
+        return signs_of(self._batch.forms[self._at]).astype(np.int64)
 
     def hadamard(self, dtype: DTypeLike = np.int64) -> NDArray[Any]:
         """The Hadamard matrix of order 4n."""
