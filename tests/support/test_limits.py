@@ -49,8 +49,8 @@ SET_UP = ["search.choice._forecast", "search.job.Job.blocks", "search.session.ch
 PHASES = [(line, phase) for line in SEARCHES for phase in SET_UP] + [
     ("find 13", "search.choice._attempts"),
     ("classify 13 --shard 1/9 --run new.db", "search.session.divide"),
-    ("classify 13 --good --structured -o out.txt", "search.orbits.members"),
-    ("classify 13 --good --mass", "search.orbits.members"),
+    ("classify 13 --good --structured -o out.txt", "search.orbits.first_members"),
+    ("classify 13 --good --mass", "search.orbits.maps_into"),
     ("classify 9 --williamson --certificate folds", "proofs.audit.fault_in_proof"),
     ("classify 9 --scheduler nowhere", "runs.cluster.Client"),
     ("audit folds", "proofs.audit.StrongModel"),

@@ -101,7 +101,7 @@ def test_a_sample_of_lifts_finds_and_proves_nothing(simd):
 def test_a_stopped_search_by_lifts_resumes(cli, tmp_path):
     for seed in range(1, 30):  # one that finds in its first unit leaves nothing to resume
         (tmp_path / "r.db").unlink(missing_ok=True)
-        line = f"find 117 --fix 16 --run r.db --workers 1 --seed {seed} --json"
+        line = f"find 63 --no-plan --engine lifts --run r.db --workers 1 --seed {seed} --json"
         first = cli(line).json["rows"]
         with closing(sqlite3.connect(tmp_path / "r.db")) as db, db:
             db.execute("DELETE FROM units WHERE length(found)")
