@@ -99,20 +99,14 @@ def test_a_sample_of_lifts_finds_and_proves_nothing(simd):
 
 
 def test_a_stopped_search_by_lifts_resumes(cli, tmp_path):
-    for seed in range(1, 30):  # one that finds in its first unit leaves nothing to resume
-        (tmp_path / "r.db").unlink(missing_ok=True)
-        line = f"find 63 --no-plan --engine lifts --run r.db --workers 1 --seed {seed} --json"
-        first = cli(line).json["rows"]
-        with closing(sqlite3.connect(tmp_path / "r.db")) as db, db:
-            db.execute("DELETE FROM units WHERE length(found)")
-            (kept,) = db.execute("SELECT count(*) FROM units").fetchone()
-        if kept:
-            break
-    assert kept
-    stopped = cli("status r.db --json").json
-    assert (stopped["status"], stopped["units"]) == ("undecided", kept)
-    assert cli(line).json["rows"] == first
-    assert is_valid(first)
+    line = "find 57 --no-plan --engine lifts --count 4 --run r.db --workers 1 --json"
+    first = cli(line).json["quadruples"]
+    with closing(sqlite3.connect(tmp_path / "r.db")) as db, db:
+        db.execute("DELETE FROM units WHERE rowid = (SELECT max(rowid) FROM units)")
+        (kept,) = db.execute("SELECT count(*) FROM units").fetchone()
+    assert cli("status r.db --json").json["units"] == kept > 0
+    assert cli(line).json["quadruples"] == first
+    assert list(map(is_valid, first)) == [True] * 4
     assert "lifts" in blocks_that_found(tmp_path / "r.db")[0]
     assert cli("status r.db --json").json["units"] == kept + 1
 
