@@ -20,9 +20,9 @@ from nwsat.support.rates import seconds_of
 # A plan leaves out a structure that should take so many times as long to a find as the family does;
 # or as the best structure does, if that also comes to over a day.
 _FAR_SLOWER = 1000
-_HOPELESS_SECONDS = 1e11
+_HOPELESS_SECONDS = 1e11  # past this, a closer floor is not worth its time
 _DOUBT_OF_CLASSES = 16  # for the quick count, which takes a typical row sum of A for all
-_LEAST_STEP_SECONDS = 1e-11  # a tenth of what the lifts take at order 81, where it is least
+_LEAST_STEP_SECONDS = 1e-11  # a hundredth of what the lifts take at order 81, where it is least
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ RATES = {
     "paper_pairs": 1.3e-9,
     "paper_rows": 2.3e-7,
     # Lifts
-    "compression_samples": 0.5,  # the symmetric rows of one structure, drawn and listed
+    "compression_samples": 0.5,  # drawn once for a structure; from whole finds at 111 and 117
     "compressed_triples": 6.2e-8,
     "compressed_rows": 3.6e-8,
     "listed_lifts": 3.1e-8,
