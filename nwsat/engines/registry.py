@@ -26,8 +26,10 @@ _DOUBT_OF_MOMENTS = 4  # times their estimate, which is rough: `python benchmark
 
 def _covering(task: Task, structure: Structure, settings: Settings) -> Engine:
     """Of the join's methods that can say "none", the one that expects to end soonest."""
-    # Parity lists every row before its first unit, and has no samples, so a find does without it.
-    tried = [TRIPLES, PAIRS, COMPLETION] if task == "find" else [TRIPLES, PARITY, PAIRS, COMPLETION]
+    # Parity lists every row before its first unit, and has no samples, so a find does without it,
+    # unless tied rows leave few triples.
+    has_parity = task == "classify" or bool(structure.links_between)
+    tried = [TRIPLES, PARITY, PAIRS, COMPLETION] if has_parity else [TRIPLES, PAIRS, COMPLETION]
     # With no multiplier the sieve is most of the time, and parity beats the moments.
     if structure.fix and _is_worth_listing_compressions(task, structure, settings):
         tried.append(MOMENTS)

@@ -254,11 +254,15 @@ class RunFile:
 
 def _is_new(block: Block, job: dict[str, Any]) -> bool:
     """Whether a reader of format 2 would misread it: it would not filter a wider list, nor
-    heed ties in a block of parity.
+    heed ties in a block of parity, nor slice the triples of copied rows alike.
     """
     was_dropped = not block.structure.ties and not any(block.structure.pins)
     is_new_method = block.method == "norm" or (block.method == "parity" and "ties" in job)
-    return is_new_method or (was_dropped and ("ties" in job or "rows" in job))
+    return (
+        is_new_method
+        or "copied" in block.terms
+        or (was_dropped and ("ties" in job or "rows" in job))
+    )
 
 
 def _negates_signs(structure: Structure) -> bool:

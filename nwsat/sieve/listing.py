@@ -34,14 +34,19 @@ class SymmetricRows:
     """Lists the rows B, C and D. Below, `a` is the row sum of A that they must suit, or None.
 
     With `has_marks`, the table of all rows may be a `MarkedRows`, which gives only `fans_beside`.
+    Rows that are `copied` are not listed.
     """
 
-    def __init__(self, structure: Structure, has_marks: bool = False) -> None:
+    def __init__(
+        self, structure: Structure, has_marks: bool = False, copied: list[Copy] | None = None
+    ) -> None:
         patterns = structure.patterns
         self.structure, self._has_marks = structure, has_marks
         self.codes = Codes(structure)
-        shared = structure.interchangeable or structure.twist
-        self._patterns = patterns[1:2] if shared else patterns[1:]
+        shared = (structure.interchangeable and not copied) or structure.twist
+        self._copied, targets = copied, {each.target for each in copied or ()}
+        self._free = [0] if shared else sorted({0, 1, 2} - targets)
+        self._patterns = [patterns[1 + row] for row in self._free]
         self._all: RowTable | None = None
         self._lock = Lock()
 
@@ -61,20 +66,14 @@ class SymmetricRows:
                 with_codes = next(iter(sieve_costs(self.structure).values())).resident_bytes
                 require_memory(expected_bytes or with_codes, threads)
                 lists = [s.all(self._sums(s.walk.pattern, None), threads) for s in self._sources]
-                d = self._has_marks and marking_divisor(self.structure)
-                self._all = (
-                    MarkedRows(self.codes, lists[0], d) if d else RowTable(self.codes, lists)
-                )
+                d = self._has_marks and not self._copied and marking_divisor(self.structure)
+                self._all = MarkedRows(self.codes, lists[0], d) if d else self._table(lists)
             return self._all
 
-    def free_rows(self, copied: list[Copy], threads: Threads) -> RowTable:
-        """As `all_rows`, where ties make some rows out of another."""
-        free = sorted({0, 1, 2} - {each.target for each in copied})
-        sources = {row: self._sources[row % len(self._sources)] for row in free}
-        lists = {
-            row: x.all(self._sums(x.walk.pattern, None), threads) for row, x in sources.items()
-        }
-        return CopiedRows(self.codes, lists, copied)
+    def _table(self, lists: list[Orbits]) -> RowTable:
+        if self._copied:
+            return CopiedRows(self.codes, dict(zip(self._free, lists, strict=True)), self._copied)
+        return RowTable(self.codes, lists)
 
     def twisted_rows(self, a: int | None, part: int, parts: int, threads: Threads) -> Orbits:
         """In type ii, one part of the rows B that fit beside their twists."""
@@ -88,7 +87,7 @@ class SymmetricRows:
         """The flattest rows, up to `limit` orbits a list, that about so many core-seconds find."""
         each = seconds / len(self._patterns)
         lists = [self._sample(source, a, each, limit, key, threads) for source in self._sources]
-        return RowTable(self.codes, lists)
+        return self._table(lists)
 
     def _sample(
         self,

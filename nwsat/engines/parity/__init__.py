@@ -26,7 +26,7 @@ from nwsat.engines.protocol import (
     slice_count,
 )
 from nwsat.native.threads import Threads
-from nwsat.sieve.copies import copies, fan_order
+from nwsat.sieve.copies import arranged, copies, free_costs
 from nwsat.sieve.costs import sieve_costs
 from nwsat.sieve.listing import SymmetricRows, require_memory
 from nwsat.sieve.table import fill_in_turn
@@ -39,11 +39,10 @@ def blocks(task: Task, structure: Structure, settings: Settings) -> list[Block]:
     piece is a residue class of the groups, in the order of their least roots.
     """
     found = []
-    for a, sieved in sieve_costs(structure).items():
+    for a in sieve_costs(structure):
+        sieved = free_costs(structure, a)
         name, cost = PARITY_BLOCK.format(key=structure.key, a=a), costs.cost_of(structure, sieved)
-        streaming = cost.stream_seconds + seconds_of(
-            keyed_triples=costs.triples_of(sieved, structure)
-        )
+        streaming = cost.stream_seconds + seconds_of(keyed_triples=sieved.counts.triples)
         grid = slice_count(cost.table_bytes), piece_count(streaming, costs.groups(structure))
         found.append(Block(name, "parity", structure, {"a": a}, *grid, cost))
     return found
@@ -62,16 +61,9 @@ class _Order:
     def __init__(self, structure: Structure, threads: Threads, expected_bytes: float) -> None:
         self.most_slices = 1
         threads.doing = "listing the symmetric rows"
-        require_memory(expected_bytes, threads)
-        symmetric, copied = SymmetricRows(structure), copies(structure) or []
-        if copied:
-            self.rows = symmetric.free_rows(copied, threads)
-        else:
-            self.rows = symmetric.all_rows(threads, expected_bytes)
+        symmetric = SymmetricRows(structure, copied=copies(structure))
+        self.rows = symmetric.all_rows(threads, expected_bytes)
         self.halves = self.rows.halves()
-        # The rows come in the order of a fan and start with +, but a copy may be a negative.
-        self.places = [0, *(1 + np.argsort(fan_order(copied)))]
-        self.negated = np.array([[0], *(x.negated[:1] for x in structure.patterns[1:])], np.uint8)
         self.parities = native_parities(structure)
         self.resident_bytes = costs.resident_bytes(structure, self.rows.size)
 
@@ -93,7 +85,8 @@ def open_block(block: Block, slices: list[int], threads: Threads, workspace: Wor
     def run(piece: int) -> Bits:
         found = groups.quadruples(workspace.turned(piece, block), block.pieces, threads.stop)
         threads.check()
-        return low_bits(found[:, order.places, None], n) ^ order.negated
+        rows = low_bits(found[..., None], n)
+        return np.hstack([rows[:, :1], arranged(rows[:, 1:], copies(block.structure) or [])])
 
     return Pass(fill_in_turn(groups, room, dealt, slices, threads), run)
 

@@ -1,11 +1,10 @@
 """The work and the memory of the join by parity."""
 
-from math import ceil, expm1, prod, sqrt
+from math import ceil, expm1, sqrt
 
 from nwsat.core.structure import Structure
 from nwsat.engines.protocol import Cost, slice_count
 from nwsat.sieve import triples
-from nwsat.sieve.copies import copies
 from nwsat.sieve.costs import SieveCosts, sieve_costs
 from nwsat.support.rates import seconds_of
 
@@ -42,17 +41,11 @@ def table_bytes(n: int, triples: float) -> float:
     return kept * max(1, ceil(2 * (n // 2) / 8))
 
 
-def triples_of(sieved: SieveCosts, structure: Structure) -> float:
-    """The sieve's count takes every row as free. A copy has one choice, and the same row sum."""
-    choices = (structure.patterns[1 + each.target].size for each in copies(structure) or ())
-    return sieved.counts.triples * prod(min(1, sqrt(structure.n) / 2**size) for size in choices)
-
-
 def cost_of(structure: Structure, sieved: SieveCosts) -> Cost:
     """For one row sum of A."""
     n, counts, roots = structure.n, sieved.counts, 1 << structure.n // 2
-    stored = triples_of(sieved, structure)
-    build = sieved.listing_seconds + _SIEVE_SHARE * sieved.build_seconds * stored / counts.triples
+    stored = counts.triples
+    build = sieved.listing_seconds + _SIEVE_SHARE * sieved.build_seconds
     build += seconds_of(keyed_triples=stored, roots=roots / len(sieve_costs(structure)))
     suited = groups(structure) / 2
     weighed = suited * roots / (2 * n)

@@ -3,8 +3,8 @@
 A triple that passes the sieve fixes the autocorrelation that A must have. This method puts those
 demands in a hash table, and then walks the rows A, up to shift, sign and multiplier, looking each
 up. Both sides are listed in full, so it proves "none" and "complete". A find first joins growing
-samples of the flattest rows. Ties between rows only filter what it finds. Its C++ is the table of
-`nwsat.sieve`, which the lifts use too.
+samples of the flattest rows. Ties between rows only filter what it finds, unless they make copies.
+Its C++ is the table of `nwsat.sieve`, which the lifts use too.
 """
 
 from functools import partial
@@ -30,6 +30,7 @@ from nwsat.engines.protocol import (
 from nwsat.engines.triples.costs import TripleCosts
 from nwsat.native import canonicalise
 from nwsat.native.threads import Threads
+from nwsat.sieve.copies import copies
 from nwsat.sieve.costs import sieve_costs
 from nwsat.sieve.counts import expected_counts
 from nwsat.sieve.listing import SymmetricRows, require_memory
@@ -53,24 +54,31 @@ _REGROWTH, _LEAST_REGROWTH = 1.5, 1000  # of the estimate of the triples, after 
 
 
 def blocks(task: Task, structure: Structure, settings: Settings) -> list[Block]:
-    """Released: a block is one row sum of A, and a piece a residue class of the prefixes of A."""
-    found = []
+    """Released: a block is one row sum of A, and a piece a residue class of the prefixes of A.
+
+    With the term `copied`, a slice goes by the row that ties copy, in place of B.
+    """
+    found, copied = [], {"copied": True} if copies(structure) else {}
     for a in sieve_costs(structure):
         prefixes = 1 << walk_prefix_length(structure.patterns[0].size)
         name, costs = JOIN_BLOCK.format(key=structure.key, a=a), TripleCosts(structure, a)
         for seconds in costs.samples() if task == "find" else ():
             own, cost = SAMPLE_BLOCK.format(whole=name, seconds=seconds), costs.of_sample(seconds)
             grid = PARTS_TO_SHARE, piece_count(cost.stream_seconds / 4, prefixes)
-            terms = {"a": a, "seconds": seconds}
+            terms = {"a": a, "seconds": seconds} | copied
             found.append(Block(own, "triples", structure, terms, *grid, cost, exhaustive=False))
         grid = costs.slices(), piece_count(costs.whole.stream_seconds, prefixes)
-        found.append(Block(name, "triples", structure, {"a": a}, *grid, costs.whole))
+        found.append(Block(name, "triples", structure, {"a": a} | copied, *grid, costs.whole))
     return found
 
 
 def open_block(block: Block, slices: list[int], threads: Threads, workspace: Workspace) -> Pass:
     structure, a, seconds = block.structure, block.terms["a"], block.terms.get("seconds")
-    symmetric, seed = workspace.kept(SymmetricRows, structure, True), workspace.settings.seed
+    copied = copies(structure) if block.terms.get("copied") else None
+    symmetric, seed = (
+        workspace.kept(SymmetricRows, structure, True, copied),
+        workspace.settings.seed,
+    )
     load = partial(_sampled, seed) if seconds else _twisted if structure.twist else _listed
     table, taken = load(symmetric, block, slices, threads)
     sums = signed_sums(structure.patterns[0], a, negates=structure.a_negates)
@@ -109,7 +117,8 @@ def _sampled(
         return _twisted_table(rows, a, threads), slices
 
     triples = costs.sampled_triples(seconds)
-    enough = (triples * costs.counts.candidates / costs.counts.triples) ** (1 / 3)
+    free_rows = 3 - len(copies(structure) or ())
+    enough = (triples * costs.counts.candidates / costs.counts.triples) ** (1 / free_rows)
     wanted = min(orbits, enough, _MOST_SAMPLED_ROWS)
     orbits = ceil(wanted / len(structure.multipliers)) + _SPARE_ORBITS
     rows = symmetric.sampled_rows(a, seconds / 3, orbits, seed, threads)

@@ -5,7 +5,7 @@ from math import ceil, log2, sqrt
 from nwsat.core.structure import Structure
 from nwsat.engines.protocol import PARTS_TO_SHARE, Cost, odd_count, slice_count
 from nwsat.sieve.codes import padded
-from nwsat.sieve.costs import sieve_costs
+from nwsat.sieve.copies import free_costs
 from nwsat.sieve.table import BYTES_PER_TRIPLE
 from nwsat.sieve.triples import bytes_per_row
 from nwsat.support.rates import seconds_of
@@ -26,7 +26,7 @@ class TripleCosts:
     """For one row sum of A. A sample is named by the core-seconds that it spends on each side."""
 
     def __init__(self, structure: Structure, a: int) -> None:
-        self.structure, self._sieved = structure, sieve_costs(structure)[a]
+        self.structure, self._sieved = structure, free_costs(structure, a)
         self.counts = counts = self._sieved.counts
         rows = counts.rows_a * padded(len(structure.shifts), 32) / 32
         shortness = (counts.rows_a + _SHORTEST_WALK) ** _SYMMETRY_EXPONENT

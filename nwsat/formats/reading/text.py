@@ -19,9 +19,7 @@ _JSON = re.compile(r',? ?\["([+-]{5,})", ?"([+-]{5,})", ?"([+-]{5,})", ?"([+-]{5
 _ONES = re.compile(r"(?:-?1(?:,-?1){4,}+|[1-]{5,}+)\s*")
 _LISTED = re.compile(r"[\[ ]*+(-?1(?:,? ++-?1){4,}+)[], ]*+")
 _SIGNS = str.maketrans("1", "+", ", \t\r\n")
-_HAS_ENTRIES = re.compile(
-    r"^[^#]*?(?:[-+]{2}|[-+01](?:\.0*)?[\s,;\\]*+[-+01\]]|\d[]}]|^\s*[-+]?1,?$)|^\w{7,}$"
-)
+_HAS_ENTRIES = re.compile(r"^[^#]*?(?:[-+]{2}|[-+01][\s,;\\]*+[-+01\]]|^\s*[-+]?1,?$)|^\w{7,}$")
 _LINES_BEFORE_BULK, _LINES_IN_BULK = MAX_ORDER + 16, 1024
 
 Read = tuple[int, str, list[str] | None]  # a line, and its words if it is plain
